@@ -1,0 +1,56 @@
+//! How to run a check, and how to stop it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+/// The procedure that searches for attacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// Backward search over partial orders, with exclusive or.
+    #[default]
+    Search,
+    /// The paper's procedure: every node merge, in the free algebra.
+    Paper,
+}
+
+/// The settings of a check.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine.
+    pub engine: Engine,
+    /// The bound on runs, in place of the file's.
+    pub runs: Option<usize>,
+    /// The time for all claims together.
+    pub timeout: Duration,
+    /// Stops the check early.
+    pub cancel: Cancel,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            engine: Engine::default(),
+            runs: None,
+            timeout: Duration::from_secs(10),
+            cancel: Cancel::default(),
+        }
+    }
+}
+
+/// A switch, shared by its clones, that stops a check from another thread.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Asks the check to stop.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether it has been asked to.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}

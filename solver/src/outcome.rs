@@ -1,0 +1,170 @@
+//! What a check says about each claim.
+
+use dbp_syntax::{RoleId, Scenario, Span};
+
+use crate::Bundle;
+
+/// A property that can be checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Property {
+    /// Secure distance bounding in one scenario.
+    Bounding(Scenario),
+    /// Secrecy.
+    Secret,
+    /// Non-injective agreement.
+    Agree,
+}
+
+impl Property {
+    /// The word for it in a file: `mafia`, `distance`, `hijacking`, `terrorist`, `secret` or `agree`.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Bounding(scenario) => scenario.keyword(),
+            Self::Secret => "secret",
+            Self::Agree => "agree",
+        }
+    }
+}
+
+/// The statements that a result is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// The rounds of one distance bound, as indices into `Protocol::timed`.
+    Rounds(Vec<usize>),
+    /// An index into `Protocol::claims`.
+    Claim(usize),
+}
+
+/// The result for one claim.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What was checked.
+    pub property: Property,
+    /// The statements that ask for it.
+    pub subject: Subject,
+    /// The verifier, or the claiming role.
+    pub role: RoleId,
+    /// The prover, or the role agreed with.
+    pub peer: Option<RoleId>,
+    /// Where to show it: the (last) Response, or the `claim` statement.
+    pub span: Span,
+    /// The bound on runs that was used.
+    pub runs: usize,
+    /// The answer.
+    pub verdict: Verdict,
+}
+
+/// The answer for one claim.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    /// There is an attack, and the replay checker has accepted it.
+    Attack(Box<Attack>),
+    /// There is no attack within the bound.
+    Safe(Safe),
+    /// The solver cannot tell.
+    Unknown(Unknown),
+}
+
+/// An attack.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Attack {
+    /// Set when this is the attack of an earlier result over again.
+    pub implied_by: Option<Scenario>,
+    /// The timed bundle.
+    pub bundle: Bundle,
+    /// What the attack achieves.
+    pub breach: Breach,
+}
+
+/// What an attack achieves.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Breach {
+    /// A near attacker answers for a far, honest prover.
+    Mafia,
+    /// A far prover answers before it hears the Request.
+    Distance,
+    /// A far prover passes off the answer of a near, honest run as its own.
+    Hijacking,
+    /// A near helper answers for a far prover. Terms are in the file's own names.
+    Terrorist {
+        /// The secret terms that the prover hands over.
+        shared: Vec<String>,
+        /// The fresh values that the helper picks and tells the prover.
+        adopted: Vec<String>,
+    },
+    /// The attacker derives the claiming run's value, given here as the bundle spells it.
+    Secret(String),
+    /// No run of the peer agrees with the claiming run.
+    Agree(Disagreement),
+}
+
+/// How the nearest thing to a partner falls short of agreement.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Disagreement {
+    /// The peer has no run in that role.
+    NoRun,
+    /// Its run takes this other agent for the claiming role.
+    OtherPartner(String),
+    /// Its run has not come far enough.
+    Unfinished,
+    /// Its run has another value for an agreed term.
+    OtherValue {
+        /// The term, in the file's own names.
+        term: String,
+        /// The claimant's value.
+        ours: String,
+        /// The peer's value.
+        theirs: String,
+    },
+}
+
+/// The absence of an attack.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Safe {
+    /// The search never met its bound, so the result holds for any number of runs.
+    pub unbounded: bool,
+    /// For terrorist fraud, what helping once would cost the prover.
+    pub exposure: Option<Exposure>,
+}
+
+/// Why a prover would not help: the helper could pass for it again. Terms are in the file's names.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exposure {
+    /// The secret terms that the prover would have to hand over.
+    pub shared: Vec<String>,
+    /// The fresh values that the helper would pick.
+    pub adopted: Vec<String>,
+    /// The long-term keys that this reveals or, if there are none, the values that work again.
+    pub exposed: Vec<String>,
+}
+
+/// A search that did not finish.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Unknown {
+    /// Why.
+    pub reason: Reason,
+    /// There is no attack with up to this many runs.
+    pub covered_runs: usize,
+}
+
+/// Why a search did not finish.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// Time ran out.
+    Timeout,
+    /// The caller cancelled it.
+    Cancelled,
+    /// It reached the memory cap.
+    Memory,
+    /// It had to skip an equation with exclusive or that it cannot solve in full.
+    SkippedCase,
+    /// The paper's engine covers only the free algebra, and the protocol uses exclusive or.
+    XorUnsupported,
+    /// The search proposed an attack that the replay checker refused. That is a bug in dbp.
+    ReplayRefused,
+}

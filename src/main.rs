@@ -1,0 +1,3 @@
+//! The `dbp` command line.
+
+fn main() {}

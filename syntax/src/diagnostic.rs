@@ -1,0 +1,99 @@
+//! Places in the text, and what there is to say about them.
+
+use std::ops::Range;
+
+/// A range of bytes in the text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    /// The first byte.
+    pub start: usize,
+    /// One past the last byte.
+    pub end: usize,
+}
+
+impl Span {
+    /// The bytes from `start` up to, but without, `end`.
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start, end }
+    }
+
+    /// The span as a range, for slicing the text.
+    pub fn range(self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
+/// Whether a diagnostic stops the analysis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    /// The file cannot be analysed.
+    Error,
+    /// The file can be analysed, but may not say what was meant.
+    Warning,
+}
+
+/// A replacement of one span of the text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextEdit {
+    /// What to take out.
+    pub span: Span,
+    /// What to put there.
+    pub text: String,
+}
+
+/// Edits that would clear a diagnostic.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fix {
+    /// What the edits do, as a command.
+    pub title: String,
+    /// Edits that do not overlap, in the order of the text.
+    pub edits: Vec<TextEdit>,
+}
+
+/// An error or a warning about the text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Error or warning.
+    pub severity: Severity,
+    /// A stable name for this kind of diagnostic, such as `unused-fresh`.
+    pub code: &'static str,
+    /// The cause, in one line.
+    pub message: String,
+    /// The place.
+    pub span: Span,
+    /// What to do next.
+    pub help: Option<String>,
+    /// Edits that would clear it, best first.
+    pub fixes: Vec<Fix>,
+}
+
+impl Diagnostic {
+    /// An error without help or fixes.
+    pub fn error(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            span,
+            help: None,
+            fixes: Vec::new(),
+        }
+    }
+
+    /// A warning without help or fixes.
+    pub fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Warning,
+            ..Self::error(code, span, message)
+        }
+    }
+
+    /// Adds what to do next.
+    #[must_use]
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+}
