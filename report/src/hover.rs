@@ -1,0 +1,81 @@
+//! Everything about one outcome, as an editor's hover shows it.
+
+use dbp_solver::Outcome;
+use dbp_syntax::{Protocol, Span};
+
+use crate::prose::{Prose, markdown_fence};
+use crate::story::Story;
+use crate::verdict::summary;
+
+/// What a client can show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Markup {
+    /// Markdown, with links.
+    Markdown,
+    /// Plain text.
+    Plain,
+}
+
+/// Where a statement is now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Link {
+    /// Its line, from 1.
+    pub line: usize,
+    /// An address that opens that line, if there is one.
+    pub target: Option<String>,
+}
+
+/// The summary and, for an attack, its runs, its chart, its steps and its timing.
+pub fn hover(
+    protocol: &Protocol,
+    outcome: &Outcome,
+    markup: Markup,
+    locate: &dyn Fn(Span) -> Link,
+) -> String {
+    let show = |text: &Prose| match markup {
+        Markup::Markdown => text.markdown(),
+        Markup::Plain => text.to_string(),
+    };
+    let summary = show(&summary(protocol, outcome));
+    let Some(story) = Story::attack(protocol, outcome) else {
+        return summary;
+    };
+    let cast = story
+        .cast()
+        .iter()
+        .map(|party| format!("- {}", show(party)))
+        .collect();
+    let chart: Vec<_> = story.chart().into_iter().map(|line| line.text).collect();
+    let steps = story.steps().into_iter().zip(1..).map(|(step, number)| {
+        let link = link(&locate(step.span), markup);
+        format!("{number}. {} ({link})", show(&step.text))
+    });
+    let (summary, chart) = match markup {
+        Markup::Markdown => (
+            format!("**{summary}**"),
+            markdown_fence("text", &chart.join("\n")),
+        ),
+        Markup::Plain => (summary, chart.join("\n")),
+    };
+    let lines = |lines: Vec<String>| lines.join("\n");
+    let mut blocks = vec![summary, chart, lines(cast), lines(steps.collect())];
+    blocks.extend(story.timings());
+    blocks.join("\n\n")
+}
+
+fn link(link: &Link, markup: Markup) -> String {
+    let words = format!("line {}", link.line);
+    let (Markup::Markdown, Some(target)) = (markup, &link.target) else {
+        return words;
+    };
+    // A path may hold what would end the link.
+    let mut address = String::new();
+    for byte in target.bytes() {
+        if byte.is_ascii_graphic() && !b"()<>[]\\`\"".contains(&byte) {
+            address.push(char::from(byte));
+        } else {
+            address.push_str(&format!("%{byte:02X}"));
+        }
+    }
+    format!("[{words}]({address})")
+}

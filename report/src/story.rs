@@ -1,0 +1,241 @@
+//! A bundle put in the order in which people read it. Every chart and list of steps follows it.
+
+use dbp_solver::{
+    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Place, Rule, Verdict,
+};
+use dbp_syntax::{Protocol, Span};
+
+use crate::units::distance;
+
+/// A bundle, ready to be told as steps, a chart or a diagram.
+#[derive(Debug)]
+pub struct Story<'a> {
+    pub(crate) protocol: &'a Protocol,
+    pub(crate) bundle: &'a Bundle,
+    pub(crate) attack: Option<(&'a Outcome, &'a Attack)>,
+    /// The parties from left to right.
+    pub(crate) columns: Vec<usize>,
+    pub(crate) beats: Vec<Beat>,
+}
+
+/// One row of a chart.
+#[derive(Debug)]
+pub(crate) enum Beat {
+    /// A term goes from one party to another.
+    Passes(Arrow),
+    /// A term leaves, and is overtaken by the beats up to its arrival.
+    Leaves(Arrow),
+    /// A term that left earlier comes in.
+    Arrives(Arrow),
+    /// The attacker derives terms at these events.
+    Works(Vec<usize>),
+    /// The window with this index opens.
+    Opens(usize),
+    /// The window with this index closes.
+    Closes(usize),
+}
+
+/// An edge between two strands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arrow {
+    pub(crate) send: usize,
+    pub(crate) receive: usize,
+    /// An index into the bundle's offences.
+    pub(crate) offence: Option<usize>,
+    /// The event at whose time it is drawn.
+    pub(crate) anchor: usize,
+}
+
+impl<'a> Story<'a> {
+    /// The story of an outcome's attack, or `None` if it has none.
+    pub fn attack(protocol: &'a Protocol, outcome: &'a Outcome) -> Option<Self> {
+        let Verdict::Attack(attack) = &outcome.verdict else {
+            return None;
+        };
+        Some(Self::new(protocol, &attack.bundle, Some((outcome, attack))))
+    }
+
+    /// The story of the bundle that `Model::honest_run` gives.
+    pub fn honest(protocol: &'a Protocol, bundle: &'a Bundle) -> Self {
+        Self::new(protocol, bundle, None)
+    }
+
+    fn new(
+        protocol: &'a Protocol,
+        bundle: &'a Bundle,
+        attack: Option<(&'a Outcome, &'a Attack)>,
+    ) -> Self {
+        let mut columns: Vec<_> = (0..bundle.parties.len()).collect();
+        // The attacker leads its place, which puts it between those whom it deceives.
+        columns.sort_by_key(|&index| {
+            let party = &bundle.parties[index];
+            (party.place, index != 0, party.run.is_some())
+        });
+        Self {
+            protocol,
+            bundle,
+            attack,
+            columns,
+            beats: beats(bundle),
+        }
+    }
+
+    pub(crate) fn event(&self, index: usize) -> &'a Event {
+        &self.bundle.events[index]
+    }
+
+    /// The column of the party at which an event happens.
+    pub(crate) fn column(&self, event: usize) -> usize {
+        let party = self.event(event).party;
+        self.columns.iter().take_while(|&&p| p != party).count()
+    }
+
+    pub(crate) fn by_attacker(&self, event: usize) -> bool {
+        self.bundle.parties[self.event(event).party].run.is_none()
+    }
+
+    /// What the penetrator strand is called in this story.
+    pub(crate) fn attacker(&self) -> &'static str {
+        match self.attack.map(|(_, attack)| &attack.breach) {
+            Some(Breach::Terrorist { .. }) => "helper",
+            _ => "attacker",
+        }
+    }
+
+    /// A party's name and what it is, for the head of its column.
+    pub(crate) fn heading(&self, party: usize) -> (String, String) {
+        let party = &self.bundle.parties[party];
+        match &party.run {
+            Some(run) => {
+                let role = &self.protocol.roles[run.role.0].text;
+                (
+                    format!("{} as {role}", party.agent),
+                    format!("run {}", run.number),
+                )
+            }
+            None => (self.attacker().to_owned(), party.agent.clone()),
+        }
+    }
+
+    /// How far a place is from the verifier.
+    pub(crate) fn how_far(&self, place: Place) -> String {
+        let environment = &self.protocol.environment;
+        distance(match place {
+            Place::Origin => 0.0,
+            Place::Near => environment.near_m,
+            Place::Far => environment.far_m,
+        })
+    }
+
+    /// The statement that an arrow plays: as its receiver takes it, if that is a run.
+    pub(crate) fn span(&self, arrow: Arrow) -> Span {
+        let by_sender = self.by_attacker(arrow.receive);
+        self.event(if by_sender { arrow.send } else { arrow.receive })
+            .span
+    }
+
+    pub(crate) fn channel(&self, arrow: Arrow) -> Channel {
+        match self.event(arrow.send).action {
+            Action::Send(channel) => channel,
+            _ => Channel::Message,
+        }
+    }
+
+    /// The numbers of the message as a run sends it and as a run receives it.
+    pub(crate) fn numbers(&self, arrow: Arrow) -> [Option<usize>; 2] {
+        [arrow.send, arrow.receive].map(|event| {
+            let message = self.event(event).message;
+            message
+                .filter(|_| !self.by_attacker(event))
+                .map(|id| id.number())
+        })
+    }
+
+    /// What an arrow is, such as `msg 2` or `msg 2, forged`.
+    pub(crate) fn caption(&self, arrow: Arrow) -> String {
+        let what = match (self.channel(arrow), self.numbers(arrow)) {
+            (Channel::Leak, _) => "leak".to_owned(),
+            (Channel::HandOver, _) => "hand-over".to_owned(),
+            (Channel::Adopt, _) => "helper's pick".to_owned(),
+            (_, [Some(sent), Some(taken)]) if sent != taken => format!("msg {sent} as {taken}"),
+            (_, [Some(number), _] | [_, Some(number)]) => format!("msg {number}"),
+            (_, [None, None]) => "msg".to_owned(),
+        };
+        match arrow.offence {
+            Some(index) => format!("{what}, {}", offence_word(self.bundle.offences[index].kind)),
+            None => what,
+        }
+    }
+
+    /// The derivations worth telling. Pairs and splits are plain from the terms themselves.
+    pub(crate) fn notable(&self, work: &[usize]) -> Vec<usize> {
+        let plain = |&event: &usize| {
+            let action = &self.event(event).action;
+            matches!(
+                action,
+                Action::Derive {
+                    rule: Rule::Pair | Rule::Split,
+                    ..
+                }
+            )
+        };
+        work.iter().copied().filter(|event| !plain(event)).collect()
+    }
+}
+
+pub(crate) fn offence_word(kind: OffenceKind) -> &'static str {
+    match kind {
+        OffenceKind::Forged => "forged",
+        OffenceKind::Altered { .. } => "altered",
+        OffenceKind::Early => "sent early",
+        OffenceKind::Diverted { .. } => "diverted",
+    }
+}
+
+/// Draws each edge level, at one of its ends, wherever that keeps every run's steps in order.
+fn beats(bundle: &Bundle) -> Vec<Beat> {
+    let events = &bundle.events;
+    let mut at: Vec<Vec<Beat>> = events.iter().map(|_| Vec::new()).collect();
+    for (receive, event) in events.iter().enumerate() {
+        let send = match event.action {
+            Action::Receive { from } => from,
+            Action::Derive { .. } => {
+                at[receive].push(Beat::Works(vec![receive]));
+                continue;
+            }
+            Action::Send(_) => continue,
+        };
+        let busy = |party: usize| {
+            let mut between = events.iter().take(receive).skip(send + 1);
+            bundle.parties[party].run.is_some() && between.any(|other| other.party == party)
+        };
+        let offence = bundle.offences.iter().position(|o| o.event == receive);
+        let early = offence.is_some_and(|o| bundle.offences[o].kind == OffenceKind::Early);
+        let arrow = |anchor| Arrow {
+            send,
+            receive,
+            offence,
+            anchor,
+        };
+        if !busy(event.party) {
+            at[send].push(Beat::Passes(arrow(send)));
+        } else if early || busy(events[send].party) {
+            at[send].push(Beat::Leaves(arrow(send)));
+            at[receive].push(Beat::Arrives(arrow(receive)));
+        } else {
+            at[receive].push(Beat::Passes(arrow(receive)));
+        }
+    }
+    for (index, window) in bundle.windows.iter().enumerate() {
+        at[window.request].insert(0, Beat::Opens(index));
+        at[window.response].push(Beat::Closes(index));
+    }
+    let mut beats = Vec::new();
+    for beat in at.into_iter().flatten() {
+        match (beats.last_mut(), beat) {
+            (Some(Beat::Works(work)), Beat::Works(more)) => work.extend(more),
+            (_, beat) => beats.push(beat),
+        }
+    }
+    beats
+}

@@ -1,0 +1,375 @@
+//! A story as a message sequence chart in SVG.
+//!
+//! Each label has rows of its own and stays between two neighbouring lifelines, so that nothing
+//! overlaps whatever the terms are.
+
+mod canvas;
+
+use dbp_solver::Place;
+
+use self::canvas::{ALERT, Anchor, CHARACTER, Canvas, FAINT, Font, INK, LEADING};
+use crate::lines::LineIndex;
+use crate::story::{Arrow, Beat, Story};
+use crate::text::{escape_xml, width, wrap};
+use crate::units::duration;
+use crate::verdict::summary;
+
+/// The characters in a line of a party's box or of a note.
+const BOX_CHARACTERS: usize = 24;
+/// Half the width of such a box.
+const HALF_BOX: f64 = 90.0;
+/// The space around the picture.
+const BORDER: f64 = 16.0;
+/// From the edge of the picture to the outer lifelines.
+const SIDE: f64 = BORDER + HALF_BOX + 10.0;
+/// The space between a label and its lifelines.
+const INSET: f64 = 20.0;
+
+impl Story<'_> {
+    /// A message sequence chart with no script and no style sheet. Each arrow is a group with the
+    /// `data-line` of its statement.
+    pub fn svg(&self, lines: &LineIndex) -> String {
+        let mut picture = Picture::new(self, lines);
+        let title = self.title();
+        picture.paragraph(Font::TITLE, &title);
+        if let Some((outcome, _)) = self.attack {
+            picture.paragraph(Font::SUMMARY, &summary(self.protocol, outcome).bare());
+        }
+        picture.chart();
+        for timing in self.timings() {
+            picture.paragraph(Font::SUMMARY, &timing);
+        }
+        picture.finish(&title)
+    }
+
+    /// The protocol's title, and what this story is.
+    pub(crate) fn title(&self) -> String {
+        let what = match self.attack {
+            Some((outcome, _)) => format!("{} attack", outcome.property.keyword()),
+            None => "honest run".to_owned(),
+        };
+        format!("{}: {what}", self.protocol.title.text)
+    }
+}
+
+struct Picture<'a> {
+    story: &'a Story<'a>,
+    lines: &'a LineIndex,
+    lifelines: Vec<f64>,
+    width: f64,
+    /// How far down the picture is filled.
+    y: f64,
+    zones: Canvas,
+    windows: Canvas,
+    front: Canvas,
+}
+
+impl<'a> Picture<'a> {
+    fn new(story: &'a Story<'a>, lines: &'a LineIndex) -> Self {
+        let terms = story.bundle.events.iter().map(|event| width(&event.term));
+        let most = if story.columns.len() > 3 { 28 } else { 40 };
+        let characters = terms.fold(26, usize::max).min(most);
+        let gap = (characters as f64 * CHARACTER + 2.0 * INSET).ceil();
+        let far = |column: usize| story.bundle.parties[story.columns[column]].place == Place::Far;
+        let lifelines: Vec<_> = (0..story.columns.len())
+            .map(|column| SIDE + column as f64 * gap + if far(column) { 60.0 } else { 0.0 })
+            .collect();
+        Self {
+            story,
+            lines,
+            width: lifelines.last().unwrap_or(&SIDE) + SIDE,
+            lifelines,
+            y: BORDER,
+            zones: Canvas::default(),
+            windows: Canvas::default(),
+            front: Canvas::default(),
+        }
+    }
+
+    fn finish(self, title: &str) -> String {
+        let (width, height) = (self.width, self.y + BORDER);
+        let mut svg = Canvas::default();
+        svg.raw(&format!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" class="dbp-chart" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" role="group" aria-label="{}" font-family="ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace">"#,
+            escape_xml(title)
+        ));
+        svg.rect(
+            "dbp-background",
+            [0.0, 0.0, width, height],
+            r##"fill="#ffffff""##,
+        );
+        [
+            svg.0,
+            self.zones.0,
+            self.windows.0,
+            self.front.0,
+            "</svg>\n".to_owned(),
+        ]
+        .concat()
+    }
+
+    fn paragraph(&mut self, font: Font, text: &str) {
+        let lines = wrap(text, characters(self.width - 2.0 * BORDER));
+        self.y = self
+            .front
+            .lines(font, Anchor::Start, (BORDER, self.y), &lines)
+            + 4.0;
+    }
+
+    fn x(&self, event: usize) -> f64 {
+        self.lifelines[self.story.column(event)]
+    }
+
+    fn chart(&mut self) {
+        let story = self.story;
+        let top = self.y + 6.0;
+        self.y = top + 26.0;
+        self.parties();
+        let below_parties = self.y;
+        let headings = std::mem::take(&mut self.front);
+        self.y += 10.0;
+        let mut opened = vec![0.0; story.bundle.windows.len()];
+        let mut in_flight = Vec::new();
+        for beat in &story.beats {
+            match *beat {
+                Beat::Passes(arrow) => {
+                    let label = self.label(arrow);
+                    self.arrow(arrow, &label, label.bottom);
+                }
+                Beat::Leaves(arrow) => in_flight.push((arrow.receive, self.label(arrow))),
+                Beat::Arrives(arrow) => {
+                    if let Some((_, label)) = in_flight.iter().find(|(r, _)| *r == arrow.receive) {
+                        self.arrow(arrow, label, self.y + 8.0);
+                        self.y += 28.0;
+                    }
+                }
+                Beat::Works(ref work) => self.note(work),
+                Beat::Opens(window) => {
+                    opened[window] = self.y;
+                    self.y += 8.0;
+                }
+                Beat::Closes(window) => self.window(window, opened[window]),
+            }
+        }
+        let beats = std::mem::replace(&mut self.front, headings);
+        for &x in &self.lifelines {
+            let look = format!(r#"stroke="{FAINT}" stroke-width="1.5""#);
+            self.front
+                .polyline("dbp-lifeline", &[(x, below_parties), (x, self.y)], &look);
+        }
+        self.front.0.push_str(&beats.0);
+        self.y += 8.0;
+        self.zones(top);
+        self.y += 10.0;
+    }
+
+    /// A panel behind the parties near the verifier, and another behind those far from it.
+    fn zones(&mut self, top: f64) {
+        let story = self.story;
+        let places = story
+            .columns
+            .iter()
+            .map(|&party| story.bundle.parties[party].place);
+        let placed: Vec<_> = places.zip(self.lifelines.iter().copied()).collect();
+        let reach = SIDE - BORDER;
+        for zone in placed.chunk_by(|a, b| (a.0 == Place::Far) == (b.0 == Place::Far)) {
+            let frame = [
+                zone[0].1 - reach,
+                top,
+                zone[zone.len() - 1].1 + reach,
+                self.y,
+            ];
+            self.zones
+                .rect("dbp-zone", frame, r##"rx="8" fill="#f6f8fa""##);
+        }
+        for (place, x) in placed {
+            let word = match place {
+                Place::Origin => "at",
+                Place::Near => "near,",
+                Place::Far => "far,",
+            };
+            let text = format!("{word} {}", story.how_far(place));
+            self.zones
+                .text(Font::ZONE, Anchor::Middle, (x, top + 17.0), &text);
+        }
+    }
+
+    fn parties(&mut self) {
+        let story = self.story;
+        let texts = story.columns.iter().map(|&party| {
+            let (name, detail) = story.heading(party);
+            let detail = match &story.bundle.parties[party].run {
+                Some(run) => format!("{detail}: {}", story.beliefs(run).bare()),
+                None => detail,
+            };
+            (
+                wrap(&name, BOX_CHARACTERS - 2),
+                wrap(&detail, BOX_CHARACTERS),
+            )
+        });
+        let texts: Vec<_> = texts.collect();
+        let rows = texts.iter().map(|(name, detail)| name.len() + detail.len());
+        let bottom = self.y + rows.max().unwrap_or(0) as f64 * LEADING + 12.0;
+        for (column, (name, detail)) in texts.iter().enumerate() {
+            let x = self.lifelines[column];
+            let (class, look) = match story.bundle.parties[story.columns[column]].run {
+                Some(_) => ("", format!(r##"rx="6" fill="#ffffff" stroke="{FAINT}""##)),
+                None => (
+                    " dbp-attacker",
+                    format!(r##"fill="#ffebe9" stroke="{ALERT}""##),
+                ),
+            };
+            self.front.raw(&format!(r#"<g class="dbp-party{class}">"#));
+            self.front.rect(
+                "dbp-party-box",
+                [x - HALF_BOX, self.y, x + HALF_BOX, bottom],
+                &look,
+            );
+            let y = self
+                .front
+                .lines(Font::NAME, Anchor::Middle, (x, self.y + 6.0), name);
+            self.front
+                .lines(Font::DETAIL, Anchor::Middle, (x, y), detail);
+            self.front.raw("</g>");
+        }
+        self.y = bottom;
+    }
+
+    /// Sets an arrow's label in the gap next to its sender, and leaves room for its line.
+    fn label(&mut self, arrow: Arrow) -> Label {
+        let (from, to) = (
+            self.story.column(arrow.send),
+            self.story.column(arrow.receive),
+        );
+        let beside = if to > from {
+            from + 1
+        } else {
+            from.saturating_sub(1)
+        };
+        let (a, b) = (self.lifelines[from], self.lifelines[beside]);
+        let room = characters((a - b).abs() - 2.0 * INSET);
+        let mut text = Canvas::default();
+        let (tag, caption) = match arrow.offence {
+            Some(_) => (
+                Font::TAG.in_colour(ALERT),
+                format!("✕ {}", self.story.caption(arrow)),
+            ),
+            None => (Font::TAG, self.story.caption(arrow)),
+        };
+        let (x, top) = (a.midpoint(b), self.y);
+        let y = text.lines(tag, Anchor::Middle, (x, top), &wrap(&caption, room));
+        let term = wrap(&self.story.event(arrow.send).term, room);
+        let bottom = text.lines(Font::TERM, Anchor::Middle, (x, y), &term) + 5.0;
+        self.y = bottom + 20.0;
+        Label { text, top, bottom }
+    }
+
+    /// An arrow that leaves under its label and, if it is overtaken, drops to arrive lower down.
+    fn arrow(&mut self, arrow: Arrow, label: &Label, arrival: f64) {
+        let story = self.story;
+        let (from, to, y) = (self.x(arrow.send), self.x(arrow.receive), label.bottom);
+        let way = (to - from).signum();
+        let line = self.lines.number(story.span(arrow).start);
+        let (class, rank, colour, stroke) = match arrow.offence {
+            Some(index) => {
+                let rank = format!(r#" data-offending="{}""#, index + 1);
+                (
+                    " dbp-offending",
+                    rank,
+                    ALERT,
+                    r#"stroke-width="2.2" stroke-dasharray="7 4""#,
+                )
+            }
+            None => ("", String::new(), INK, r#"stroke-width="1.3""#),
+        };
+        let front = &mut self.front;
+        front.raw(&format!(
+            r#"<g class="dbp-arrow{class}" data-line="{line}"{rank} tabindex="0">"#
+        ));
+        front.raw(&format!(
+            "<title>{} (line {line})</title>",
+            story.caption(arrow)
+        ));
+        let hit = [
+            from.min(to) - 6.0,
+            label.top - 2.0,
+            from.max(to) + 6.0,
+            y + 17.0,
+        ];
+        front.rect("dbp-hit", hit, r#"rx="4" fill="none" pointer-events="all""#);
+        front.0.push_str(&label.text.0);
+        let (bend, neck) = (to - way * 15.0, to - way * 10.0);
+        let path = [(from, y), (bend, y), (bend, arrival), (neck, arrival)];
+        front.polyline("dbp-line", &path, &format!(r#"stroke="{colour}" {stroke}"#));
+        let head = [
+            (to - way, arrival),
+            (neck, arrival - 5.0),
+            (neck, arrival + 5.0),
+        ];
+        front.polygon("dbp-head", &head, colour);
+        front.dot("dbp-node", (from, y), colour);
+        for (event, x, y, inward) in [
+            (arrow.send, from, y, way),
+            (arrow.receive, to, arrival, -way),
+        ] {
+            let anchor = if inward > 0.0 {
+                Anchor::End
+            } else {
+                Anchor::Start
+            };
+            let time = duration(story.event(event).time_ns);
+            front.text(Font::TIME, anchor, (x - inward * 8.0, y + 3.5), &time);
+        }
+        front.raw("</g>");
+    }
+
+    fn note(&mut self, work: &[usize]) {
+        let story = self.story;
+        let notable = story.notable(work);
+        let Some(&last) = notable.last() else {
+            return;
+        };
+        let deeds = notable.iter().map(|&event| story.derivation(event).bare());
+        let lines: Vec<_> = deeds.flat_map(|deed| wrap(&deed, BOX_CHARACTERS)).collect();
+        let (x, top) = (self.x(last), self.y);
+        let bottom = top + lines.len() as f64 * LEADING + 8.0;
+        let look = format!(r##"rx="4" fill="#ffffff" stroke="{FAINT}""##);
+        self.front.raw(r#"<g class="dbp-note">"#);
+        self.front.rect(
+            "dbp-note-box",
+            [x - HALF_BOX, top, x + HALF_BOX, bottom],
+            &look,
+        );
+        self.front
+            .lines(Font::NOTE, Anchor::Middle, (x, top + 4.0), &lines);
+        self.front.raw("</g>");
+        self.y = bottom + 10.0;
+    }
+
+    fn window(&mut self, index: usize, top: f64) {
+        let window = &self.story.bundle.windows[index];
+        let frame = [BORDER, top, self.width - BORDER, self.y];
+        let look =
+            r##"fill="#ffd33d" fill-opacity="0.18" stroke="#d4a72c" stroke-dasharray="2 3""##;
+        self.windows.rect("dbp-window", frame, look);
+        let lines = ["window".to_owned(), duration(window.timing.real_ns)];
+        self.windows.lines(
+            Font::WINDOW,
+            Anchor::Start,
+            (BORDER + 8.0, top + 4.0),
+            &lines,
+        );
+        self.y += 10.0;
+    }
+}
+
+/// The text over an arrow, and the heights between which it lies.
+struct Label {
+    text: Canvas,
+    top: f64,
+    bottom: f64,
+}
+
+fn characters(room: f64) -> usize {
+    (room / CHARACTER).max(8.0) as usize
+}
