@@ -1,0 +1,124 @@
+//! The outcome of the last solve, and where its parts stand in the text as it is now.
+
+use std::sync::{Arc, OnceLock};
+
+use dbp_solver::{Attack, Outcome, Subject, Verdict};
+use dbp_syntax::{Protocol, Span};
+
+use crate::diff::Diff;
+use crate::fault::Fault;
+use crate::settings::Bounds;
+use crate::source::Source;
+
+/// A finished solve.
+#[derive(Debug)]
+pub(crate) struct Solve {
+    pub(crate) source: Arc<Source>,
+    pub(crate) bounds: Bounds,
+    pub(crate) outcomes: Result<Vec<Outcome>, Fault>,
+}
+
+/// A solve, seen from one later state of the text.
+#[derive(Debug)]
+pub(crate) struct Results {
+    pub(crate) solve: Arc<Solve>,
+    now: Arc<Source>,
+    diff: OnceLock<Diff>,
+}
+
+impl Results {
+    pub(crate) fn new(solve: Arc<Solve>, now: Arc<Source>) -> Self {
+        Self {
+            solve,
+            now,
+            diff: OnceLock::new(),
+        }
+    }
+
+    /// The protocol that was solved, to which the outcomes' indices and spans refer.
+    pub(crate) fn protocol(&self) -> &Protocol {
+        self.solve.source.model().protocol()
+    }
+
+    pub(crate) fn outcomes(&self) -> &[Outcome] {
+        self.solve.outcomes.as_deref().unwrap_or_default()
+    }
+
+    /// The attacks to show: one that repeats another is left out.
+    pub(crate) fn attacks(&self) -> impl Iterator<Item = (&Outcome, &Attack)> {
+        let outcomes = self.outcomes().iter();
+        outcomes.filter_map(|outcome| Some((outcome, own_attack(outcome)?)))
+    }
+
+    /// The outcomes, grouped by the statements that ask for them.
+    pub(crate) fn by_subject(&self) -> impl Iterator<Item = &[Outcome]> {
+        self.outcomes().chunk_by(|a, b| a.subject == b.subject)
+    }
+
+    /// Whether a solve under `bounds` would be the same solve again.
+    pub(crate) fn is_current(&self, bounds: Bounds) -> bool {
+        self.solve.bounds == bounds && self.is_unedited()
+    }
+
+    /// A name for an outcome that outlasts edits, such as `mafia/V` or `secret/B/0`.
+    pub(crate) fn id(&self, outcome: &Outcome) -> String {
+        let role = &self.protocol().roles[outcome.role.0].text;
+        let id = format!("{}/{role}", outcome.property.keyword());
+        let alike =
+            |other: &&Outcome| (other.property, other.role) == (outcome.property, outcome.role);
+        let earlier = self.outcomes().iter().filter(alike);
+        let earlier = earlier.take_while(|other| other.subject != outcome.subject);
+        match (&outcome.subject, earlier.count()) {
+            (Subject::Rounds(_), 0) => id,
+            (_, earlier) => format!("{id}/{earlier}"),
+        }
+    }
+
+    /// Where a statement of the solved text is now. If it was deleted, the empty span of the gap.
+    pub(crate) fn follow(&self, span: Span) -> Span {
+        if self.is_unedited() {
+            return span;
+        }
+        let (old, new) = (&self.solve.source.text, &self.now.text);
+        let diff = self
+            .diff
+            .get_or_init(|| Diff::new(old.as_str(), new.as_str()));
+        let rest = diff.follow(span);
+        let written = old.slice(span);
+        let statements = || statements(self.now.model().protocol());
+        let overlaps = |other: &Span| other.start < rest.end && rest.start < other.end;
+        // A diff sees a statement that moved as deleted, so look for its words first.
+        let mut copies = statements().filter(|&other| new.slice(other) == written);
+        let was_unique = || old.as_str().matches(written).nth(1).is_none();
+        match (copies.next(), copies.next()) {
+            (Some(only), None) if was_unique() => only,
+            _ if rest.start == rest.end => rest,
+            _ => statements().find(overlaps).unwrap_or(rest),
+        }
+    }
+
+    /// Where a statement of the solved text is now, unless it was deleted.
+    pub(crate) fn find(&self, span: Span) -> Option<Span> {
+        Some(self.follow(span)).filter(|span| span.start < span.end)
+    }
+
+    fn is_unedited(&self) -> bool {
+        self.solve.source.text.as_str() == self.now.text.as_str()
+    }
+}
+
+/// An outcome's attack, unless it is an earlier outcome's over again.
+pub(crate) fn own_attack(outcome: &Outcome) -> Option<&Attack> {
+    match &outcome.verdict {
+        Verdict::Attack(attack) if attack.implied_by.is_none() => Some(attack),
+        _ => None,
+    }
+}
+
+/// The statements at which a result can point. None holds another.
+fn statements(protocol: &Protocol) -> impl Iterator<Item = Span> {
+    let messages = protocol.messages.iter().map(|message| message.span);
+    let leaks = protocol.leaks.iter().map(|leak| leak.span);
+    let claims = protocol.claims.iter().map(|claim| claim.span);
+    messages.chain(leaks).chain(claims)
+}

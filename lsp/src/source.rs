@@ -1,0 +1,53 @@
+//! One state of a document's text, and what follows from the text alone.
+
+use std::sync::OnceLock;
+
+use dbp_solver::{Bundle, Model};
+
+use crate::fault::Fault;
+use crate::text::Text;
+
+/// A text that never changes. It is parsed on first use, so a burst of edits is parsed once.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub(crate) text: Text,
+    parsed: OnceLock<(Model, Option<Fault>)>,
+    honest_run: OnceLock<Option<Bundle>>,
+}
+
+impl Source {
+    pub(crate) fn new(text: Text) -> Self {
+        Self {
+            text,
+            parsed: OnceLock::new(),
+            honest_run: OnceLock::new(),
+        }
+    }
+
+    /// The model; that of an empty file if there is a [`Source::fault`].
+    pub(crate) fn model(&self) -> &Model {
+        &self.parsed().0
+    }
+
+    /// The bug, if any, that kept the text from being read.
+    pub(crate) fn fault(&self) -> Option<&Fault> {
+        self.parsed().1.as_ref()
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        self.fault().is_none() && self.model().is_valid()
+    }
+
+    pub(crate) fn honest_run(&self) -> Option<&Bundle> {
+        let run = || Fault::catch(|| self.model().honest_run()).ok().flatten();
+        self.honest_run.get_or_init(run).as_ref()
+    }
+
+    fn parsed(&self) -> &(Model, Option<Fault>) {
+        self.parsed
+            .get_or_init(|| match Fault::catch(|| Model::new(self.text.as_str())) {
+                Ok(model) => (model, None),
+                Err(fault) => (Model::new(""), Some(fault)),
+            })
+    }
+}

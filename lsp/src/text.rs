@@ -1,0 +1,188 @@
+//! A text with its lines: converts between byte offsets and the client's positions.
+
+use dbp_syntax::Span;
+use tower_lsp::lsp_types::{Position, PositionEncodingKind, Range, TextEdit};
+
+/// The unit in which the client counts columns.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Encoding {
+    Utf8,
+    #[default]
+    Utf16,
+    Utf32,
+}
+
+impl Encoding {
+    /// The first that we know among those that the client offers, best first.
+    pub(crate) fn negotiate(offered: &[PositionEncodingKind]) -> Self {
+        let known = [Self::Utf8, Self::Utf16, Self::Utf32];
+        let find = |kind: &PositionEncodingKind| known.into_iter().find(|e| e.kind() == *kind);
+        offered.iter().find_map(find).unwrap_or_default()
+    }
+
+    pub(crate) fn kind(self) -> PositionEncodingKind {
+        match self {
+            Self::Utf8 => PositionEncodingKind::UTF8,
+            Self::Utf16 => PositionEncodingKind::UTF16,
+            Self::Utf32 => PositionEncodingKind::UTF32,
+        }
+    }
+
+    fn width(self, character: char) -> usize {
+        match self {
+            Self::Utf8 => character.len_utf8(),
+            Self::Utf16 => character.len_utf16(),
+            Self::Utf32 => 1,
+        }
+    }
+}
+
+/// A text whose lines end in LF, CRLF or CR.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    content: String,
+    encoding: Encoding,
+    line_starts: Vec<usize>,
+    /// For each character that takes fewer units than bytes: where it ends, and how many fewer
+    /// units than bytes the text has up to there. It keeps long lines from costing their square.
+    savings: Vec<(usize, usize)>,
+}
+
+impl Text {
+    pub(crate) fn new(content: String, encoding: Encoding) -> Self {
+        let mut line_starts = vec![0];
+        let mut savings = Vec::new();
+        let mut saved = 0;
+        for (at, character) in content.char_indices() {
+            let end = at + character.len_utf8();
+            if character == '\n' || (character == '\r' && !content[end..].starts_with('\n')) {
+                line_starts.push(end);
+            } else if encoding.width(character) < character.len_utf8() {
+                saved += character.len_utf8() - encoding.width(character);
+                savings.push((end, saved));
+            }
+        }
+        Self {
+            content,
+            encoding,
+            line_starts,
+            savings,
+        }
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.content
+    }
+
+    /// The text of a span, or nothing if the span is not in this text.
+    pub(crate) fn slice(&self, span: Span) -> &str {
+        self.content.get(span.range()).unwrap_or_default()
+    }
+
+    /// The text with `range`, or all of it, replaced.
+    pub(crate) fn edited(&self, range: Option<Range>, replacement: &str) -> Self {
+        let span = range.map_or(Span::new(0, self.content.len()), |range| self.span(range));
+        let (before, after) = (&self.content[..span.start], &self.content[span.end..]);
+        Self::new([before, replacement, after].concat(), self.encoding)
+    }
+
+    /// The 0-based line that holds a byte.
+    pub(crate) fn line_of(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    /// A line without its line end. Past the last line, that is the end of the text.
+    pub(crate) fn line(&self, line: usize) -> Span {
+        let start_of = |line| *self.line_starts.get(line).unwrap_or(&self.content.len());
+        let start = start_of(line);
+        let whole = &self.content[start..start_of(line.saturating_add(1))];
+        Span::new(start, start + whole.trim_end_matches(['\n', '\r']).len())
+    }
+
+    /// The byte at a position. A position past an end, or inside a character, moves back.
+    pub(crate) fn offset(&self, position: Position) -> usize {
+        let line = self.line(position.line as usize);
+        let mut units = 0;
+        let found = self.slice(line).char_indices().find(|&(_, character)| {
+            units += self.encoding.width(character);
+            units > position.character as usize
+        });
+        found.map_or(line.end, |(at, _)| line.start + at)
+    }
+
+    pub(crate) fn position(&self, offset: usize) -> Position {
+        let number = self.line_of(offset);
+        let line = self.line(number);
+        let mut offset = offset.min(line.end);
+        while !self.content.is_char_boundary(offset) {
+            offset -= 1;
+        }
+        let column = self.units_before(offset) - self.units_before(line.start);
+        Position::new(number as u32, column as u32)
+    }
+
+    pub(crate) fn span(&self, range: Range) -> Span {
+        let (start, end) = (self.offset(range.start), self.offset(range.end));
+        Span::new(start.min(end), start.max(end))
+    }
+
+    pub(crate) fn range(&self, span: Span) -> Range {
+        Range::new(self.position(span.start), self.position(span.end))
+    }
+
+    pub(crate) fn edit(&self, edit: &dbp_syntax::TextEdit) -> TextEdit {
+        TextEdit::new(self.range(edit.span), edit.text.clone())
+    }
+
+    fn units_before(&self, offset: usize) -> usize {
+        let count = self.savings.partition_point(|&(end, _)| end <= offset);
+        offset - self.savings[..count].last().map_or(0, |&(_, saved)| saved)
+    }
+}
+
+/// Whether a cursor at `offset` is in the span or at one of its ends.
+pub(crate) fn touches(span: Span, offset: usize) -> bool {
+    span.start <= offset && offset <= span.end
+}
+
+/// Whether two spans share a byte or an end.
+pub(crate) fn meets(a: Span, b: Span) -> bool {
+    a.start <= b.end && b.start <= a.end
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_in_the_agreed_unit() {
+        for (encoding, column) in [
+            (Encoding::Utf8, 9),
+            (Encoding::Utf16, 4),
+            (Encoding::Utf32, 3),
+        ] {
+            let text = Text::new("é\né😀漢x".into(), encoding);
+            let x = text.as_str().find('x').unwrap();
+            assert_eq!(text.position(x), Position::new(1, column));
+            assert_eq!(text.offset(Position::new(1, column)), x);
+        }
+    }
+
+    #[test]
+    fn lines_end_in_lf_crlf_or_cr() {
+        let text = Text::new("a\nb\r\nc\rd\r\r\n".into(), Encoding::Utf16);
+        let lines: Vec<_> = (0..6).map(|line| text.slice(text.line(line))).collect();
+        assert_eq!(lines, ["a", "b", "c", "d", "", ""]);
+        assert_eq!(text.position(4), Position::new(1, 1));
+        assert_eq!(text.position(text.as_str().len()), Position::new(5, 0));
+    }
+
+    #[test]
+    fn positions_outside_the_text_move_back() {
+        let text = Text::new("😀\r\nb".into(), Encoding::Utf16);
+        assert_eq!(text.offset(Position::new(0, 1)), 0);
+        assert_eq!(text.offset(Position::new(0, u32::MAX)), 4);
+        assert_eq!(text.offset(Position::new(u32::MAX, 0)), 7);
+        assert_eq!(text.position(99), Position::new(1, 1));
+    }
+}

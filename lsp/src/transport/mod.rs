@@ -1,0 +1,129 @@
+//! Carries messages between stdio and the service, and ends when the client says so.
+//!
+//! This stands in for `tower_lsp::Server`, which stops reading after one malformed message, does
+//! not return on `exit` while stdin is open, and may start handlers out of order.
+
+mod frame;
+
+use std::io;
+use std::panic::AssertUnwindSafe;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use futures::{FutureExt, SinkExt, Stream, StreamExt};
+use tokio::io::AsyncWriteExt;
+use tokio::sync::mpsc::{self, Receiver, UnboundedReceiver, UnboundedSender};
+use tower_lsp::jsonrpc::{Error, Request, Response};
+use tower_lsp::{ClientSocket, LanguageServer, LspService};
+use tower_service::Service;
+
+use crate::fault::Fault;
+use frame::Incoming;
+
+/// How many messages may be read ahead of the one being handled.
+const READ_AHEAD: usize = 32;
+/// How long the last replies may take to leave, in case the client no longer reads.
+const FAREWELL: Duration = Duration::from_millis(250);
+
+/// Serves until `exit` or the end of input. The status is 0 after `shutdown`, and otherwise 1.
+pub(crate) async fn run(
+    mut service: LspService<impl LanguageServer>,
+    socket: ClientSocket,
+) -> ExitCode {
+    let (calls, mut answers) = socket.split();
+    let (replies, outbox) = mpsc::unbounded_channel();
+    let mut writer = tokio::spawn(write(outbox, calls));
+    let mut inbox = read_in_background();
+    let mut status = ExitCode::FAILURE;
+    loop {
+        let incoming = tokio::select! {
+            incoming = inbox.recv() => incoming,
+            _ = &mut writer => return status,
+        };
+        match incoming {
+            None => break,
+            Some(Incoming::Call(call)) if call.method() == "exit" => break,
+            Some(Incoming::Call(call)) => {
+                if call.method() == "shutdown" && call.id().is_some() {
+                    status = ExitCode::SUCCESS;
+                }
+                dispatch(&mut service, call, &replies);
+            }
+            Some(Incoming::Answer(answer)) => drop(answers.send(answer).await),
+            Some(Incoming::Malformed(error)) => drop(replies.send(Some(error))),
+        }
+    }
+    drop(replies.send(None));
+    drop(tokio::time::timeout(FAREWELL, writer).await);
+    status
+}
+
+/// Runs a handler up to its first wait before the next message is looked at. So edits apply in
+/// order, and a request sees exactly the edits that were sent before it.
+fn dispatch(
+    service: &mut LspService<impl LanguageServer>,
+    call: Request,
+    replies: &UnboundedSender<Option<Response>>,
+) {
+    let id = call.id().cloned();
+    let replies = replies.clone();
+    let handler = AssertUnwindSafe(service.call(call)).catch_unwind();
+    let mut task = Box::pin(handler.map(move |outcome| {
+        let Some(id) = id else { return };
+        let reply = match outcome {
+            Ok(Ok(Some(reply))) => reply,
+            // tower-lsp drops unknown `$/` requests, which the specification wants answered.
+            Ok(_) => Response::from_error(id, Error::method_not_found()),
+            Err(panic) => Response::from_error(id, Fault::from_panic(panic).into()),
+        };
+        drop(replies.send(Some(reply)));
+    }));
+    if task.as_mut().now_or_never().is_none() {
+        tokio::spawn(task);
+    }
+}
+
+/// Reads on a thread of its own, since a blocked read cannot be cancelled and must not hold up exit.
+fn read_in_background() -> Receiver<Incoming> {
+    let (sender, inbox) = mpsc::channel(READ_AHEAD);
+    std::thread::spawn(move || {
+        let mut input = io::stdin().lock();
+        while let Ok(Some(incoming)) = frame::read(&mut input) {
+            if sender.blocking_send(incoming).is_err() {
+                break;
+            }
+        }
+    });
+    inbox
+}
+
+/// Writes replies, ahead of our own calls, until the reply `None`.
+async fn write(
+    mut replies: UnboundedReceiver<Option<Response>>,
+    mut calls: impl Stream<Item = Request> + Unpin,
+) -> io::Result<()> {
+    let mut output = tokio::io::stdout();
+    loop {
+        let bytes = tokio::select! {
+            biased;
+            reply = replies.recv() => match reply.flatten() {
+                Some(reply) => frame::encode(&reply)?,
+                None => return Ok(()),
+            },
+            Some(call) = calls.next() => encode_call(call)?,
+        };
+        output.write_all(&bytes).await?;
+        output.flush().await?;
+    }
+}
+
+/// tower-lsp writes `"params": null` for a method without any, which JSON-RPC does not allow.
+fn encode_call(call: Request) -> io::Result<Vec<u8>> {
+    match (call.params(), call.id()) {
+        (Some(serde_json::Value::Null), Some(id)) => {
+            let bare = Request::build(call.method().to_owned()).id(id.clone());
+            frame::encode(&bare.finish())
+        }
+        _ => frame::encode(&call),
+    }
+}
