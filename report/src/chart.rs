@@ -11,7 +11,7 @@ const COLUMNS: usize = 80;
 /// The width of the times on the left.
 const TIME: usize = 9;
 /// The times, and the bar that marks the window.
-const GUTTER: usize = TIME + 2;
+pub(crate) const GUTTER: usize = TIME + 2;
 /// The room for a heading to the left of the first lifeline and to the right of the last.
 const MARGIN: usize = 6;
 /// A label that has less room than this between its lifelines may run across the chart.

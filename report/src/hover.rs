@@ -5,6 +5,7 @@ use dbp_syntax::{Protocol, Span};
 
 use crate::prose::{Prose, markdown_fence};
 use crate::story::Story;
+use crate::text::percent_encode;
 use crate::verdict::summary;
 
 /// What a client can show.
@@ -69,13 +70,7 @@ fn link(link: &Link, markup: Markup) -> String {
         return words;
     };
     // A path may hold what would end the link.
-    let mut address = String::new();
-    for byte in target.bytes() {
-        if byte.is_ascii_graphic() && !b"()<>[]\\`\"".contains(&byte) {
-            address.push(char::from(byte));
-        } else {
-            address.push_str(&format!("%{byte:02X}"));
-        }
-    }
+    let plain = |byte: u8| byte.is_ascii_graphic() && !b"()<>[]\\`\"".contains(&byte);
+    let address = percent_encode(target, plain);
     format!("[{words}]({address})")
 }

@@ -110,18 +110,21 @@ impl Story<'_> {
 
     /// For each window, the ideal and the real time of flight and distance.
     pub(crate) fn timings(&self) -> Vec<String> {
+        if self.timing().is_none() {
+            return Vec::new();
+        }
         let windows = &self.bundle.windows;
         let lines = windows.iter().enumerate().map(|(index, window)| {
             let lead = match windows.len() {
                 1 => "Time of flight".to_owned(),
                 _ => format!("Round {}, time of flight", index + 1),
             };
-            format!("{lead}: {}", self.timing(window))
+            format!("{lead}: {}", self.round(window))
         });
         lines.collect()
     }
 
-    fn timing(&self, window: &Window) -> String {
+    fn round(&self, window: &Window) -> String {
         let timing = &window.timing;
         let (ideal, far) = (duration(timing.ideal_ns), distance(timing.true_distance_m));
         if self.attack.is_none() {

@@ -1,11 +1,13 @@
 //! A bundle put in the order in which people read it. Every chart and list of steps follows it.
 
 use dbp_solver::{
-    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Place, Rule, Verdict,
+    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Place, Rule, Timing,
+    Verdict,
 };
 use dbp_syntax::{Protocol, Span};
 
 use crate::units::distance;
+use crate::verdict::is_bounding;
 
 /// A bundle, ready to be told as steps, a chart or a diagram.
 #[derive(Debug)]
@@ -82,6 +84,12 @@ impl<'a> Story<'a> {
 
     pub(crate) fn event(&self, index: usize) -> &'a Event {
         &self.bundle.events[index]
+    }
+
+    /// The timing of the hardest round, unless this is an attack on secrecy or agreement.
+    pub(crate) fn timing(&self) -> Option<&'a Timing> {
+        let timed = self.attack.is_none_or(|(outcome, _)| is_bounding(outcome));
+        self.bundle.timing().filter(|_| timed)
     }
 
     /// The column of the party at which an event happens.

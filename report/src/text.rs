@@ -32,6 +32,15 @@ pub(crate) fn escape_xml(text: &str) -> String {
     text.replace('<', "&lt;").replace('>', "&gt;")
 }
 
+/// Text for a URI, with every byte that is not `plain` written as `%` and its code.
+pub(crate) fn percent_encode(text: &str, plain: impl Fn(u8) -> bool) -> String {
+    let bytes = text.bytes().map(|byte| match plain(byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    });
+    bytes.collect()
+}
+
 /// How many columns a text takes.
 pub(crate) fn width(text: &str) -> usize {
     text.width()

@@ -22,27 +22,52 @@ pub fn summary(protocol: &Protocol, outcome: &Outcome) -> Prose {
     .sentence()
 }
 
-/// A few words for a code lens, such as `mafia: attack` or `distance: safe up to 4 runs`.
+/// A few words for a code lens, such as `mafia: attack` or `distance: safe (up to 4 runs)`.
 pub fn label(outcome: &Outcome) -> String {
-    format!("{}: {}", outcome.property.keyword(), standing(outcome))
-}
-
-/// The verdict with its bound or its caveat.
-pub(crate) fn standing(outcome: &Outcome) -> String {
-    match &outcome.verdict {
-        Verdict::Attack(attack) => match (attack.implied_by, attack.bundle.timing()) {
-            (Some(scenario), _) => format!("attack (same as {})", scenario.keyword()),
-            (None, Some(timing)) if is_bounding(outcome) && !timing.wins() => {
-                format!("attack beyond {}", distance(timing.break_even_m))
-            }
-            _ => "attack".to_owned(),
-        },
-        Verdict::Safe(safe) => format!("safe {}", bound(outcome, safe)),
-        Verdict::Unknown(_) => "unknown".to_owned(),
+    let (claim, verdict) = (outcome.property.keyword(), verdict_word(&outcome.verdict));
+    match caveat(outcome) {
+        Some(caveat) => format!("{claim}: {verdict} ({caveat})"),
+        None => format!("{claim}: {verdict}"),
     }
 }
 
-fn is_bounding(outcome: &Outcome) -> bool {
+pub(crate) fn verdict_word(verdict: &Verdict) -> &'static str {
+    match verdict {
+        Verdict::Attack(_) => "attack",
+        Verdict::Safe(_) => "safe",
+        Verdict::Unknown(_) => "unknown",
+    }
+}
+
+/// What must be said beside the verdict, in two or three words.
+pub(crate) fn caveat(outcome: &Outcome) -> Option<String> {
+    match &outcome.verdict {
+        Verdict::Attack(attack) => match attack.implied_by {
+            Some(scenario) => Some(format!("as {}", scenario.keyword())),
+            None => too_slow(outcome).map(|t| format!("beyond {}", distance(t.break_even_m))),
+        },
+        Verdict::Safe(safe) if safe.unbounded => Some("unbounded".to_owned()),
+        Verdict::Safe(safe) => Some(bound(outcome, safe)),
+        Verdict::Unknown(_) => None,
+    }
+}
+
+/// The timing of an attack on a distance bound that does not win at the `environment`'s distance.
+fn too_slow(outcome: &Outcome) -> Option<&Timing> {
+    match &outcome.verdict {
+        Verdict::Attack(attack) if is_bounding(outcome) => {
+            attack.bundle.timing().filter(|timing| !timing.wins())
+        }
+        _ => None,
+    }
+}
+
+/// Whether an outcome is undecided, or an attack that needs a greater distance.
+pub(crate) fn is_warning(outcome: &Outcome) -> bool {
+    matches!(outcome.verdict, Verdict::Unknown(_)) || too_slow(outcome).is_some()
+}
+
+pub(crate) fn is_bounding(outcome: &Outcome) -> bool {
     matches!(outcome.property, Property::Bounding(_))
 }
 
@@ -122,6 +147,31 @@ impl Claim<'_> {
                 ],
             },
             (property, Subject::Rounds(_)) => property.keyword().into(),
+        }
+    }
+
+    /// What follows the verdict's word in a list of results.
+    pub(crate) fn entry(self) -> Prose {
+        let name = match is_bounding(self.outcome) {
+            true => prose![self.name(), " against ", self.own()],
+            false => self.name(),
+        };
+        match &self.outcome.verdict {
+            Verdict::Attack(attack) => match (attack.implied_by, caveat(self.outcome)) {
+                (Some(scenario), _) => prose![name, ", implied by the ", fraud(scenario)],
+                (None, Some(caveat)) => prose![name, ", ", caveat],
+                (None, None) => name,
+            },
+            Verdict::Safe(safe) => {
+                let exposure = safe.exposure.as_ref().map(|e| self.exposure(e));
+                prose![
+                    name,
+                    ", ",
+                    bound(self.outcome, safe),
+                    exposure.unwrap_or_default()
+                ]
+            }
+            Verdict::Unknown(unknown) => prose![name, ": ", why(unknown)],
         }
     }
 

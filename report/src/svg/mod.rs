@@ -25,19 +25,34 @@ const SIDE: f64 = BORDER + HALF_BOX + 10.0;
 /// The space between a label and its lifelines.
 const INSET: f64 = 20.0;
 
+/// Whether a picture carries its own title, summary and timing, or a page has them.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Captions {
+    With,
+    Without,
+}
+
 impl Story<'_> {
     /// A message sequence chart with no script and no style sheet. Each arrow is a group with the
     /// `data-line` of its statement.
     pub fn svg(&self, lines: &LineIndex) -> String {
+        self.picture(lines, Captions::With)
+    }
+
+    pub(crate) fn picture(&self, lines: &LineIndex, captions: Captions) -> String {
         let mut picture = Picture::new(self, lines);
         let title = self.title();
-        picture.paragraph(Font::TITLE, &title);
-        if let Some((outcome, _)) = self.attack {
-            picture.paragraph(Font::SUMMARY, &summary(self.protocol, outcome).bare());
+        if captions == Captions::With {
+            picture.paragraph(Font::TITLE, &title);
+            if let Some((outcome, _)) = self.attack {
+                picture.paragraph(Font::SUMMARY, &summary(self.protocol, outcome).bare());
+            }
         }
         picture.chart();
-        for timing in self.timings() {
-            picture.paragraph(Font::SUMMARY, &timing);
+        if captions == Captions::With {
+            for timing in self.timings() {
+                picture.paragraph(Font::SUMMARY, &timing);
+            }
         }
         picture.finish(&title)
     }
