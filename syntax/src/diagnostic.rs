@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::characters::quoted;
+
 /// A range of bytes in the text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Span {
@@ -20,6 +22,16 @@ impl Span {
     /// The span as a range, for slicing the text.
     pub fn range(self) -> Range<usize> {
         self.start..self.end
+    }
+
+    /// The empty span at `offset`.
+    pub(crate) fn at(offset: usize) -> Self {
+        Self::new(offset, offset)
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self::new(self.start, last.end)
     }
 }
 
@@ -95,5 +107,38 @@ impl Diagnostic {
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
         self
+    }
+
+    /// Adds a fix that makes each of `edits`.
+    pub(crate) fn with_fix<T: Into<String>>(
+        mut self,
+        title: impl Into<String>,
+        edits: impl IntoIterator<Item = (Span, T)>,
+    ) -> Self {
+        let edit = |(span, text): (Span, T)| TextEdit {
+            span,
+            text: text.into(),
+        };
+        self.fixes.push(Fix {
+            title: title.into(),
+            edits: edits.into_iter().map(edit).collect(),
+        });
+        self
+    }
+
+    /// Adds a fix that writes `text` in place of the diagnostic's span.
+    pub(crate) fn with_replacement(self, text: &str) -> Self {
+        let span = self.span;
+        self.with_fix(format!("Change to {}", quoted(text)), [(span, text)])
+    }
+
+    /// Asks whether `word` was meant, if there is one, and offers to write it.
+    pub(crate) fn with_suggestion(self, word: Option<&str>) -> Self {
+        match word {
+            Some(word) => self
+                .with_help(format!("did you mean {}?", quoted(word)))
+                .with_replacement(word),
+            None => self,
+        }
     }
 }

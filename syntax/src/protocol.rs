@@ -3,7 +3,7 @@
 //! Every index in the tree is valid, even for a broken file: a statement whose frame is broken
 //! is left out, and a broken term is [`ExprKind::Error`].
 
-use crate::Span;
+use crate::{DEFAULT_RUNS, Occurrence, Span};
 
 /// An index into [`Protocol::roles`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,6 +62,19 @@ pub struct Protocol {
     pub matching: Matching,
     /// Distances and costs.
     pub environment: Environment,
+    /// Every declaration and use of a name, in the order of the text, broken statements included.
+    pub occurrences: Vec<Occurrence>,
+}
+
+impl Protocol {
+    /// What a file says before its first statement.
+    pub(crate) fn empty() -> Self {
+        Self {
+            scenarios: Scenario::ALL.to_vec(),
+            runs: DEFAULT_RUNS,
+            ..Self::default()
+        }
+    }
 }
 
 /// A name where it is declared.

@@ -1,0 +1,123 @@
+//! Statements as the grammar reads them. A name is still only its place in the text.
+
+use std::ops::Range;
+
+use crate::Span;
+
+#[derive(Debug)]
+pub(crate) struct Statement {
+    pub(crate) kind: StatementKind,
+    /// Without the label.
+    pub(crate) span: Span,
+    /// Its part of [`Layout::code`](crate::layout::Layout::code).
+    pub(crate) lexemes: Range<usize>,
+    /// Whether it is free of syntax errors. If not, `kind` is what could be saved of it.
+    pub(crate) is_sound: bool,
+}
+
+#[derive(Debug)]
+pub(crate) enum StatementKind {
+    Title(Option<Term>),
+    Roles(Vec<Span>),
+    Fresh {
+        owner: Span,
+        names: Vec<Span>,
+    },
+    Functions(Vec<Signature>),
+    Let {
+        name: Span,
+        value: Term,
+    },
+    Message {
+        from: Span,
+        to: Span,
+        body: Term,
+    },
+    Leak {
+        role: Span,
+        term: Term,
+    },
+    Check(Vec<Span>),
+    Secret {
+        role: Span,
+        terms: Vec<Term>,
+    },
+    Agree {
+        role: Span,
+        peer: Span,
+        on: Vec<Term>,
+    },
+    Runs(Span),
+    Matching(Span),
+    Setting(Setting),
+    Open(Block),
+    Close,
+    /// Too broken to say more than that it may have been a message.
+    Unreadable,
+    /// Too broken to say more than that it may have declared the names in it.
+    UnreadableDeclaration,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Block {
+    Timed,
+    Environment,
+    /// After an error. It is kept so that its `}` is not another error.
+    Unknown,
+}
+
+/// `f/2`.
+#[derive(Debug)]
+pub(crate) struct Signature {
+    pub(crate) name: Span,
+    /// Missing only after an error.
+    pub(crate) arity: Option<Span>,
+}
+
+/// `near = 1 m`.
+#[derive(Debug)]
+pub(crate) struct Setting {
+    pub(crate) key: Span,
+    /// With its sign.
+    pub(crate) value: Span,
+    /// The words of the unit: two for `m/s`.
+    pub(crate) unit: Vec<Span>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Term {
+    pub(crate) kind: TermKind,
+    pub(crate) span: Span,
+}
+
+/// The spans in here leave out the parentheses that [`Term::span`] takes in.
+#[derive(Debug)]
+pub(crate) enum TermKind {
+    Name(Span),
+    Text(Span),
+    Number(Span),
+    Tuple(Vec<Term>),
+    Xor(Vec<Term>),
+    Call(Span, Vec<Term>),
+    /// A reported error, with the parts of it whose names can still be checked.
+    Error(Vec<Term>),
+}
+
+impl Term {
+    pub(crate) fn new(kind: TermKind, span: Span) -> Self {
+        Self { kind, span }
+    }
+
+    pub(crate) fn error(span: Span) -> Self {
+        Self::new(TermKind::Error(Vec::new()), span)
+    }
+
+    /// The only one of `terms`, or else all of them under `join`.
+    pub(crate) fn joined(mut terms: Vec<Self>, join: fn(Vec<Self>) -> TermKind) -> Self {
+        if terms.len() == 1 {
+            return terms.remove(0);
+        }
+        let span = terms[0].span.to(terms[terms.len() - 1].span);
+        Self::new(join(terms), span)
+    }
+}

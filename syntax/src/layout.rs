@@ -1,0 +1,229 @@
+//! Groups lexemes into statements, and marks the words that are keywords where they stand.
+//!
+//! A statement that is left open ends where the next one plainly starts. That is why an unclosed
+//! parenthesis costs one line and not the rest of the file.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::Span;
+use crate::characters::{is_line_end, line_end, plain_word};
+use crate::lexer::{Keyword, Kind, Lexeme, lex};
+
+/// A text, cut into statements.
+pub(crate) struct Layout<'a> {
+    pub(crate) text: &'a str,
+    /// The line end that the text uses, for lines that are added to it.
+    pub(crate) line_end: &'static str,
+    /// The lexemes that statements are made of.
+    pub(crate) code: Vec<Lexeme>,
+    /// The comments, the broken ones included.
+    pub(crate) comments: Vec<Lexeme>,
+    /// The line ends outside comments.
+    pub(crate) newlines: Vec<Span>,
+    /// Each statement's part of `code`, never empty. `timed {` and `}` are statements.
+    pub(crate) statements: Vec<Range<usize>>,
+}
+
+/// What lies between a lexeme and the one before it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Gap {
+    SameLine,
+    /// A line end, but only inside a comment.
+    Comment,
+    Newline,
+}
+
+/// The brackets that are open in a statement.
+#[derive(Default)]
+struct Open {
+    parens: usize,
+    braces: usize,
+}
+
+impl Open {
+    fn track(&mut self, kind: Kind) {
+        match kind {
+            Kind::OpenParen => self.parens += 1,
+            Kind::CloseParen => self.parens = self.parens.saturating_sub(1),
+            Kind::OpenBrace => self.braces += 1,
+            Kind::CloseBrace => self.braces = self.braces.saturating_sub(1),
+            _ => {}
+        }
+    }
+}
+
+impl<'a> Layout<'a> {
+    pub(crate) fn new(text: &'a str) -> Self {
+        let mut layout = Self {
+            text,
+            line_end: line_end(text),
+            code: Vec::new(),
+            comments: Vec::new(),
+            newlines: Vec::new(),
+            statements: Vec::new(),
+        };
+        let gaps = layout.sort_lexemes(&lex(text));
+        let mut start = 0;
+        while start < layout.code.len() {
+            let end = layout.statement_end(start, &gaps);
+            layout.mark_keywords(start..end);
+            layout.statements.push(start..end);
+            start = end;
+        }
+        layout
+    }
+
+    /// The text at `span`, as it is written.
+    pub(crate) fn source(&self, span: Span) -> &'a str {
+        &self.text[span.range()]
+    }
+
+    /// The plain spelling of the name or number at `span`.
+    pub(crate) fn word(&self, span: Span) -> Cow<'a, str> {
+        plain_word(self.source(span))
+    }
+
+    /// Fills `code`, `comments` and `newlines`, and returns the gap before each lexeme of `code`.
+    fn sort_lexemes(&mut self, lexemes: &[Lexeme]) -> Vec<Gap> {
+        let mut gaps = Vec::new();
+        let mut gap = Gap::Newline;
+        let mut rest = lexemes;
+        while let Some((&first, after)) = rest.split_first() {
+            let mut lexeme = first;
+            rest = after;
+            match lexeme.kind {
+                Kind::Newline => {
+                    self.newlines.push(lexeme.span);
+                    gap = Gap::Newline;
+                }
+                Kind::Comment | Kind::ForeignComment => {
+                    if self.source(lexeme.span).contains(is_line_end) {
+                        gap = gap.max(Gap::Comment);
+                    }
+                    self.comments.push(lexeme);
+                }
+                Kind::UnclosedComment => {
+                    // Its prose is taken to go on up to the next line that reads as a statement.
+                    while let Some((next, after)) = rest.split_first()
+                        && !(next.kind == Kind::Newline && self.ends_prose(after))
+                    {
+                        lexeme.span.end = next.span.end;
+                        rest = after;
+                    }
+                    self.comments.push(lexeme);
+                }
+                _ => {
+                    if let (Kind::Number, [dot, ..]) = (lexeme.kind, rest)
+                        && dot.kind == Kind::Dot
+                        && dot.span.start == lexeme.span.end
+                    {
+                        lexeme.kind = Kind::Label;
+                        lexeme.span.end = dot.span.end;
+                        rest = &rest[1..];
+                    }
+                    self.code.push(lexeme);
+                    gaps.push(std::mem::replace(&mut gap, Gap::SameLine));
+                }
+            }
+        }
+        gaps
+    }
+
+    fn ends_prose(&self, line: &[Lexeme]) -> bool {
+        match line {
+            [number, dot, rest @ ..] if (number.kind, dot.kind) == (Kind::Number, Kind::Dot) => {
+                self.starts_statement(rest)
+            }
+            [first, ..] if first.kind == Kind::CloseBrace => true,
+            _ => self.starts_statement(line),
+        }
+    }
+
+    /// Whether `line` starts in a way that no continuation of a term or a list can.
+    fn starts_statement(&self, line: &[Lexeme]) -> bool {
+        let kind = |at: usize| line.get(at).map(|lexeme| lexeme.kind);
+        match (kind(0), kind(1)) {
+            (Some(Kind::Label), _) => true,
+            (Some(Kind::Name), Some(Kind::Arrow | Kind::ForeignArrow | Kind::BackArrow)) => true,
+            (Some(Kind::Name), Some(Kind::Equals | Kind::Colon | Kind::OpenBrace)) => true,
+            (Some(Kind::Name), Some(Kind::Name | Kind::Text | Kind::Number | Kind::Minus)) => {
+                self.statement_keyword(line).is_some()
+                    || matches!(kind(2), Some(Kind::Colon | Kind::Equals))
+            }
+            _ => false,
+        }
+    }
+
+    /// The keyword that `line` starts with. A role may be called `timed` and still send.
+    fn statement_keyword(&self, line: &[Lexeme]) -> Option<Keyword> {
+        let (first, rest) = line.split_first()?;
+        let sends = rest.first().is_some_and(|next| next.kind == Kind::Arrow);
+        if first.kind != Kind::Name || sends {
+            return None;
+        }
+        Keyword::among(&Keyword::STATEMENTS, &self.word(first.span))
+    }
+
+    fn statement_end(&self, start: usize, gaps: &[Gap]) -> usize {
+        if self.code[start].kind == Kind::CloseBrace {
+            let next = self.code.get(start + 1).map(|lexeme| lexeme.kind);
+            return start + 1 + usize::from(next == Some(Kind::Semicolon));
+        }
+        let is_header = matches!(
+            self.statement_keyword(&self.code[start..]),
+            Some(Keyword::Protocol | Keyword::Timed | Keyword::Environment)
+        );
+        let mut open = Open::default();
+        open.track(self.code[start].kind);
+        for (at, gap) in gaps.iter().enumerate().skip(start + 1) {
+            let (previous, kind) = (self.code[at - 1].kind, self.code[at].kind);
+            let follows_one_word = at == start + 1 && previous == Kind::Name;
+            if kind == Kind::OpenBrace && (is_header || follows_one_word) {
+                return at + 1;
+            }
+            let is_unfinished = open.parens > 0
+                || matches!(
+                    previous,
+                    Kind::Comma | Kind::Caret | Kind::Colon | Kind::Equals | Kind::Bars
+                );
+            let ends = match gap {
+                Gap::SameLine => previous == Kind::Semicolon && open.parens == 0,
+                Gap::Newline if !is_unfinished => true,
+                Gap::Newline | Gap::Comment => self.starts_statement(&self.code[at..]),
+            };
+            if ends || (kind == Kind::CloseBrace && open.braces == 0) {
+                return at;
+            }
+            open.track(kind);
+        }
+        self.code.len()
+    }
+
+    fn mark_keywords(&mut self, statement: Range<usize>) {
+        if let Some(keyword) = self.statement_keyword(&self.code[statement.clone()]) {
+            self.code[statement.start].kind = Kind::Keyword(keyword);
+            mark_claim_keywords(self.text, &mut self.code[statement]);
+        }
+    }
+}
+
+/// Marks `secret`, `agree` and `on` in `claim A: agree B on …`.
+pub(crate) fn mark_claim_keywords(text: &str, statement: &mut [Lexeme]) {
+    let mut mark = |at: usize, after: (usize, Kind), keywords: &[(&str, Keyword)]| {
+        if statement.len() > at
+            && statement[0].kind == Kind::Keyword(Keyword::Claim)
+            && statement[after.0].kind == after.1
+            && let Some(keyword) =
+                Keyword::among(keywords, &plain_word(&text[statement[at].span.range()]))
+        {
+            statement[at].kind = Kind::Keyword(keyword);
+        }
+    };
+    mark(3, (2, Kind::Colon), &Keyword::CLAIMS);
+    mark(
+        5,
+        (3, Kind::Keyword(Keyword::Agree)),
+        &[("on", Keyword::On)],
+    );
+}

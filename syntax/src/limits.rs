@@ -1,0 +1,38 @@
+//! The limits that keep every later stage quick and its recursion shallow.
+
+use crate::{Diagnostic, Span};
+
+/// The longest file, in bytes.
+pub const MAX_FILE_BYTES: usize = 1 << 20;
+
+/// The deepest nesting of a term, with its abbreviations expanded.
+pub const MAX_NESTING: usize = 128;
+
+/// The most nodes in a term, with its abbreviations expanded. A tuple of `n` terms counts as the
+/// `n - 1` pairs that it stands for.
+pub const MAX_TERM_NODES: usize = 4096;
+
+/// The most messages in a protocol.
+pub const MAX_MESSAGES: usize = 500;
+
+/// The most roles in a protocol.
+pub const MAX_ROLES: usize = 16;
+
+/// The highest bound on the honest runs in one attack.
+pub const MAX_RUNS: usize = 16;
+
+/// The bound on runs in a file without a `runs` statement.
+pub const DEFAULT_RUNS: usize = 4;
+
+/// The most errors reported for one file.
+pub(crate) const MAX_ERRORS: usize = 100;
+
+pub(crate) const TOO_LARGE: &str = "the file is larger than the limit of 1 MiB";
+
+pub(crate) fn check_length(text: &str) -> Result<(), Box<Diagnostic>> {
+    if text.len() <= MAX_FILE_BYTES {
+        return Ok(());
+    }
+    let error = Diagnostic::error("limit", Span::default(), TOO_LARGE);
+    Err(Box::new(error.with_help("a file holds one protocol")))
+}

@@ -1,0 +1,289 @@
+//! The spellings of other tools and misspelt keywords. Each gets an error that shows our
+//! spelling, and the statement is read on as if it had been mended.
+
+use super::Reader;
+use crate::ast::{Term, TermKind};
+use crate::characters::{quoted, unquoted};
+use crate::layout::mark_claim_keywords;
+use crate::lexer::{Keyword, Kind};
+use crate::suggest::closest;
+use crate::{Diagnostic, Span};
+
+/// What other languages call our keywords.
+const SYNONYMS: [(&str, &str); 23] = [
+    ("title", "protocol"),
+    ("theory", "protocol"),
+    ("agents", "roles"),
+    ("parties", "roles"),
+    ("principals", "roles"),
+    ("participants", "roles"),
+    ("new", "fresh"),
+    ("nonce", "fresh"),
+    ("nonces", "fresh"),
+    ("generates", "fresh"),
+    ("fun", "function"),
+    ("hashfunction", "function"),
+    ("macro", "let"),
+    ("define", "let"),
+    ("const", "let"),
+    ("fast", "timed"),
+    ("rapid", "timed"),
+    ("reveal", "leak"),
+    ("sessions", "runs"),
+    ("env", "environment"),
+    ("secrecy", "secret"),
+    ("agreement", "agree"),
+    ("niagree", "agree"),
+];
+
+fn spelling(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::error("spelling", span, message)
+}
+
+impl Reader<'_> {
+    /// Mends the habits that differ from our spelling only lexeme by lexeme.
+    pub(super) fn translate_habits(&mut self) {
+        self.drop_terminator();
+        self.drop_foreign_label();
+        self.mend_keywords();
+        self.turn_back_arrow();
+        for at in 0..self.lexemes.len() {
+            if let Some((kind, error)) = self.translate(at) {
+                self.lexemes[at].kind = kind;
+                self.report(error);
+            }
+        }
+    }
+
+    fn translate(&self, at: usize) -> Option<(Kind, Diagnostic)> {
+        let span = self.lexemes[at].span;
+        let source = self.layout.source(span);
+        match self.lexemes[at].kind {
+            Kind::ForeignArrow => {
+                let error = spelling(span, "a message's arrow is `->`");
+                Some((Kind::Arrow, error.with_replacement("->")))
+            }
+            Kind::SingleQuoted => {
+                let ours = format!("\"{}\"", unquoted(source));
+                let error = spelling(
+                    span,
+                    format!("a string takes double quotes: {}", quoted(&ours)),
+                );
+                Some((Kind::Text, error.with_replacement(&ours)))
+            }
+            Kind::Name if source.eq_ignore_ascii_case("xor") && self.is_between_terms(at) => {
+                let error = spelling(span, "exclusive or is written `a ^ b`");
+                Some((Kind::Caret, error.with_replacement("^")))
+            }
+            _ => None,
+        }
+    }
+
+    fn is_between_terms(&self, at: usize) -> bool {
+        let is_atom = |kind| {
+            matches!(
+                kind,
+                Kind::Name | Kind::Text | Kind::SingleQuoted | Kind::Number
+            )
+        };
+        let before = at.checked_sub(1).and_then(|at| self.kind(at));
+        before.is_some_and(|kind| is_atom(kind) || kind == Kind::CloseParen)
+            && (self.kind(at + 1)).is_some_and(|kind| is_atom(kind) || kind == Kind::OpenParen)
+    }
+
+    /// `…;` and `….`
+    fn drop_terminator(&mut self) {
+        let [.., before, last] = self.lexemes[..] else {
+            return;
+        };
+        if !matches!(last.kind, Kind::Semicolon | Kind::Dot) {
+            return;
+        }
+        let mark = quoted(self.layout.source(last.span));
+        let error = spelling(
+            last.span,
+            format!("a statement ends with its line, without {mark}"),
+        );
+        let rest = self.layout.text[last.span.end..].trim_start_matches([' ', '\t']);
+        self.report(match rest.starts_with(char::is_alphanumeric) {
+            true => error.with_fix("Start a new line", [(last.span, self.layout.line_end)]),
+            false => error.with_fix(format!("Remove the {mark}"), [(last.span, "")]),
+        });
+        self.lexemes.pop();
+        self.span.end = before.span.end;
+    }
+
+    /// `3`, `3)`, `3:`, `(3)` and `M3.` before a message.
+    fn drop_foreign_label(&mut self) {
+        let kinds: Vec<Kind> = self.lexemes.iter().take(5).map(|l| l.kind).collect();
+        let Some(arrow) = kinds.iter().position(|&kind| kind == Kind::Arrow) else {
+            return;
+        };
+        let label = &kinds[..arrow.saturating_sub(1)];
+        let number = match label {
+            [Kind::Number] | [Kind::Number, Kind::CloseParen | Kind::Colon] => Some(0),
+            [
+                Kind::OpenParen | Kind::OpenAngle,
+                Kind::Number,
+                Kind::CloseParen | Kind::CloseAngle,
+            ] => Some(1),
+            [Kind::Name, Kind::Dot | Kind::Colon] | [Kind::Number, Kind::Name, Kind::Dot] => None,
+            _ => return,
+        };
+        let span = self.lexemes[0].span.to(self.lexemes[label.len() - 1].span);
+        let error = spelling(
+            span,
+            "a message's label is a number and a dot, such as `3.`",
+        );
+        self.report(match number {
+            Some(at) => {
+                error.with_replacement(&format!("{}.", self.layout.word(self.lexemes[at].span)))
+            }
+            None => error.with_fix("Remove the label", [(span, "")]),
+        });
+        self.lexemes.drain(..label.len());
+    }
+
+    /// `V <- P: …`
+    fn turn_back_arrow(&mut self) {
+        let at = usize::from(self.kind(0) == Some(Kind::Label));
+        if let [to, arrow, from, ..] = self.lexemes[at..]
+            && (to.kind, arrow.kind, from.kind) == (Kind::Name, Kind::BackArrow, Kind::Name)
+        {
+            let ours = format!(
+                "{} -> {}",
+                self.layout.word(from.span),
+                self.layout.word(to.span)
+            );
+            let message = format!("the sender comes first: {}", quoted(&ours));
+            self.report(spelling(to.span.to(from.span), message).with_replacement(&ours));
+            self.is_explained = true;
+        }
+    }
+
+    fn mend_keywords(&mut self) {
+        let is_message_or_setting = matches!(
+            self.kind(1),
+            Some(Kind::Arrow | Kind::ForeignArrow | Kind::BackArrow | Kind::Equals)
+        );
+        if !is_message_or_setting {
+            self.mend_keyword(0, &Keyword::STATEMENTS);
+        }
+        // `roles: A, B`
+        if let [first, colon, _, ..] = self.lexemes[..]
+            && let Kind::Keyword(_) = first.kind
+            && colon.kind == Kind::Colon
+        {
+            let keyword = quoted(&self.layout.word(first.span).to_lowercase());
+            let error = spelling(colon.span, format!("no `:` follows {keyword}"));
+            self.report(error.with_fix("Remove the `:`", [(colon.span, "")]));
+            self.lexemes.remove(1);
+            self.is_explained = true;
+        }
+        if self.kind(0) == Some(Kind::Keyword(Keyword::Claim)) && self.kind(2) == Some(Kind::Colon)
+        {
+            mark_claim_keywords(self.layout.text, &mut self.lexemes);
+            self.mend_keyword(3, &Keyword::CLAIMS);
+            mark_claim_keywords(self.layout.text, &mut self.lexemes);
+        }
+    }
+
+    fn mend_keyword(&mut self, at: usize, keywords: &[(&'static str, Keyword)]) {
+        if self.kind(at) != Some(Kind::Name) {
+            return;
+        }
+        let span = self.lexemes[at].span;
+        let word = self.layout.word(span);
+        let lower = word.to_lowercase();
+        let synonym = SYNONYMS.iter().find(|(theirs, _)| *theirs == lower);
+        let ours = synonym.map(|&(_, ours)| ours);
+        let Some(ours) = ours.or_else(|| closest(&word, keywords.iter().map(|&(ours, _)| ours)))
+        else {
+            return;
+        };
+        let Some(keyword) = Keyword::among(keywords, ours) else {
+            return;
+        };
+        self.lexemes[at].kind = Kind::Keyword(keyword);
+        self.report(if lower == ours {
+            spelling(span, format!("keywords are in lower case: `{ours}`")).with_replacement(ours)
+        } else {
+            spelling(span, format!("unknown keyword {}", quoted(&word))).with_suggestion(Some(ours))
+        });
+        // The guess may be wrong, and then errors about the rest would only mislead.
+        self.is_explained |= lower != ours;
+    }
+
+    /// `a || b`
+    pub(super) fn concatenation(&mut self, first: Term, rest: Vec<(Span, Term)>) -> Term {
+        let (bars, rest): (Vec<Span>, Vec<Term>) = rest.into_iter().unzip();
+        let parts: Vec<Term> = std::iter::once(first).chain(rest).collect();
+        let span = parts[0].span.to(parts[parts.len() - 1].span);
+        let mut edits = vec![(Span::at(span.start), "(")];
+        edits.extend(
+            parts
+                .windows(2)
+                .map(|pair| (Span::new(pair[0].span.end, pair[1].span.start), ", ")),
+        );
+        edits.push((Span::at(span.end), ")"));
+        let error = spelling(bars[0], "concatenation is written as a tuple: `(a, b)`");
+        self.report(error.with_fix("Change to a tuple", edits));
+        Term::new(TermKind::Error(parts), span)
+    }
+
+    /// `<a, b>` and `[a, b]`
+    pub(super) fn angle_tuple(&mut self, open: Span, parts: Vec<Term>, close: Span) -> Term {
+        let error = spelling(
+            open.to(close),
+            "a tuple is written in parentheses: `(a, b)`",
+        );
+        self.report(error.with_fix("Change to parentheses", [(open, "("), (close, ")")]));
+        Term::new(TermKind::Error(parts), open.to(close))
+    }
+
+    /// `{m}k`, `{m}_k`, `{m}_{k}` and `{|m|}k`
+    pub(super) fn cipher(
+        &mut self,
+        (open, mut parts, close): (Span, Vec<Term>, Span),
+        mut key: Term,
+        key_braces: Option<Span>,
+    ) -> Term {
+        if let TermKind::Name(name) | TermKind::Call(name, _) = &mut key.kind
+            && name.start == close.end
+            && self.layout.source(*name).starts_with('_')
+            && name.range().len() > 1
+        {
+            name.start += 1;
+            key.span.start += 1;
+        }
+        let callee = match key.kind {
+            TermKind::Call(name, _) => self.layout.source(name),
+            _ => "",
+        };
+        let (message, function) = match callee {
+            "pk" => ("public-key encryption is written `aenc(m, pk(A))`", "aenc"),
+            "sk" => ("a signature is written `sign(m, sk(A))`", "sign"),
+            _ => ("encryption is written `senc(m, k)`", "senc"),
+        };
+        let span = open.to(key_braces.unwrap_or(key.span));
+        let (left, right) = if parts.len() > 1 {
+            ("(", ")")
+        } else {
+            ("", "")
+        };
+        let edits = [
+            (
+                Span::new(open.start, parts[0].span.start),
+                format!("{function}({left}"),
+            ),
+            (
+                Span::new(parts[parts.len() - 1].span.end, key.span.start),
+                format!("{right}, "),
+            ),
+            (Span::new(key.span.end, span.end), ")".into()),
+        ];
+        self.report(spelling(span, message).with_fix(format!("Change to `{function}`"), edits));
+        parts.push(key);
+        Term::new(TermKind::Error(parts), span)
+    }
+}

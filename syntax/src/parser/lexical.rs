@@ -1,0 +1,100 @@
+//! Errors inside one lexeme: stray characters, and strings and comments that are not in order.
+
+use super::Reader;
+use crate::characters::{is_control, plain_word, quoted};
+use crate::lexer::{Kind, Lexeme};
+use crate::{Diagnostic, Span};
+
+pub(super) fn comment_error(comment: &Lexeme) -> Option<Diagnostic> {
+    let opener = |length| Span::new(comment.span.start, comment.span.start + length);
+    match comment.kind {
+        Kind::UnclosedComment => Some(
+            Diagnostic::error("unclosed", opener(2), "this comment is never closed")
+                .with_help("end it with `*/`")
+                .with_fix("Close the comment", [(Span::at(comment.span.end), " */")]),
+        ),
+        Kind::ForeignComment => Some(
+            Diagnostic::error("spelling", opener(1), "a comment starts with `//`")
+                .with_replacement("//"),
+        ),
+        _ => None,
+    }
+}
+
+impl Reader<'_> {
+    /// Reports the first broken lexeme, and leaves only kinds that the grammar knows.
+    pub(super) fn check_lexemes(&mut self) {
+        for at in 0..self.lexemes.len() {
+            let Lexeme { kind, span } = self.lexemes[at];
+            let source = self.layout.source(span);
+            match kind {
+                Kind::Text => match source.char_indices().find(|&(_, c)| is_control(c)) {
+                    Some((offset, c)) => self.explain(|_| control_in_text(span.start + offset, c)),
+                    None => continue,
+                },
+                Kind::UnclosedText => self.explain(|_| unclosed_text(span, source)),
+                Kind::Stray => self.explain(|_| stray(span, source)),
+                // The grammar has no use for these, and says so where it meets them.
+                Kind::Dot | Kind::Semicolon | Kind::ForeignArrow | Kind::BackArrow => {}
+                _ => continue,
+            }
+            self.lexemes[at].kind = Kind::Stray;
+        }
+    }
+}
+
+fn control_in_text(offset: usize, c: char) -> Diagnostic {
+    let span = Span::new(offset, offset + c.len_utf8());
+    let message = format!("a string cannot hold the control character {}", code(c));
+    let error = Diagnostic::error("control-character", span, message);
+    if c.is_whitespace() {
+        error.with_fix("Change to a space", [(span, " ")])
+    } else {
+        error.with_fix("Remove it", [(span, "")])
+    }
+}
+
+fn unclosed_text(span: Span, source: &str) -> Diagnostic {
+    let end = Span::at(span.start + source.trim_end().len());
+    let error = Diagnostic::error("unclosed", span, "this string is never closed")
+        .with_help("end it with `\"` on the same line; a backslash does not escape a quote");
+    // With more of the statement on the line, there is no telling where the string should end.
+    if source.contains([',', ')', '}']) {
+        error
+    } else {
+        error.with_fix("Close the string", [(end, "\"")])
+    }
+}
+
+fn stray(span: Span, source: &str) -> Diagnostic {
+    let c = source.chars().next().unwrap_or_default();
+    if is_control(c) {
+        let message = format!("unexpected control character {}", code(c));
+        return Diagnostic::error("control-character", span, message)
+            .with_fix("Remove it", [(span, "")]);
+    }
+    let mut message = format!("unexpected character {}", quoted(source));
+    if !c.is_ascii() {
+        message += &format!(" ({})", code(c));
+    }
+    let error = Diagnostic::error("syntax", span, message);
+    match c {
+        '+' | '*' | '⊗' | '×' | '·' | '&' => error.with_help(
+            "the only operator is exclusive or, `a ^ b`; \
+             declare any other as a function, such as `function add/2`",
+        ),
+        '~' | '$' => error
+            .with_help("a name needs no sign for its sort")
+            .with_fix("Remove it", [(span, "")]),
+        '\'' | '‘' | '’' | '`' => error.with_help("a constant is written `\"text\"`"),
+        char::REPLACEMENT_CHARACTER => error
+            .with_help("a character was lost when the file changed its encoding: type it again"),
+        // The full-width punctuation of East Asian keyboards.
+        '！'..='～' => error.with_suggestion(Some(&plain_word(source))),
+        _ => error,
+    }
+}
+
+fn code(c: char) -> String {
+    format!("U+{:04X}", u32::from(c))
+}

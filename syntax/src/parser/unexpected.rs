@@ -1,0 +1,235 @@
+//! Words the error for a statement that the grammar does not accept.
+
+use super::{ParseError, Reader};
+use crate::characters::{is_line_end, quoted};
+use crate::lexer::{Keyword, Kind, Lexeme};
+use crate::suggest::one_of;
+use crate::{Diagnostic, Span};
+
+/// The terminals worth naming in "expected …". The spellings of other tools are not among them.
+const TERMINALS: [(&str, &str); 12] = [
+    ("name", "a name"),
+    ("string", "a string"),
+    ("number", "a number"),
+    ("secret", "`secret`"),
+    ("agree", "`agree`"),
+    ("on", "`on`"),
+    ("->", "`->`"),
+    (":", "`:`"),
+    ("=", "`=`"),
+    ("/", "`/`"),
+    (",", "`,`"),
+    (")", "`)`"),
+];
+
+/// The terminals that the grammar could have gone on with, as LALRPOP names them.
+struct Expected(Vec<String>);
+
+impl Expected {
+    fn has(&self, terminal: &str) -> bool {
+        self.0.iter().any(|name| name.trim_matches('"') == terminal)
+    }
+
+    fn is_term(&self) -> bool {
+        self.has("<")
+    }
+
+    fn describe(&self) -> String {
+        if self.is_term() {
+            return "a term".into();
+        }
+        let known = TERMINALS.iter().filter(|(terminal, _)| self.has(terminal));
+        match one_of(known.map(|(_, words)| words)) {
+            words if !words.is_empty() => words,
+            _ if self.has("{") => "`{`".into(),
+            _ => "the end of the line".into(),
+        }
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn report_unexpected(&mut self, error: ParseError) {
+        let (offset, expected) = match error {
+            ParseError::UnrecognizedToken { token, expected } => (token.0, expected),
+            ParseError::UnrecognizedEof { expected, .. } => (self.span.end, expected),
+            ParseError::ExtraToken { token } => (token.0, Vec::new()),
+            ParseError::InvalidToken { location } => (location, Vec::new()),
+            ParseError::User { .. } => (self.span.start, Vec::new()),
+        };
+        let at = self.lexemes.partition_point(|l| l.span.start < offset);
+        self.explain(|reader| reader.unexpected(at, &Expected(expected)));
+    }
+
+    /// The error for a statement that goes wrong at lexeme `at`, which may be one past the last.
+    fn unexpected(&self, at: usize, expected: &Expected) -> Diagnostic {
+        if at == 0 || (at == 1 && self.kind(0) == Some(Kind::Name) && !self.is_like_message()) {
+            return self.not_a_statement();
+        }
+        let previous = self.lexemes[at - 1];
+        let Some(&found) = self.lexemes.get(at) else {
+            return self.unfinished(previous, expected);
+        };
+        let shown = quoted(self.layout.source(found.span));
+        if found.kind == Kind::CloseParen && self.open_parens(at).is_empty() {
+            return Diagnostic::error("syntax", found.span, "this `)` closes nothing")
+                .with_fix("Remove it", [(found.span, "")]);
+        }
+        let message = if self.is_after_braces(at) {
+            format!("expected a key after `}}`, found {shown}")
+        } else {
+            format!("expected {}, found {shown}", expected.describe())
+        };
+        let error = Diagnostic::error("syntax", found.span, message);
+        self.advise(error, at, expected)
+    }
+
+    fn advise(&self, error: Diagnostic, at: usize, expected: &Expected) -> Diagnostic {
+        let (previous, found) = (self.lexemes[at - 1], self.lexemes[at]);
+        let gap = Span::new(previous.span.end, found.span.start);
+        let starts_term = matches!(found.kind, Kind::Name | Kind::Text | Kind::Number);
+        let insert = |error: Diagnostic, mark: &str| {
+            error.with_fix(format!("Insert `{mark}`"), [(Span::at(gap.start), mark)])
+        };
+        match (previous.kind, found.kind) {
+            (Kind::Number, Kind::Name) if gap.range().is_empty() && expected.has("^") => {
+                error.with_help("a name cannot start with a digit; other constants go in quotes")
+            }
+            (Kind::Number, Kind::Comma) if self.kind(1) == Some(Kind::Equals) => {
+                error.with_help("write one setting a line, and a number as `1500` or `1.5`")
+            }
+            (_, Kind::Name) if self.kind(at + 1) == Some(Kind::Arrow) => {
+                error.with_help("each statement needs a line of its own")
+            }
+            (Kind::Comma, Kind::CloseParen | Kind::Comma) => {
+                error.with_fix("Remove the `,`", [(previous.span, "")])
+            }
+            (_, Kind::Stray) if self.layout.source(found.span) == "." && expected.has("^") => {
+                error.with_help("join terms with commas: `(a, b)`")
+            }
+            _ if starts_term && expected.has(":") => insert(self.with_form(error), ":"),
+            _ if starts_term && expected.has(",") => insert(error, ","),
+            _ if expected.is_term() || expected.has("^") => error,
+            _ => self.with_form(error),
+        }
+    }
+
+    fn unfinished(&self, last: Lexeme, expected: &Expected) -> Diagnostic {
+        let end = Span::at(last.span.end);
+        let open = self.open_parens(self.lexemes.len());
+        if let Some(&innermost) = open.last() {
+            let error = Diagnostic::error("unclosed", innermost, "this `(` is never closed");
+            return match expected.has(")") {
+                true => error.with_fix("Close it", [(end, ")".repeat(open.len()))]),
+                false => error,
+            };
+        }
+        let shown = quoted(self.layout.source(last.span));
+        let wanted = match self.is_after_braces(self.lexemes.len()) {
+            true => "a key".into(),
+            false => expected.describe(),
+        };
+        let error = Diagnostic::error(
+            "syntax",
+            last.span,
+            format!("expected {wanted} after {shown}"),
+        );
+        match last.kind {
+            Kind::Comma | Kind::Caret => {
+                error.with_fix(format!("Remove the {shown}"), [(last.span, "")])
+            }
+            Kind::Keyword(Keyword::Timed | Keyword::Environment) => {
+                error.with_fix("Insert `{`", [(end, " {")])
+            }
+            _ => self.with_form(error),
+        }
+    }
+
+    fn not_a_statement(&self) -> Diagnostic {
+        let first = self.lexemes.first().map_or(self.span, |first| first.span);
+        let message = format!(
+            "a statement cannot start with {}",
+            quoted(self.layout.source(first))
+        );
+        let error = Diagnostic::error("syntax", first, message);
+        match self.kind(0) {
+            Some(Kind::Comma | Kind::Caret) => {
+                error.with_help("to go on over a line break, end the line before with it")
+            }
+            _ => {
+                let keywords = Keyword::STATEMENTS.iter().map(|(word, _)| quoted(word));
+                let keywords = one_of(keywords);
+                error.with_help(format!(
+                    "write a message, `A -> B: term`, or start with {keywords}"
+                ))
+            }
+        }
+    }
+
+    /// Adds how a statement of this kind is written.
+    fn with_form(&self, error: Diagnostic) -> Diagnostic {
+        let form = match self.kind(0) {
+            Some(Kind::Keyword(keyword)) => match keyword {
+                Keyword::Protocol => return self.with_title_form(error),
+                Keyword::Roles => "`roles V, P`",
+                Keyword::Fresh => "`fresh V: nv, k`",
+                Keyword::Function => "`function f/2`, with the number of arguments",
+                Keyword::Let => "`let x = term`",
+                Keyword::Timed => "`timed {`, then the messages, then `}`",
+                Keyword::Leak => "`leak P: term`",
+                Keyword::Check => "`check mafia, distance`",
+                Keyword::Runs => "`runs 4`",
+                Keyword::Matching => "`matching typed` or `matching untyped`",
+                Keyword::Environment => "`environment {`, then the settings, then `}`",
+                Keyword::Claim | Keyword::Secret | Keyword::Agree | Keyword::On => {
+                    "`claim B: secret k` or `claim B: agree A on na, nb`"
+                }
+            },
+            _ if self.kind(1) == Some(Kind::Equals) => {
+                "`let x = term` for an abbreviation, or `far = 10 m` in the environment"
+            }
+            _ => "`A -> B: term`",
+        };
+        error.with_help(format!("write {form}"))
+    }
+
+    fn with_title_form(&self, error: Diagnostic) -> Diagnostic {
+        let error = error.with_help("write `protocol \"Title\"`");
+        let [_, first, .., last] = self.lexemes[..] else {
+            return error;
+        };
+        let span = first.span.to(last.span);
+        let title = self.layout.source(span);
+        if title.contains(|c| is_line_end(c) || "\"“”{".contains(c)) {
+            return error;
+        }
+        let quotes = [(Span::at(span.start), "\""), (Span::at(span.end), "\"")];
+        error.with_fix("Put the title in quotes", quotes)
+    }
+
+    fn is_like_message(&self) -> bool {
+        let is_arrow =
+            |lexeme: &Lexeme| matches!(lexeme.kind, Kind::Arrow | Kind::Minus | Kind::CloseAngle);
+        self.lexemes.iter().take(4).any(is_arrow)
+    }
+
+    fn is_after_braces(&self, at: usize) -> bool {
+        at > 1
+            && matches!(
+                self.kind(at - 1),
+                Some(Kind::CloseBrace | Kind::CloseCipher)
+            )
+    }
+
+    /// The parentheses that are open before lexeme `at`.
+    fn open_parens(&self, at: usize) -> Vec<Span> {
+        let mut open = Vec::new();
+        for lexeme in &self.lexemes[..at] {
+            match lexeme.kind {
+                Kind::OpenParen => open.push(lexeme.span),
+                Kind::CloseParen => drop(open.pop()),
+                _ => {}
+            }
+        }
+        open
+    }
+}

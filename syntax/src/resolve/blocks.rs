@@ -1,0 +1,197 @@
+//! Matches braces, and checks that each `timed` block is a round trip.
+
+use super::Resolver;
+use crate::ast::{Block, Statement, StatementKind};
+use crate::characters::quoted;
+use crate::{Diagnostic, MessageId, Span, Timed};
+
+/// The blocks that are open, outermost first.
+#[derive(Default)]
+pub(super) struct Blocks {
+    open: Vec<OpenBlock>,
+    /// An `environment` block that another statement has cut short, whose `}` may yet come.
+    interrupted: Option<(OpenBlock, Span)>,
+}
+
+struct OpenBlock {
+    block: Block,
+    header: Span,
+    /// A broken header has had its error, so the block gets no other.
+    is_sound: bool,
+    /// `None` for a message with an error.
+    messages: Vec<Option<MessageId>>,
+    /// The header of the first block inside it.
+    inner: Option<Span>,
+    /// Where its `}` would go, if it has none.
+    likely_end: Span,
+}
+
+impl Blocks {
+    pub(super) fn add_message(&mut self, message: Option<MessageId>) {
+        if let Some(innermost) = self.open.last_mut() {
+            innermost.messages.push(message);
+        }
+    }
+
+    pub(super) fn takes_settings(&self) -> bool {
+        self.interrupted.is_some()
+            || self
+                .open
+                .last()
+                .is_some_and(|open| open.block != Block::Timed)
+    }
+}
+
+impl Resolver<'_> {
+    /// Sets an `environment` block aside at the first statement that cannot be in it.
+    pub(super) fn place_in_blocks(&mut self, statement: &Statement) {
+        let open = &mut self.blocks.open;
+        let Some(block) = open
+            .last_mut()
+            .filter(|open| open.block == Block::Environment)
+        else {
+            return;
+        };
+        match statement.kind {
+            StatementKind::Close => {}
+            StatementKind::Setting(_)
+            | StatementKind::Unreadable
+            | StatementKind::UnreadableDeclaration => {
+                block.likely_end = statement.span;
+            }
+            _ => {
+                let interrupted = open.pop().map(|block| (block, statement.span));
+                if let Some((earlier, _)) =
+                    std::mem::replace(&mut self.blocks.interrupted, interrupted)
+                {
+                    self.report_unclosed(&earlier);
+                }
+            }
+        }
+    }
+
+    pub(super) fn open_block(&mut self, block: Block, is_sound: bool) {
+        let header = self.statement;
+        if let Some(outer) = self.blocks.open.last_mut() {
+            outer.inner.get_or_insert(header);
+        }
+        self.blocks.open.push(OpenBlock {
+            block,
+            header,
+            is_sound: is_sound || self.layout.source(header).ends_with('{'),
+            messages: Vec::new(),
+            inner: None,
+            likely_end: header,
+        });
+    }
+
+    pub(super) fn close_block(&mut self) {
+        let brace = self.statement;
+        if let Some(open) = self.blocks.open.pop() {
+            match (open.block, open.inner) {
+                (Block::Timed, Some(inner)) => {
+                    let error = Diagnostic::error(
+                        "timed",
+                        inner,
+                        "a `timed` block cannot hold another block",
+                    );
+                    self.errors
+                        .push(error.with_help("write rounds as `timed` blocks one after another"));
+                }
+                (Block::Timed, None) => self.add_timed(&open, open.header.to(brace)),
+                _ => {}
+            }
+        } else if let Some((_, intruder)) = self.blocks.interrupted.take() {
+            let error = Diagnostic::error(
+                "misplaced",
+                intruder,
+                "an `environment` block holds only settings",
+            );
+            self.errors
+                .push(error.with_help("move this statement out of the block"));
+        } else {
+            let error = Diagnostic::error("syntax", brace, "this `}` closes nothing");
+            self.errors.push(error.with_fix("Remove it", [(brace, "")]));
+        }
+    }
+
+    pub(super) fn finish_blocks(&mut self) {
+        let Blocks { open, interrupted } = std::mem::take(&mut self.blocks);
+        for block in open
+            .iter()
+            .chain(interrupted.iter().map(|(block, _)| block))
+        {
+            self.report_unclosed(block);
+        }
+    }
+
+    fn report_unclosed(&mut self, open: &OpenBlock) {
+        if !open.is_sound || open.block == Block::Unknown {
+            return;
+        }
+        let error = Diagnostic::error("unclosed", open.header, "this block is never closed")
+            .with_help("end it with `}`");
+        let (title, last) = match (open.block, self.first_response(open)) {
+            (Block::Timed, Some(id)) => (
+                format!("Close it after message {}", id.number()),
+                self.protocol.messages[id.0].span,
+            ),
+            (Block::Timed, None) => return self.errors.push(error),
+            _ => ("Close it".into(), open.likely_end),
+        };
+        let newlines = &self.layout.newlines;
+        let next = newlines.get(newlines.partition_point(|newline| newline.start < last.end));
+        let end = Span::at(next.map_or(self.layout.text.len(), |newline| newline.start));
+        let brace = format!("{}}}", self.layout.line_end);
+        self.errors.push(error.with_fix(title, [(end, brace)]));
+    }
+
+    fn first_response(&self, open: &OpenBlock) -> Option<MessageId> {
+        let request = (*open.messages.first()?)?;
+        let mut messages = open.messages.iter().flatten().copied();
+        messages.find(|&message| self.answers(message, request))
+    }
+
+    fn answers(&self, response: MessageId, request: MessageId) -> bool {
+        let messages = &self.protocol.messages;
+        let (response, request) = (&messages[response.0], &messages[request.0]);
+        (response.from, response.to) == (request.to, request.from)
+    }
+
+    fn add_timed(&mut self, open: &OpenBlock, span: Span) {
+        match open.messages[..] {
+            [Some(request), .., Some(response)] if self.answers(response, request) => {
+                self.protocol.timed.push(Timed {
+                    request,
+                    response,
+                    span,
+                });
+            }
+            [Some(request), .., Some(last)] => {
+                let protocol = &self.protocol;
+                let request = &protocol.messages[request.0];
+                let [verifier, prover] =
+                    [request.from, request.to].map(|role| quoted(&protocol.roles[role.0].text));
+                let message = format!(
+                    "the last message of a `timed` block must go from {prover} to {verifier}"
+                );
+                let help = format!(
+                    "the block's first message makes {verifier} the verifier and {prover} the prover"
+                );
+                let error = Diagnostic::error("timed", protocol.messages[last.0].span, message);
+                self.errors.push(error.with_help(help));
+            }
+            [] | [Some(_)] if open.is_sound => {
+                let error = Diagnostic::error(
+                    "timed",
+                    open.header,
+                    "a `timed` block needs two or more messages",
+                );
+                self.errors.push(error.with_help(
+                    "it starts with the verifier's request and ends with the prover's response",
+                ));
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The statements that declare names.
+
+use super::Resolver;
+use crate::ast::{Signature, Term};
+use crate::{
+    Fresh, FreshId, Function, FunctionId, Let, LetId, MAX_ROLES, MAX_TERM_NODES, RoleId, Span,
+    Symbol,
+};
+
+impl Resolver<'_> {
+    pub(super) fn declare_roles(&mut self, names: &[Span], is_sound: bool) {
+        self.scope.after_declarations = Some(self.statement);
+        for &span in names {
+            let id = RoleId(self.protocol.roles.len());
+            if !is_sound && self.is_declared_elsewhere(span) {
+                continue;
+            }
+            if id.0 == MAX_ROLES {
+                let message = format!("a protocol can have at most {MAX_ROLES} roles");
+                self.limit_once("too many roles", span, message);
+                self.excuse(span);
+            } else if let Some(name) = self.declare(span, Symbol::Role(id)) {
+                self.protocol.roles.push(name);
+            }
+        }
+    }
+
+    pub(super) fn declare_fresh(&mut self, owner: Span, names: &[Span], is_sound: bool) {
+        let owner = self.role(owner);
+        self.scope.after_declarations = Some(self.statement);
+        for &span in names {
+            let id = FreshId(self.protocol.fresh.len());
+            if !is_sound && self.is_declared_elsewhere(span) {
+                continue;
+            }
+            match owner {
+                Some(owner) => {
+                    let name = self.declare(span, Symbol::Fresh(id));
+                    self.protocol
+                        .fresh
+                        .extend(name.map(|name| Fresh { name, owner }));
+                }
+                None => self.excuse(span),
+            }
+        }
+    }
+
+    pub(super) fn declare_functions(&mut self, signatures: &[Signature]) {
+        self.scope.after_declarations = Some(self.statement);
+        for signature in signatures {
+            let what = "the number of a function's arguments";
+            let arity =
+                (signature.arity).and_then(|span| self.count(span, what, MAX_TERM_NODES - 1));
+            let id = FunctionId(self.protocol.functions.len());
+            if let Some(name) = self.declare(signature.name, Symbol::Function(id)) {
+                if arity.is_none() {
+                    self.scope.without_arity.insert(id);
+                }
+                let arity = arity.unwrap_or(1);
+                self.protocol.functions.push(Function { name, arity });
+            }
+        }
+    }
+
+    pub(super) fn declare_let(&mut self, name: Span, value: &Term) {
+        let (value, shape) = self.whole_term(value);
+        let id = LetId(self.protocol.lets.len());
+        if let Some(name) = self.declare(name, Symbol::Let(id)) {
+            let span = self.statement;
+            self.shapes.push(shape.abbreviated(&value));
+            self.protocol.lets.push(Let { name, value, span });
+        }
+    }
+
+    /// Whether a name saved from a broken list is more likely a use than a declaration.
+    fn is_declared_elsewhere(&self, span: Span) -> bool {
+        self.scope.get(&self.layout.word(span)).is_some()
+    }
+
+    fn excuse(&mut self, span: Span) {
+        self.scope
+            .excused
+            .insert(self.layout.word(span).into_owned());
+    }
+}

@@ -1,0 +1,176 @@
+//! The error for an unknown name: what may have been meant, and how to declare it.
+
+use super::Resolver;
+use crate::characters::{is_line_end, quoted};
+use crate::suggest::closest;
+use crate::symbol::Builtin;
+use crate::{Diagnostic, MAX_ROLES, RoleId, Span};
+
+/// What the place of a name calls for.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    Role,
+    Value,
+    Function { arity: usize },
+}
+
+/// What other tools call our built-ins.
+const SYNONYMS: [(&str, &str); 16] = [
+    ("hash", "h"),
+    ("sha256", "h"),
+    ("hmac", "mac"),
+    ("enc", "senc"),
+    ("encrypt", "senc"),
+    ("penc", "aenc"),
+    ("pke_enc", "aenc"),
+    ("sig", "sign"),
+    ("signature", "sign"),
+    ("pub", "pk"),
+    ("pubkey", "pk"),
+    ("priv", "sk"),
+    ("ltk", "sk"),
+    ("k", "sh"),
+    ("key", "sh"),
+    ("shk", "sh"),
+];
+
+impl Resolver<'_> {
+    pub(super) fn report_unknown(&mut self, span: Span, wanted: Wanted) {
+        let word = self.layout.word(span);
+        if self.errors.is_full()
+            || self.scope.excused.contains(&*word)
+            || !self.reported.insert(word.to_string())
+        {
+            return;
+        }
+        let name = quoted(&word);
+        let error = match self.scope.anywhere.get(&*word) {
+            Some(&later) if later.start < self.statement.end => Diagnostic::error(
+                "unknown-name",
+                span,
+                format!("{name} is used in its own declaration"),
+            ),
+            Some(&later) => {
+                let line = self.line_of(later);
+                let message = format!("{name} is used before its declaration on line {line}");
+                self.scope.excused.insert(word.to_string());
+                Diagnostic::error("unknown-name", span, message)
+                    .with_help("move the declaration above this line")
+            }
+            None => self.undeclared(span, &word, wanted),
+        };
+        if matches!(wanted, Wanted::Role) && self.protocol.roles.is_empty() {
+            // With no `roles` line at all, every line would say the same.
+            self.scope.excused.insert(word.into_owned());
+        }
+        self.errors.push(error);
+    }
+
+    fn undeclared(&self, span: Span, word: &str, wanted: Wanted) -> Diagnostic {
+        let protocol = &self.protocol;
+        let roles = protocol.roles.iter().map(|role| role.text.as_str());
+        let error = |sort| {
+            Diagnostic::error(
+                "unknown-name",
+                span,
+                format!("unknown {sort} {}", quoted(word)),
+            )
+        };
+        match wanted {
+            Wanted::Role => {
+                let error = error("role").with_help("declare it in `roles`");
+                self.offer_role(error.with_suggestion(closest(word, roles)), word)
+            }
+            Wanted::Value => {
+                let fresh = protocol.fresh.iter().map(|fresh| fresh.name.text.as_str());
+                let lets = protocol.lets.iter().map(|one| one.name.text.as_str());
+                let constant = format!("\"{word}\"");
+                let help = format!(
+                    "declare it with `fresh` or `let`, or write {} for a constant",
+                    quoted(&constant)
+                );
+                let mut error = error("name").with_help(help);
+                error = error.with_suggestion(closest(word, fresh.chain(lets).chain(roles)));
+                let owners = (0..protocol.roles.len()).map(RoleId);
+                for owner in owners.filter(|&owner| self.actor.is_none_or(|actor| actor == owner)) {
+                    error = self.offer_fresh(error, word, owner);
+                }
+                if word.starts_with(char::is_uppercase) {
+                    error = self.offer_role(error, word);
+                }
+                error.with_replacement(&constant)
+            }
+            Wanted::Function { arity } => {
+                let declared = protocol.functions.iter().map(|one| one.name.text.as_str());
+                let builtins = Builtin::ALL.iter().map(|builtin| builtin.name);
+                let lower = word.to_lowercase();
+                let synonym = SYNONYMS.iter().find(|(theirs, _)| *theirs == lower);
+                let meant = synonym
+                    .map(|&(_, ours)| ours)
+                    .or_else(|| closest(word, builtins.chain(declared)));
+                let line = format!("function {word}/{}", arity.max(1));
+                let error =
+                    error("function").with_help(format!("declare it with {}", quoted(&line)));
+                let title = format!("Declare {} as a function", quoted(word));
+                error
+                    .with_suggestion(meant)
+                    .with_fix(title, [self.new_declaration(&line)])
+            }
+        }
+    }
+
+    fn offer_role(&self, error: Diagnostic, word: &str) -> Diagnostic {
+        let edit = match self.protocol.roles.last() {
+            _ if self.protocol.roles.len() == MAX_ROLES => return error,
+            Some(last) => (Span::at(last.span.end), format!(", {word}")),
+            None => self.new_declaration(&format!("roles {word}")),
+        };
+        error.with_fix(format!("Declare {} as a role", quoted(word)), [edit])
+    }
+
+    fn offer_fresh(&self, error: Diagnostic, word: &str, owner: RoleId) -> Diagnostic {
+        let role = &self.protocol.roles[owner.0].text;
+        let edit = match self
+            .protocol
+            .fresh
+            .iter()
+            .rfind(|fresh| fresh.owner == owner)
+        {
+            Some(last) => (Span::at(last.name.span.end), format!(", {word}")),
+            None => self.new_declaration(&format!("fresh {role}: {word}")),
+        };
+        let title = format!(
+            "Declare {} as a fresh value of {}",
+            quoted(word),
+            quoted(role)
+        );
+        error.with_fix(title, [edit])
+    }
+
+    /// An edit that adds `line` after the declarations so far, or else before this statement.
+    fn new_declaration(&self, line: &str) -> (Span, String) {
+        let layout = self.layout;
+        let after = self
+            .scope
+            .after_declarations
+            .or(self.said.get("protocol").copied());
+        let next_line_end = after.and_then(|after| {
+            let at = layout
+                .newlines
+                .partition_point(|newline| newline.start < after.end);
+            layout
+                .newlines
+                .get(at)
+                .filter(|newline| newline.end <= self.statement.start)
+        });
+        let offset = next_line_end.map_or_else(
+            || {
+                layout.text[..self.statement.start]
+                    .rfind(is_line_end)
+                    .map_or(0, |at| at + 1)
+            },
+            |newline| newline.end,
+        );
+        (Span::at(offset), format!("{line}{}", layout.line_end))
+    }
+}

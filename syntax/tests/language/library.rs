@@ -1,0 +1,43 @@
+//! The shipped protocols are sound and formatted.
+
+use std::path::{Path, PathBuf};
+
+use dbp_syntax::{format, parse};
+
+pub(crate) fn library() -> Vec<(PathBuf, String)> {
+    let mut folders = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("../protocols")];
+    let mut files = Vec::new();
+    while let Some(folder) = folders.pop() {
+        for entry in folder.read_dir().unwrap() {
+            let path = entry.unwrap().path();
+            if path.is_dir() {
+                folders.push(path);
+            } else if path.extension().is_some_and(|extension| extension == "dbp") {
+                let text = std::fs::read_to_string(&path).unwrap();
+                files.push((path, text));
+            }
+        }
+    }
+    assert!(files.len() > 30);
+    files.sort();
+    files
+}
+
+#[test]
+fn every_protocol_is_read_whole() {
+    for (path, text) in library() {
+        let (protocol, diagnostics) = parse(&text);
+        assert_eq!(diagnostics, [], "{path:?}");
+        let code = || text.lines().filter(|line| !line.trim().starts_with("//"));
+        let count = |mark: &str| code().filter(|line| line.contains(mark)).count();
+        assert_eq!(protocol.messages.len(), count(" -> "), "{path:?}");
+        assert_eq!(protocol.timed.len(), count("timed {"), "{path:?}");
+    }
+}
+
+#[test]
+fn every_protocol_is_formatted() {
+    for (path, text) in library() {
+        assert_eq!(format(&text).unwrap(), text, "{path:?}");
+    }
+}
