@@ -1,3 +1,54 @@
 //! The `dbp` command line.
 
-fn main() {}
+mod batch;
+mod commands;
+mod input;
+mod output;
+mod progress;
+mod search;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{check, completions, diagram, fmt, strands};
+
+/// Finds mafia, distance, hijacking and terrorist frauds in distance-bounding protocols.
+#[derive(Parser)]
+#[command(name = "dbp", bin_name = "dbp", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check protocols, and show each attack
+    Check(check::Args),
+    /// Print each role's strand: what it sends, learns and checks
+    Strands(strands::Args),
+    /// Draw the honest run or an attack
+    Diagram(diagram::Args),
+    /// Format protocols, keeping comments
+    Fmt(fmt::Args),
+    /// Run the language server
+    Lsp {
+        /// Talk over stdin and stdout, as it does anyway
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print a script that completes dbp's commands in a shell
+    Completions(completions::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Check(args) => check::run(&args),
+        Command::Strands(args) => strands::run(&args),
+        Command::Diagram(args) => diagram::run(&args),
+        Command::Fmt(args) => fmt::run(&args),
+        Command::Lsp { stdio: _ } => return dbp_lsp::serve(),
+        Command::Completions(args) => completions::run(&args),
+    };
+    result.unwrap_or_else(output::Failure::report).into()
+}

@@ -1,0 +1,112 @@
+//! `dbp check`: the verdicts for files, folders or stdin.
+
+use std::num::NonZero;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
+use std::{io, thread};
+
+use clap::{ValueEnum, ValueHint};
+use dbp_report::{Checked, Tally};
+use dbp_solver::Options;
+use dbp_syntax::{Diagnostic, Span};
+
+use crate::batch;
+use crate::input::{Input, gather};
+use crate::output::{Failure, Pipe, Status, colour, print};
+use crate::progress::Progress;
+use crate::search::{Search, up_to};
+
+const MAX_JOBS: usize = 256;
+
+#[derive(clap::Args)]
+#[command(after_help = "Exit status, first match wins:
+  2  an input is unreadable or invalid, or the call is wrong
+  1  there is an attack
+  3  a claim is unknown
+  0  every claim is safe")]
+pub(crate) struct Args {
+    /// Files, folders (every .dbp file below them), or - for stdin
+    #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
+    paths: Vec<PathBuf>,
+    /// How to write the results
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    format: Format,
+    #[command(flatten)]
+    search: Search,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = up_to::<MAX_JOBS>)]
+    jobs: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    /// Each attack as a chart and steps, then every verdict
+    Text,
+    /// One document, for scripts
+    Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// One self-contained page
+    Html,
+}
+
+pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
+    let inputs = gather(&args.paths);
+    let options = args.search.options();
+    let cores = || thread::available_parallelism().map_or(1, NonZero::get);
+    let jobs = args.jobs.unwrap_or_else(cores);
+    let colour = colour(&io::stdout());
+
+    let mut tally = Tally::default();
+    let mut files = Vec::new();
+    let mut written = Ok(Pipe::Open);
+    Progress::during(inputs.len(), |progress| {
+        let work = |input: &Input| progress.step(&input.name(), || check(input, &options));
+        batch::run(&inputs, jobs, work, |file| {
+            tally.add(&file);
+            if args.format != Format::Text {
+                files.push(file);
+            } else if matches!(written, Ok(Pipe::Open)) {
+                written = progress.aside(|| print(file.to_text(colour)));
+                if !matches!(written, Ok(Pipe::Open)) {
+                    // What is left becomes unknown, so the status never says "all safe" unchecked.
+                    options.cancel.cancel();
+                }
+            }
+        });
+    });
+    written?;
+    print(match args.format {
+        Format::Text => format!("{tally}\n"),
+        Format::Json => dbp_report::json(&files),
+        Format::Sarif => dbp_report::sarif(&files),
+        Format::Html => dbp_report::html(&files),
+    })?;
+    Ok(status(tally))
+}
+
+/// Checks one file. A bug that it sets off does not cost the others their results.
+fn check(input: &Input, options: &Options) -> Checked {
+    let checked = panic::catch_unwind(AssertUnwindSafe(|| {
+        let file = input.load();
+        let outcomes = file.model().map(|model| model.check(options));
+        file.with_outcomes(outcomes.unwrap_or_default())
+    }));
+    checked.unwrap_or_else(|_| {
+        let message = "dbp failed on this file, which is a bug in dbp";
+        let error = Diagnostic::error("internal", Span::default(), message);
+        Checked::refused(input.name(), error)
+    })
+}
+
+fn status(tally: Tally) -> Status {
+    if tally.invalid > 0 {
+        Status::Error
+    } else if tally.attacked > 0 {
+        Status::Negative
+    } else if tally.unknown > 0 {
+        Status::Unknown
+    } else {
+        Status::Success
+    }
+}
