@@ -1,7 +1,8 @@
 //! What the client says it supports.
 
+use dbp_report::Markup;
 use serde_json::Value;
-use tower_lsp::lsp_types::{ClientCapabilities, MarkupKind};
+use tower_lsp::lsp_types::ClientCapabilities;
 
 use crate::text::Encoding;
 
@@ -59,7 +60,7 @@ impl Feature {
 
 /// A place where the server can send either Markdown or plain text.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Prose {
+pub(crate) enum Place {
     Hover,
     Completion,
     Signature,
@@ -88,17 +89,17 @@ impl Capabilities {
     }
 
     /// The client's first choice of markup.
-    pub(crate) fn markup(&self, prose: Prose) -> MarkupKind {
-        let first = self.declared.pointer(match prose {
-            Prose::Hover => "/textDocument/hover/contentFormat/0",
-            Prose::Completion => "/textDocument/completion/completionItem/documentationFormat/0",
-            Prose::Signature => {
+    pub(crate) fn markup(&self, place: Place) -> Markup {
+        let first = self.declared.pointer(match place {
+            Place::Hover => "/textDocument/hover/contentFormat/0",
+            Place::Completion => "/textDocument/completion/completionItem/documentationFormat/0",
+            Place::Signature => {
                 "/textDocument/signatureHelp/signatureInformation/documentationFormat/0"
             }
         });
         match first.and_then(Value::as_str) {
-            Some("markdown") => MarkupKind::Markdown,
-            _ => MarkupKind::PlainText,
+            Some("markdown") => Markup::Markdown,
+            _ => Markup::Plain,
         }
     }
 

@@ -1,15 +1,14 @@
 //! The dbp language server.
 
-#![allow(
-    dead_code,
-    reason = "the features that use the rest wait for the parser and the reports"
-)]
-
 mod capabilities;
 mod configuration;
+mod cursor;
 mod diff;
 mod fault;
 mod features;
+mod manual;
+mod markup;
+mod names;
 mod outbox;
 mod progress;
 mod publisher;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use dbp_solver::{Attack, Outcome, Subject, Verdict};
+use dbp_solver::{Attack, Outcome, Property, Subject, Verdict};
 use dbp_syntax::{Protocol, Span};
 
 use crate::diff::Diff;
@@ -50,6 +50,20 @@ impl Results {
         outcomes.filter_map(|outcome| Some((outcome, own_attack(outcome)?)))
     }
 
+    /// The outcome under which an outcome's attack is shown, or `None` if it has no attack.
+    pub(crate) fn shown_as<'a>(&'a self, outcome: &'a Outcome) -> Option<&'a Outcome> {
+        let Verdict::Attack(attack) = &outcome.verdict else {
+            return None;
+        };
+        let Some(scenario) = attack.implied_by else {
+            return Some(outcome);
+        };
+        let implies = |other: &&Outcome| {
+            other.subject == outcome.subject && other.property == Property::Bounding(scenario)
+        };
+        self.outcomes().iter().find(implies)
+    }
+
     /// The outcomes, grouped by the statements that ask for them.
     pub(crate) fn by_subject(&self) -> impl Iterator<Item = &[Outcome]> {
         self.outcomes().chunk_by(|a, b| a.subject == b.subject)
@@ -80,10 +94,7 @@ impl Results {
             return span;
         }
         let (old, new) = (&self.solve.source.text, &self.now.text);
-        let diff = self
-            .diff
-            .get_or_init(|| Diff::new(old.as_str(), new.as_str()));
-        let rest = diff.follow(span);
+        let rest = self.remains(span);
         let written = old.slice(span);
         let statements = || statements(self.now.model().protocol());
         let overlaps = |other: &Span| other.start < rest.end && rest.start < other.end;
@@ -97,9 +108,33 @@ impl Results {
         }
     }
 
+    /// The 0-based line on which a statement of the solved text is now.
+    pub(crate) fn line(&self, span: Span) -> usize {
+        self.now.text.line_of(self.follow(span).start)
+    }
+
+    /// Where the statements that ask for an outcome are now: its claim, or the word `timed` of each
+    /// of its rounds.
+    pub(crate) fn headings(&self, outcome: &Outcome) -> Vec<Span> {
+        let Subject::Rounds(rounds) = &outcome.subject else {
+            return self.find(outcome.span).into_iter().collect();
+        };
+        let keyword = |&round: &usize| {
+            let start = self.protocol().timed[round].span.start;
+            self.remains(Span::new(start, start + "timed".len()))
+        };
+        let keywords = rounds.iter().map(keyword);
+        keywords.filter(|span| span.start < span.end).collect()
+    }
+
     /// Where a statement of the solved text is now, unless it was deleted.
     pub(crate) fn find(&self, span: Span) -> Option<Span> {
         Some(self.follow(span)).filter(|span| span.start < span.end)
+    }
+
+    fn remains(&self, span: Span) -> Span {
+        let (old, new) = (self.solve.source.text.as_str(), self.now.text.as_str());
+        self.diff.get_or_init(|| Diff::new(old, new)).follow(span)
     }
 
     fn is_unedited(&self) -> bool {

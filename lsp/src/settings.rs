@@ -3,11 +3,10 @@
 use std::time::Duration;
 
 use dbp_solver::Options;
-
+use dbp_syntax::MAX_RUNS;
 use serde_json::Value;
 
 pub(crate) const SECTION: &str = "dbp";
-const MAX_RUNS: usize = 16;
 const MAX_TIMEOUT_SECONDS: f64 = 86_400.0;
 
 /// When the solver runs, besides on open and on save.

@@ -1,5 +1,6 @@
 //! A document at one moment: all that a feature gets to see.
 
+use std::fmt::Display;
 use std::sync::Arc;
 
 use dbp_solver::Model;
@@ -9,7 +10,8 @@ use tower_lsp::lsp_types::{
     TextDocumentEdit, Url, WorkspaceEdit,
 };
 
-use crate::capabilities::{Capabilities, Feature};
+use crate::capabilities::{Capabilities, Feature, Place};
+use crate::markup::Writer;
 use crate::results::Results;
 use crate::source::Source;
 use crate::text::Text;
@@ -48,9 +50,13 @@ impl Snapshot {
         Location::new(self.uri.clone(), self.range(span))
     }
 
+    pub(crate) fn writer(&self, place: Place) -> Writer {
+        Writer(self.client.markup(place))
+    }
+
     /// Words about a result, marked if the result is out of date. The mark comes first, since
     /// editors cut long lines.
-    pub(crate) fn dated(&self, words: &str) -> String {
+    pub(crate) fn dated(&self, words: impl Display) -> String {
         let mark = if self.stale { "(out of date) " } else { "" };
         format!("{mark}{words}")
     }

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use dbp_solver::{Bundle, Model};
+use dbp_syntax::Token;
 
 use crate::fault::Fault;
 use crate::text::Text;
@@ -12,6 +13,7 @@ use crate::text::Text;
 pub(crate) struct Source {
     pub(crate) text: Text,
     parsed: OnceLock<(Model, Option<Fault>)>,
+    tokens: OnceLock<Vec<Token>>,
     honest_run: OnceLock<Option<Bundle>>,
 }
 
@@ -20,6 +22,7 @@ impl Source {
         Self {
             text,
             parsed: OnceLock::new(),
+            tokens: OnceLock::new(),
             honest_run: OnceLock::new(),
         }
     }
@@ -36,6 +39,11 @@ impl Source {
 
     pub(crate) fn is_valid(&self) -> bool {
         self.fault().is_none() && self.model().is_valid()
+    }
+
+    pub(crate) fn tokens(&self) -> &[Token] {
+        self.tokens
+            .get_or_init(|| dbp_syntax::tokens(self.text.as_str()))
     }
 
     pub(crate) fn honest_run(&self) -> Option<&Bundle> {

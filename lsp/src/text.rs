@@ -79,6 +79,17 @@ impl Text {
         self.content.get(span.range()).unwrap_or_default()
     }
 
+    /// The text of a span on one line, cut short if it is long.
+    pub(crate) fn excerpt(&self, span: Span) -> String {
+        const LONGEST: usize = 120;
+        let words: Vec<_> = self.slice(span).split_whitespace().take(LONGEST).collect();
+        let mut excerpt = words.join(" ");
+        if let Some((cut, _)) = excerpt.char_indices().nth(LONGEST) {
+            excerpt.replace_range(cut.., "…");
+        }
+        excerpt
+    }
+
     /// The text with `range`, or all of it, replaced.
     pub(crate) fn edited(&self, range: Option<Range>, replacement: &str) -> Self {
         let span = range.map_or(Span::new(0, self.content.len()), |range| self.span(range));

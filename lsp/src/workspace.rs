@@ -11,6 +11,7 @@ use tower_lsp::Client;
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
 
 use crate::capabilities::{Capabilities, Feature};
+use crate::markup::notice;
 use crate::outbox::{News, Outbox};
 use crate::progress::{Progress, Underway};
 use crate::results::{Results, Solve};
@@ -133,8 +134,8 @@ impl Workspace {
         document.results = document.results.as_ref().map(follow);
         document.source = source;
         document.activity = match self.settings().analyze {
-            Analyze::OnSave => Activity::Idle,
-            Analyze::OnType => {
+            Analyze::OnSave if !is_untitled(uri) => Activity::Idle,
+            _ => {
                 let (this, uri) = (self.clone(), uri.clone());
                 let _task = Task::spawn(Cancel::default(), async move {
                     tokio::time::sleep(PAUSE).await;
@@ -185,7 +186,7 @@ impl Workspace {
         let this = self.clone();
         let options = bounds.options();
         Task::spawn(options.cancel.clone(), async move {
-            let title = format!("Checking {}", source.model().protocol().title.text);
+            let title = notice(format!("Checking {}", source.model().protocol().title.text));
             let _underway = this.underway(title, &options.cancel);
             let solved = source.clone();
             let mut check = Box::pin(this.workers.run(move || solved.model().check(&options)));
@@ -220,4 +221,9 @@ impl Workspace {
 fn is_final(results: &Results) -> bool {
     let mut verdicts = results.outcomes().iter().map(|outcome| &outcome.verdict);
     results.solve.outcomes.is_ok() && !verdicts.any(|v| matches!(v, Verdict::Unknown(_)))
+}
+
+/// Whether a buffer has no file yet, so that no save will come. Neovim names those `file://`.
+fn is_untitled(uri: &Url) -> bool {
+    uri.scheme() == "untitled" || uri.as_str() == "file:///"
 }

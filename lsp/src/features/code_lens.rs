@@ -1,0 +1,47 @@
+//! The verdicts, with their bounds, over each `timed` block and claim.
+
+use dbp_report::label;
+use dbp_solver::Outcome;
+use serde_json::json;
+use tower_lsp::lsp_types::{CodeLens, Command};
+
+use super::commands::Action;
+use crate::capabilities::Feature;
+use crate::results::Results;
+use crate::snapshot::Snapshot;
+
+/// The command of the clients that can show a bundle themselves.
+const SHOW_ATTACK: &str = "dbp.showAttack";
+
+pub(crate) fn lenses(document: &Snapshot) -> Vec<CodeLens> {
+    let Some(results) = &document.results else {
+        return Vec::new();
+    };
+    let mut lenses = Vec::new();
+    for outcomes in results.by_subject() {
+        for heading in results.headings(&outcomes[0]) {
+            lenses.extend(outcomes.iter().enumerate().map(|(index, outcome)| {
+                // The lenses of one line read as one, so one mark does for all.
+                let title = match index {
+                    0 => document.dated(label(outcome)),
+                    _ => label(outcome),
+                };
+                CodeLens {
+                    range: document.range(heading),
+                    command: Some(command(document, results, outcome, title)),
+                    data: None,
+                }
+            }));
+        }
+    }
+    lenses
+}
+
+fn command(document: &Snapshot, results: &Results, outcome: &Outcome, title: String) -> Command {
+    if !document.client.has(Feature::ShowAttack) {
+        return Action::ExplainResult(results.id(outcome)).command(document, title);
+    }
+    let id = results.shown_as(outcome).map(|shown| results.id(shown));
+    let arguments = vec![json!(document.uri), json!(id)];
+    Command::new(title, SHOW_ATTACK.into(), Some(arguments))
+}

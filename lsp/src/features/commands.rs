@@ -1,0 +1,87 @@
+//! The commands that the server carries out for code lenses and code actions.
+
+use dbp_report::{Story, summary};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{Command, ExecuteCommandParams, MessageType, ShowDocumentParams, Url};
+
+use crate::capabilities::Feature;
+use crate::markup::notice;
+use crate::snapshot::Snapshot;
+use crate::workspace::Workspace;
+
+const EXPLAIN_RESULT: &str = "dbp.explainResult";
+pub(crate) const ALL: [&str; 1] = [EXPLAIN_RESULT];
+
+/// A command, with what follows the document's URI among its arguments.
+pub(crate) enum Action {
+    /// Tells the result with this id, and selects its first offending message.
+    ExplainResult(String),
+}
+
+impl Action {
+    pub(crate) fn command(self, document: &Snapshot, title: String) -> Command {
+        let (name, subject) = match self {
+            Self::ExplainResult(id) => (EXPLAIN_RESULT, json!(id)),
+        };
+        Command::new(title, name.into(), Some(vec![json!(document.uri), subject]))
+    }
+
+    fn parse(params: &ExecuteCommandParams) -> Result<Self> {
+        match params.command.as_str() {
+            EXPLAIN_RESULT => argument(params, 1).map(Self::ExplainResult),
+            other => Err(Error::invalid_params(format!(
+                "there is no command {other}"
+            ))),
+        }
+    }
+}
+
+/// Carries out a command. Its result is the sentence that it showed.
+pub(crate) async fn execute(workspace: &Workspace, params: ExecuteCommandParams) -> Result<Value> {
+    let (action, uri): (_, Url) = (Action::parse(&params)?, argument(&params, 0)?);
+    let not_open = || Error::invalid_params(format!("{uri} is not open"));
+    let document = workspace.snapshot(&uri).ok_or_else(not_open)?;
+    let answer = match action {
+        Action::ExplainResult(id) => explain_result(workspace, &document, &id)?,
+    };
+    let client = &workspace.client;
+    client
+        .show_message(MessageType::INFO, notice(&answer))
+        .await;
+    Ok(answer.into())
+}
+
+fn explain_result(workspace: &Workspace, document: &Snapshot, id: &str) -> Result<String> {
+    let missing = || Error::invalid_params(format!("there is no result {id}"));
+    let results = document.results.as_deref().ok_or_else(missing)?;
+    let mut outcomes = results.outcomes().iter();
+    let outcome = outcomes.find(|o| results.id(o) == id).ok_or_else(missing)?;
+    let story = Story::attack(results.protocol(), outcome);
+    let offences = story.map(|story| story.offences()).unwrap_or_default();
+    let first = offences.iter().find_map(|first| results.find(first.span));
+    if let Some(span) = first.filter(|_| document.client.has(Feature::ShowDocument)) {
+        let show = ShowDocumentParams {
+            uri: document.uri.clone(),
+            external: None,
+            take_focus: Some(true),
+            selection: Some(document.range(span)),
+        };
+        // In a task of its own, since tower-lsp panics if this request is dropped on cancellation.
+        let client = workspace.client.clone();
+        tokio::spawn(async move { client.show_document(show).await });
+    }
+    Ok(document.dated(summary(results.protocol(), outcome)))
+}
+
+fn argument<T: DeserializeOwned>(params: &ExecuteCommandParams, index: usize) -> Result<T> {
+    let value = params.arguments.get(index).cloned().unwrap_or_default();
+    serde_json::from_value(value).map_err(|error| {
+        Error::invalid_params(format!(
+            "argument {} of {}: {error}",
+            index + 1,
+            params.command
+        ))
+    })
+}

@@ -1,0 +1,43 @@
+//! Definition, references and highlights.
+
+use tower_lsp::lsp_types::{
+    DocumentHighlight, DocumentHighlightKind, GotoDefinitionResponse, Location, ReferenceContext,
+};
+
+use crate::names;
+use crate::snapshot::Snapshot;
+
+pub(crate) fn definition(document: &Snapshot, offset: usize) -> Option<GotoDefinitionResponse> {
+    let symbol = names::at(document.protocol(), offset)?.symbol;
+    let name = names::declaration(document.protocol(), symbol)?;
+    Some(document.location(name.span).into())
+}
+
+pub(crate) fn references(
+    document: &Snapshot,
+    offset: usize,
+    context: ReferenceContext,
+) -> Option<Vec<Location>> {
+    let is_use = |found: &DocumentHighlight| found.kind == Some(DocumentHighlightKind::READ);
+    let all = highlights(document, offset)?.into_iter();
+    let wanted = all.filter(|found| context.include_declaration || is_use(found));
+    Some(
+        wanted
+            .map(|found| Location::new(document.uri.clone(), found.range))
+            .collect(),
+    )
+}
+
+pub(crate) fn highlights(document: &Snapshot, offset: usize) -> Option<Vec<DocumentHighlight>> {
+    let symbol = names::at(document.protocol(), offset)?.symbol;
+    let declared = names::declaration(document.protocol(), symbol).map(|name| name.span);
+    let places = names::places(&document.source, symbol).into_iter();
+    let highlights = places.map(|span| DocumentHighlight {
+        range: document.range(span),
+        kind: Some(match declared == Some(span) {
+            true => DocumentHighlightKind::WRITE,
+            false => DocumentHighlightKind::READ,
+        }),
+    });
+    Some(highlights.collect())
+}

@@ -1,0 +1,100 @@
+//! Colours each token by what it means, which a grammar cannot know for names.
+
+use std::collections::HashMap;
+
+use dbp_syntax::{Occurrence, Span, Symbol, TokenKind};
+use tower_lsp::lsp_types::{
+    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens,
+    SemanticTokensLegend, SemanticTokensResult,
+};
+
+use crate::snapshot::Snapshot;
+
+const TYPES: [Type; 10] = [
+    Type::KEYWORD,
+    Type::TYPE,
+    Type::VARIABLE,
+    Type::FUNCTION,
+    Type::MACRO,
+    Type::PROPERTY,
+    Type::STRING,
+    Type::NUMBER,
+    Type::OPERATOR,
+    Type::COMMENT,
+];
+const MODIFIERS: [SemanticTokenModifier; 2] = [
+    SemanticTokenModifier::DECLARATION,
+    SemanticTokenModifier::DEFAULT_LIBRARY,
+];
+
+pub(crate) fn legend() -> SemanticTokensLegend {
+    SemanticTokensLegend {
+        token_types: TYPES.into(),
+        token_modifiers: MODIFIERS.into(),
+    }
+}
+
+pub(crate) fn tokens(document: &Snapshot) -> SemanticTokensResult {
+    let text = document.text();
+    let occurrences = document.protocol().occurrences.iter();
+    let names: HashMap<_, _> = occurrences.map(|name| (name.span, name)).collect();
+    let mut data = Vec::new();
+    let mut last = Position::default();
+    for token in document.source.tokens() {
+        let name = names.get(&token.span).copied();
+        let Some(token_type) = type_index(token.kind, name) else {
+            continue;
+        };
+        // Few clients take a token that spans lines, so a comment goes line by line.
+        for number in text.line_of(token.span.start)..=text.line_of(token.span.end) {
+            let line = text.line(number);
+            let part = Span::new(
+                line.start.max(token.span.start),
+                line.end.min(token.span.end),
+            );
+            if part.start >= part.end {
+                continue;
+            }
+            let range = text.range(part);
+            let origin = if range.start.line == last.line {
+                last.character
+            } else {
+                0
+            };
+            data.push(SemanticToken {
+                delta_line: range.start.line - last.line,
+                delta_start: range.start.character - origin,
+                length: range.end.character - range.start.character,
+                token_type,
+                token_modifiers_bitset: name.map_or(0, modifiers),
+            });
+            last = range.start;
+        }
+    }
+    let result_id = None;
+    SemanticTokens { result_id, data }.into()
+}
+
+fn type_index(kind: TokenKind, name: Option<&Occurrence>) -> Option<u32> {
+    let wanted = match (kind, name.map(|name| name.symbol)) {
+        (_, Some(Symbol::Role(_))) => Type::TYPE,
+        (_, Some(Symbol::Fresh(_))) => Type::VARIABLE,
+        (_, Some(Symbol::Let(_))) => Type::MACRO,
+        (_, Some(Symbol::Function(_) | Symbol::Builtin(_))) => Type::FUNCTION,
+        (TokenKind::Keyword, _) => Type::KEYWORD,
+        (TokenKind::Key, _) => Type::PROPERTY,
+        (TokenKind::Text, _) => Type::STRING,
+        (TokenKind::Number | TokenKind::Unit, _) => Type::NUMBER,
+        (TokenKind::Arrow | TokenKind::Caret, _) => Type::OPERATOR,
+        (TokenKind::Comment | TokenKind::Label, _) => Type::COMMENT,
+        _ => return None,
+    };
+    TYPES
+        .iter()
+        .zip(0..)
+        .find_map(|(known, index)| (*known == wanted).then_some(index))
+}
+
+fn modifiers(name: &Occurrence) -> u32 {
+    u32::from(name.is_declaration) | u32::from(matches!(name.symbol, Symbol::Builtin(_))) << 1
+}

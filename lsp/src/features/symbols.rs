@@ -1,0 +1,122 @@
+//! The outline: declarations, messages within their `timed` blocks, leaks and claims.
+//!
+//! It uses only the kinds of symbol that every client knows.
+
+use dbp_syntax::{MessageId, Span, Symbol};
+use tower_lsp::lsp_types::{
+    DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind,
+};
+
+use crate::capabilities::Feature;
+use crate::names;
+use crate::snapshot::Snapshot;
+
+pub(crate) fn symbols(document: &Snapshot) -> DocumentSymbolResponse {
+    let tree = outline(document);
+    if document.client.has(Feature::SymbolTree) {
+        return tree.into();
+    }
+    let mut flat = Vec::new();
+    for parent in &tree {
+        flat.push(flatten(document, parent, None));
+        let children = parent.children.iter().flatten();
+        flat.extend(children.map(|child| flatten(document, child, Some(parent))));
+    }
+    flat.into()
+}
+
+fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
+    let (protocol, text) = (document.protocol(), document.text());
+    let role = |id: dbp_syntax::RoleId| &protocol.roles[id.0].text;
+    let message = |index: usize| {
+        let message = &protocol.messages[index];
+        let (from, to) = (role(message.from), role(message.to));
+        let name = format!("{}. {from} -> {to}", MessageId(index).number());
+        let body = text.excerpt(message.body.span);
+        symbol(document, name, Some(body), SymbolKind::METHOD, message.span)
+    };
+    let mut all = Vec::new();
+    for (declared, name) in names::declared(protocol) {
+        let kind = match declared {
+            Symbol::Role(_) => SymbolKind::CLASS,
+            Symbol::Fresh(_) => SymbolKind::VARIABLE,
+            Symbol::Let(_) => SymbolKind::CONSTANT,
+            Symbol::Function(_) | Symbol::Builtin(_) => SymbolKind::FUNCTION,
+        };
+        let detail = names::signature(&document.source, declared);
+        all.push(symbol(
+            document,
+            name.text.clone(),
+            Some(detail),
+            kind,
+            name.span,
+        ));
+    }
+    let mut untimed: Vec<_> = (0..protocol.messages.len()).collect();
+    for round in &protocol.timed {
+        let inside = round.request.0..=round.response.0;
+        untimed.retain(|index| !inside.contains(index));
+        let request = &protocol.messages[round.request.0];
+        let detail = format!("{} times {}", role(request.from), role(request.to));
+        all.push(DocumentSymbol {
+            children: Some(inside.map(message).collect()),
+            ..symbol(
+                document,
+                "timed".into(),
+                Some(detail),
+                SymbolKind::NAMESPACE,
+                round.span,
+            )
+        });
+    }
+    all.extend(untimed.into_iter().map(message));
+    let leaks = protocol
+        .leaks
+        .iter()
+        .map(|leak| (leak.span, SymbolKind::FIELD));
+    let claims = protocol
+        .claims
+        .iter()
+        .map(|claim| (claim.span, SymbolKind::BOOLEAN));
+    for (span, kind) in leaks.chain(claims) {
+        all.push(symbol(document, text.excerpt(span), None, kind, span));
+    }
+    all.sort_by_key(|symbol| symbol.range.start);
+    all
+}
+
+#[expect(deprecated, reason = "the struct cannot be built without that field")]
+fn symbol(
+    document: &Snapshot,
+    name: String,
+    detail: Option<String>,
+    kind: SymbolKind,
+    span: Span,
+) -> DocumentSymbol {
+    DocumentSymbol {
+        name,
+        detail,
+        kind,
+        tags: None,
+        deprecated: None,
+        range: document.range(span),
+        selection_range: document.range(span),
+        children: None,
+    }
+}
+
+#[expect(deprecated, reason = "the struct cannot be built without that field")]
+fn flatten(
+    document: &Snapshot,
+    symbol: &DocumentSymbol,
+    parent: Option<&DocumentSymbol>,
+) -> SymbolInformation {
+    SymbolInformation {
+        name: symbol.name.clone(),
+        kind: symbol.kind,
+        tags: None,
+        deprecated: None,
+        location: Location::new(document.uri.clone(), symbol.range),
+        container_name: parent.map(|parent| parent.name.clone()),
+    }
+}
