@@ -1,0 +1,3 @@
+-- Recognises protocols by their extension, in either case.
+
+vim.filetype.add({ extension = { dbp = "dbp", DBP = "dbp" } })

@@ -1,0 +1,69 @@
+// Turns a view into elements. Text goes in as text nodes, never as markup.
+
+import type { Analysis, Choice, Result, Step, View } from "../src/protocol";
+
+type Choose = (choice: Choice) => void;
+
+export function render({ analysis, attackId }: View, choose: Choose): Node[] {
+  if (analysis === null) {
+    return [];
+  }
+  const attack = analysis.attacks.find(({ id }) => id === attackId);
+  const svg = (attack ?? analysis.honest)?.svg;
+  return [
+    ...(svg === undefined ? [] : [tabs(analysis, attackId, choose), figure(svg)]),
+    ...section("Offending messages", "ol", "offending", attack?.offending.map(linked)),
+    ...section("Step by step", "ol", "steps", attack?.steps.map(linked)),
+    ...section("Verdicts", "ul", "verdicts", analysis.results.map(verdict)),
+  ];
+}
+
+function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children);
+  return made;
+}
+
+function section(title: string, tag: "ol" | "ul", className: string, items: Node[] = []): Node[] {
+  return items.length === 0 ? [] : [element("h2", "", title), element(tag, className, ...items)];
+}
+
+/** One button for each diagram: the attacks, then the honest run. */
+function tabs({ attacks, honest }: Analysis, attackId: string | null, choose: Choose): Node {
+  const tab = (label: string, choice: Choice): Node => {
+    const button = element("button", choice.kind, label);
+    button.setAttribute("aria-pressed", String((choice.kind === "attack" ? choice.id : null) === attackId));
+    button.addEventListener("click", () => choose(choice));
+    return button;
+  };
+  const buttons = attacks.map(({ id, claim, role }) => {
+    const ambiguous = attacks.some((other) => other.role !== role);
+    return tab(ambiguous ? `${claim} (${role})` : claim, { kind: "attack", id });
+  });
+  return element("nav", "", ...buttons, ...(honest === null ? [] : [tab("honest run", { kind: "honest" })]));
+}
+
+function figure(source: string): Node {
+  const svg = new DOMParser().parseFromString(source, "image/svg+xml").documentElement;
+  for (const arrow of svg.querySelectorAll("[data-line]")) {
+    arrow.setAttribute("role", "link");
+  }
+  const frame = element("figure", "", svg);
+  frame.style.setProperty("--natural-width", `${svg.getAttribute("width") ?? 0}px`);
+  return frame;
+}
+
+function linked({ text, range }: Step): Node {
+  const line = String(range.start.line + 1);
+  const item = element("li", "", `${text} `, element("span", "place", `line ${line}`));
+  item.dataset.line = line;
+  item.tabIndex = 0;
+  return item;
+}
+
+function verdict(result: Result): Node {
+  const item = element("li", result.verdict, element("strong", "", result.label));
+  item.append(element("span", "summary", result.summary));
+  return item;
+}
