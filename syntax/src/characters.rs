@@ -27,6 +27,11 @@ pub(crate) fn is_line_end(c: char) -> bool {
     matches!(c, '\n' | '\r')
 }
 
+/// The Unicode line or paragraph separator, which editors disagree about.
+pub(crate) fn is_separator(c: char) -> bool {
+    matches!(c, '\u{2028}' | '\u{2029}')
+}
+
 pub(crate) fn is_prime(c: char) -> bool {
     matches!(c, '\'' | '’' | '′' | '″')
 }
@@ -84,8 +89,10 @@ pub(crate) fn quoted(text: &str) -> String {
     shown + "`"
 }
 
-/// The line end that `text` uses first.
+/// The first line end in `text`, past the blank lines at its top, which the formatter drops.
 pub(crate) fn line_end(text: &str) -> &'static str {
+    let text =
+        text.trim_start_matches(|c: char| c.is_whitespace() || is_invisible(c) || is_joiner(c));
     match text.find(is_line_end).map(|at| &text[at..]) {
         Some(rest) if rest.starts_with("\r\n") => "\r\n",
         Some(rest) if rest.starts_with('\r') => "\r",

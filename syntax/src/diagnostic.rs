@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::characters::quoted;
+use crate::suggest::one_of;
 
 /// A range of bytes in the text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -132,13 +133,14 @@ impl Diagnostic {
         self.with_fix(format!("Change to {}", quoted(text)), [(span, text)])
     }
 
-    /// Asks whether `word` was meant, if there is one, and offers to write it.
-    pub(crate) fn with_suggestion(self, word: Option<&str>) -> Self {
-        match word {
-            Some(word) => self
-                .with_help(format!("did you mean {}?", quoted(word)))
-                .with_replacement(word),
-            None => self,
+    /// Asks whether one of `words` was meant, if there are any, and offers to write each.
+    pub(crate) fn with_suggestion<'a>(self, words: impl IntoIterator<Item = &'a str>) -> Self {
+        let words: Vec<&str> = words.into_iter().collect();
+        if words.is_empty() {
+            return self;
         }
+        let choices = one_of(words.iter().map(|word| quoted(word)));
+        let asked = self.with_help(format!("did you mean {choices}?"));
+        words.into_iter().fold(asked, Self::with_replacement)
     }
 }

@@ -74,6 +74,7 @@ struct Printer<'a> {
     /// False after a `{` and before a `}`.
     allows_blank_line: bool,
     follows_comment: bool,
+    line_has_code: bool,
 }
 
 impl<'a> Printer<'a> {
@@ -86,6 +87,7 @@ impl<'a> Printer<'a> {
             depth: 0,
             allows_blank_line: false,
             follows_comment: false,
+            line_has_code: false,
         };
         // Without matching braces, how far a block reaches is a guess that should not be acted on.
         let keeps_indentation = !braces_match(statements);
@@ -117,7 +119,7 @@ impl<'a> Printer<'a> {
         if statement.is_sound {
             self.sound_statement(lexemes);
         } else {
-            self.put(span, self.layout.source(span), self.statement_start());
+            self.code(span, self.layout.source(span), self.statement_start());
             let inside = self
                 .comments
                 .partition_point(|comment| comment.span.start < span.end);
@@ -131,8 +133,7 @@ impl<'a> Printer<'a> {
 
     /// A statement starts a line, unless a comment has just started one for it.
     fn statement_start(&self) -> Join {
-        let line = self.out.rsplit(is_line_end).next().unwrap_or_default();
-        if self.follows_comment && line.trim_start().starts_with("/*") {
+        if self.follows_comment && !self.line_has_code {
             Join::Space
         } else {
             Join::Line
@@ -142,7 +143,7 @@ impl<'a> Printer<'a> {
     fn sound_statement(&mut self, lexemes: &[Lexeme]) {
         let depth = self.depth;
         let mut parens = 0;
-        self.put(
+        self.code(
             lexemes[0].span,
             &self.spelling(lexemes[0]),
             self.statement_start(),
@@ -163,7 +164,7 @@ impl<'a> Printer<'a> {
                 _ => {}
             }
             self.allows_blank_line = false;
-            self.put(
+            self.code(
                 next.span,
                 &self.spelling(next),
                 join(previous.kind, next.kind),
@@ -176,15 +177,24 @@ impl<'a> Printer<'a> {
         while let Some((comment, rest)) = self.comments.split_first()
             && comment.span.start < offset
         {
-            let text = self.layout.source(comment.span).trim_end();
-            self.put(comment.span, text, Join::Space);
+            let text = self
+                .layout
+                .source(comment.span)
+                .trim_end_matches([' ', '\t']);
+            self.write(comment.span, text, Join::Space);
+            self.line_has_code &= !text.contains(is_line_end);
             self.follows_comment = true;
             self.comments = rest;
         }
     }
 
+    fn code(&mut self, span: Span, code: &str, join: Join) {
+        self.write(span, code, join);
+        self.line_has_code = true;
+    }
+
     /// Prints `text` for the source at `span`, on a new line if it was on one.
-    fn put(&mut self, span: Span, text: &str, join: Join) {
+    fn write(&mut self, span: Span, text: &str, join: Join) {
         let breaks = line_after(&self.layout.text[self.offset..span.start]) - 1;
         if self.out.is_empty() {
             // Nothing to part it from.
@@ -196,6 +206,7 @@ impl<'a> Printer<'a> {
             };
             self.out += &self.layout.line_end.repeat(lines);
             self.out += &INDENT.repeat(self.depth.min(DEEPEST));
+            self.line_has_code = false;
         } else if join == Join::Space || self.follows_comment {
             self.out.push(' ');
         }

@@ -10,6 +10,9 @@ use crate::Span;
 use crate::characters::{is_line_end, line_end, plain_word};
 use crate::lexer::{Keyword, Kind, Lexeme, lex};
 
+/// How many lexemes of a line can tell that it starts a statement: `A - B :` takes four.
+const LOOKAHEAD: usize = 4;
+
 /// A text, cut into statements.
 pub(crate) struct Layout<'a> {
     pub(crate) text: &'a str,
@@ -104,13 +107,9 @@ impl<'a> Layout<'a> {
                     self.comments.push(lexeme);
                 }
                 Kind::UnclosedComment => {
-                    // Its prose is taken to go on up to the next line that reads as a statement.
-                    while let Some((next, after)) = rest.split_first()
-                        && !(next.kind == Kind::Newline && self.ends_prose(after))
-                    {
-                        lexeme.span.end = next.span.end;
-                        rest = after;
-                    }
+                    let (prose, after) = rest.split_at(self.prose_length(rest));
+                    lexeme.span.end = prose.last().map_or(lexeme.span.end, |last| last.span.end);
+                    rest = after;
                     self.comments.push(lexeme);
                 }
                 _ => {
@@ -130,28 +129,53 @@ impl<'a> Layout<'a> {
         gaps
     }
 
-    fn ends_prose(&self, line: &[Lexeme]) -> bool {
-        match line {
-            [number, dot, rest @ ..] if (number.kind, dot.kind) == (Kind::Number, Kind::Dot) => {
-                self.starts_statement(rest)
+    /// How many of the lexemes after an unclosed `/*` are taken for its prose: those up to the
+    /// next line that reads as a statement.
+    fn prose_length(&self, lexemes: &[Lexeme]) -> usize {
+        let (mut length, mut start) = (0, 0);
+        for line in lexemes.split(|lexeme| lexeme.kind == Kind::Newline) {
+            let is_code = match line {
+                [number, dot, rest @ ..]
+                    if (number.kind, dot.kind) == (Kind::Number, Kind::Dot) =>
+                {
+                    self.starts_statement(rest)
+                }
+                [first, ..] if first.kind == Kind::CloseBrace => true,
+                _ => self.starts_statement(line),
+            };
+            if is_code {
+                break;
             }
-            [first, ..] if first.kind == Kind::CloseBrace => true,
-            _ => self.starts_statement(line),
+            if !line.is_empty() {
+                length = start + line.len();
+            }
+            start += line.len() + 1;
         }
+        length
     }
 
     /// Whether `line` starts in a way that no continuation of a term or a list can.
     fn starts_statement(&self, line: &[Lexeme]) -> bool {
-        let kind = |at: usize| line.get(at).map(|lexeme| lexeme.kind);
-        match (kind(0), kind(1)) {
-            (Some(Kind::Label), _) => true,
-            (Some(Kind::Name), Some(Kind::Arrow | Kind::ForeignArrow | Kind::BackArrow)) => true,
-            (Some(Kind::Name), Some(Kind::Equals | Kind::Colon | Kind::OpenBrace)) => true,
+        let mut kinds = line.iter().map(|lexeme| lexeme.kind).take(LOOKAHEAD);
+        let has_frame = kinds
+            .clone()
+            .take_while(|kind| {
+                !matches!(
+                    kind,
+                    Kind::OpenParen
+                        | Kind::CloseParen
+                        | Kind::OpenBrace
+                        | Kind::CloseBrace
+                        | Kind::Semicolon
+                )
+            })
+            .any(|kind| matches!(kind, Kind::Arrow | Kind::Colon | Kind::Equals));
+        match (kinds.next(), kinds.next()) {
+            (Some(Kind::Label), _) | (Some(Kind::Name), Some(Kind::OpenBrace)) => true,
             (Some(Kind::Name), Some(Kind::Name | Kind::Text | Kind::Number | Kind::Minus)) => {
-                self.statement_keyword(line).is_some()
-                    || matches!(kind(2), Some(Kind::Colon | Kind::Equals))
+                has_frame || self.statement_keyword(line).is_some()
             }
-            _ => false,
+            _ => has_frame,
         }
     }
 
@@ -190,7 +214,11 @@ impl<'a> Layout<'a> {
             let ends = match gap {
                 Gap::SameLine => previous == Kind::Semicolon && open.parens == 0,
                 Gap::Newline if !is_unfinished => true,
-                Gap::Newline | Gap::Comment => self.starts_statement(&self.code[at..]),
+                Gap::Newline | Gap::Comment => {
+                    let following = gaps[at + 1..].iter().take(LOOKAHEAD);
+                    let more = following.take_while(|gap| **gap == Gap::SameLine).count();
+                    self.starts_statement(&self.code[at..=at + more])
+                }
             };
             if ends || (kind == Kind::CloseBrace && open.braces == 0) {
                 return at;

@@ -6,7 +6,9 @@
 use logos::Logos;
 
 use crate::Span;
-use crate::characters::{continues_name, is_invisible, is_joiner, is_line_end, is_prime};
+use crate::characters::{
+    continues_name, is_invisible, is_joiner, is_line_end, is_prime, is_separator,
+};
 
 type Lexer<'a> = logos::Lexer<'a, Kind>;
 
@@ -160,7 +162,7 @@ pub(crate) fn lex(text: &str) -> Vec<Lexeme> {
 }
 
 pub(crate) fn is_blank(c: char) -> bool {
-    let breaks_line = is_line_end(c) || matches!(c, '\u{85}' | '\u{2028}' | '\u{2029}');
+    let breaks_line = is_line_end(c) || is_separator(c) || c == '\u{85}';
     (c.is_whitespace() && !breaks_line) || is_invisible(c) || is_joiner(c)
 }
 
@@ -202,6 +204,10 @@ fn dash(lexer: &mut Lexer) -> Kind {
         // How `⟶` comes out of a PDF made by TeX.
         _ if after.starts_with('→') => (Kind::Arrow, "→"),
         _ if after.starts_with("->") => (Kind::ForeignArrow, "->"),
+        _ if rest.starts_with('-') && lexer.slice() == "-" => {
+            line_comment(lexer);
+            return Kind::ForeignComment;
+        }
         _ => return Kind::Minus,
     };
     lexer.bump(rest.len() - after.len() + tail.len());
@@ -244,8 +250,10 @@ fn single_quoted(lexer: &mut Lexer) -> Kind {
     }
 }
 
+/// Some editors break a line at a Unicode line separator. It ends the comment and is an error,
+/// so that what looks like a statement is never passed over in silence.
 fn line_comment(lexer: &mut Lexer) {
-    bump_while(lexer, |c| !is_line_end(c));
+    bump_while(lexer, |c| !is_line_end(c) && !is_separator(c));
 }
 
 fn block_comment(lexer: &mut Lexer) -> Kind {

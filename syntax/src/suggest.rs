@@ -4,13 +4,13 @@
 const LONGEST_WORD: usize = 64;
 const MOST_CANDIDATES: usize = 1000;
 
-/// The first of the candidates nearest to `word`, if it is near enough to be a slip.
+/// The candidates nearest to `word`, if they are near enough to be a slip; at most three.
 pub(crate) fn closest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
+) -> Vec<&'a str> {
     if word.len() > LONGEST_WORD {
-        return None;
+        return Vec::new();
     }
     let lower = word.to_lowercase();
     let length = lower.chars().count();
@@ -26,13 +26,17 @@ pub(crate) fn closest<'a>(
         (slips <= slips_allowed && shares_a_letter)
             .then(|| (slips, strsim::osa_distance(word, candidate)))
     };
-    candidates
+    let near: Vec<_> = candidates
         .into_iter()
         .take(MOST_CANDIDATES)
         .filter(|candidate| candidate.len() <= LONGEST_WORD)
         .filter_map(|candidate| Some((distance(candidate)?, candidate)))
-        .min_by_key(|&(distance, _)| distance)
-        .map(|(_, candidate)| candidate)
+        .collect();
+    let least = near.iter().map(|&(distance, _)| distance).min();
+    let nearest = near
+        .into_iter()
+        .filter(|&(distance, _)| Some(distance) == least);
+    nearest.map(|(_, candidate)| candidate).take(3).collect()
 }
 
 /// `a, b or c`.

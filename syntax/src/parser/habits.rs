@@ -5,7 +5,7 @@ use super::Reader;
 use crate::ast::{Term, TermKind};
 use crate::characters::{quoted, unquoted};
 use crate::layout::mark_claim_keywords;
-use crate::lexer::{Keyword, Kind};
+use crate::lexer::{Keyword, Kind, Lexeme};
 use crate::suggest::closest;
 use crate::{Diagnostic, Span};
 
@@ -93,6 +93,18 @@ impl Reader<'_> {
 
     /// `…;` and `….`
     fn drop_terminator(&mut self) {
+        // A number at the end has been taken for a label, together with the dot.
+        if let [_, .., last] = &mut self.lexemes[..]
+            && last.kind == Kind::Label
+        {
+            last.kind = Kind::Number;
+            last.span.end -= 1;
+            let span = Span::new(last.span.end, last.span.end + 1);
+            self.lexemes.push(Lexeme {
+                kind: Kind::Dot,
+                span,
+            });
+        }
         let [.., before, last] = self.lexemes[..] else {
             return;
         };
@@ -197,7 +209,8 @@ impl Reader<'_> {
         let lower = word.to_lowercase();
         let synonym = SYNONYMS.iter().find(|(theirs, _)| *theirs == lower);
         let ours = synonym.map(|&(_, ours)| ours);
-        let Some(ours) = ours.or_else(|| closest(&word, keywords.iter().map(|&(ours, _)| ours)))
+        let Some(ours) =
+            ours.or_else(|| closest(&word, keywords.iter().map(|&(ours, _)| ours)).pop())
         else {
             return;
         };

@@ -1,11 +1,11 @@
 //! Errors inside one lexeme: stray characters, and strings and comments that are not in order.
 
 use super::Reader;
-use crate::characters::{is_control, plain_word, quoted};
+use crate::characters::{is_control, is_separator, plain_word, quoted};
 use crate::lexer::{Kind, Lexeme};
 use crate::{Diagnostic, Span};
 
-pub(super) fn comment_error(comment: &Lexeme) -> Option<Diagnostic> {
+pub(super) fn comment_error(comment: &Lexeme, text: &str) -> Option<Diagnostic> {
     let opener = |length| Span::new(comment.span.start, comment.span.start + length);
     match comment.kind {
         Kind::UnclosedComment => Some(
@@ -13,10 +13,12 @@ pub(super) fn comment_error(comment: &Lexeme) -> Option<Diagnostic> {
                 .with_help("end it with `*/`")
                 .with_fix("Close the comment", [(Span::at(comment.span.end), " */")]),
         ),
-        Kind::ForeignComment => Some(
-            Diagnostic::error("spelling", opener(1), "a comment starts with `//`")
-                .with_replacement("//"),
-        ),
+        Kind::ForeignComment => {
+            let source = &text[comment.span.range()];
+            let marks = source.len() - source.trim_start_matches(['#', '%', '-']).len();
+            let error = Diagnostic::error("spelling", opener(marks), "a comment starts with `//`");
+            Some(error.with_replacement("//"))
+        }
         _ => None,
     }
 }
@@ -33,7 +35,7 @@ impl Reader<'_> {
                     None => continue,
                 },
                 Kind::UnclosedText => self.explain(|_| unclosed_text(span, source)),
-                Kind::Stray => self.explain(|_| stray(span, source)),
+                Kind::Stray => self.explain(|reader| stray(span, source, reader.layout.line_end)),
                 // The grammar has no use for these, and says so where it meets them.
                 Kind::Dot | Kind::Semicolon | Kind::ForeignArrow | Kind::BackArrow => {}
                 _ => continue,
@@ -66,8 +68,13 @@ fn unclosed_text(span: Span, source: &str) -> Diagnostic {
     }
 }
 
-fn stray(span: Span, source: &str) -> Diagnostic {
+fn stray(span: Span, source: &str, line_end: &str) -> Diagnostic {
     let c = source.chars().next().unwrap_or_default();
+    if is_separator(c) || c == '\u{85}' {
+        let message = format!("a line must end with LF, CRLF or CR, not {}", code(c));
+        return Diagnostic::error("control-character", span, message)
+            .with_fix("Change to a line end", [(span, line_end)]);
+    }
     if is_control(c) {
         let message = format!("unexpected control character {}", code(c));
         return Diagnostic::error("control-character", span, message)
@@ -90,7 +97,7 @@ fn stray(span: Span, source: &str) -> Diagnostic {
         char::REPLACEMENT_CHARACTER => error
             .with_help("a character was lost when the file changed its encoding: type it again"),
         // The full-width punctuation of East Asian keyboards.
-        '！'..='～' => error.with_suggestion(Some(&plain_word(source))),
+        '！'..='～' => error.with_suggestion(Some(&*plain_word(source))),
         _ => error,
     }
 }

@@ -7,6 +7,8 @@ mod unexpected;
 
 use std::ops::Range;
 
+pub(crate) use unexpected::missing_let;
+
 use crate::ast::{Statement, StatementKind, Term};
 use crate::errors::Errors;
 use crate::layout::Layout;
@@ -35,7 +37,8 @@ pub(crate) struct Reader<'a> {
 /// One statement for each of `layout.statements`, and the syntax errors.
 pub(crate) fn parse(layout: &Layout) -> (Vec<Statement>, Errors) {
     let mut errors = Errors::default();
-    for error in layout.comments.iter().filter_map(lexical::comment_error) {
+    let comment_error = |comment| lexical::comment_error(comment, layout.text);
+    for error in layout.comments.iter().filter_map(comment_error) {
         errors.push(error);
     }
     let read = |range: &Range<usize>| Reader::read(layout, range.clone(), &mut errors);

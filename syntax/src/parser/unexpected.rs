@@ -4,7 +4,7 @@ use super::{ParseError, Reader};
 use crate::characters::{is_line_end, quoted};
 use crate::lexer::{Keyword, Kind, Lexeme};
 use crate::suggest::one_of;
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, ENVIRONMENT_KEYS, Span};
 
 /// The terminals worth naming in "expected …". The spellings of other tools are not among them.
 const TERMINALS: [(&str, &str); 12] = [
@@ -62,8 +62,13 @@ impl Reader<'_> {
 
     /// The error for a statement that goes wrong at lexeme `at`, which may be one past the last.
     fn unexpected(&self, at: usize, expected: &Expected) -> Diagnostic {
-        if at == 0 || (at == 1 && self.kind(0) == Some(Kind::Name) && !self.is_like_message()) {
+        if at == 0 {
             return self.not_a_statement();
+        }
+        if self.kind(0) == Some(Kind::Name)
+            && let Some(error) = self.unclear_statement(at)
+        {
+            return error;
         }
         let previous = self.lexemes[at - 1];
         let Some(&found) = self.lexemes.get(at) else {
@@ -123,6 +128,10 @@ impl Reader<'_> {
                 false => error,
             };
         }
+        if expected.has(">") || expected.has("|}") || (expected.has("}") && expected.has(",")) {
+            return Diagnostic::error("unclosed", last.span, "the line ends inside a bracket")
+                .with_help("a tuple is written `(a, b)`, and encryption `senc(m, k)`");
+        }
         let shown = quoted(self.layout.source(last.span));
         let wanted = match self.is_after_braces(self.lexemes.len()) {
             true => "a key".into(),
@@ -135,13 +144,61 @@ impl Reader<'_> {
         );
         match last.kind {
             Kind::Comma | Kind::Caret => {
-                error.with_fix(format!("Remove the {shown}"), [(last.span, "")])
+                let before = Span::at(
+                    self.layout.text[..last.span.start]
+                        .trim_end_matches(' ')
+                        .len(),
+                );
+                error.with_fix(format!("Remove the {shown}"), [(before.to(last.span), "")])
             }
             Kind::Keyword(Keyword::Timed | Keyword::Environment) => {
                 error.with_fix("Insert `{`", [(end, " {")])
             }
+            _ if self.is_after_braces(self.lexemes.len()) => {
+                error.with_help("encryption is written `senc(m, k)`")
+            }
             _ => self.with_form(error),
         }
+    }
+
+    /// The error for a statement that starts with a name, and goes wrong before it has shown
+    /// whether it is a message or a setting.
+    fn unclear_statement(&self, at: usize) -> Option<Diagnostic> {
+        let (name, next) = (self.lexemes[0].span, self.lexemes.get(at));
+        let is_key = ENVIRONMENT_KEYS
+            .iter()
+            .any(|key| key.name == self.layout.word(name));
+        let Some(next) = next.filter(|_| at == 1) else {
+            return match at {
+                1 => Some(self.not_a_statement()),
+                2 if self.kind(1) == Some(Kind::Equals) && !is_key => Some(missing_let(name)),
+                _ => None,
+            };
+        };
+        let (mark, form) = match self.kind(2) {
+            _ if is_key => ("=", "far = 10 m"),
+            Some(Kind::Colon) => ("->", "A -> B: term"),
+            _ if self.kind(3) == Some(Kind::Colon) => ("->", "A -> B: term"),
+            _ => return Some(self.not_a_statement()),
+        };
+        let message = format!(
+            "expected `{mark}`, found {}",
+            quoted(self.layout.source(next.span))
+        );
+        let error =
+            Diagnostic::error("syntax", next.span, message).with_help(format!("write `{form}`"));
+        Some(match next.kind {
+            // The first word could as well be a keyword that we do not have.
+            Kind::Name => error,
+            Kind::Number => error.with_fix(
+                format!("Insert `{mark}`"),
+                [(Span::at(name.end), format!(" {mark}"))],
+            ),
+            _ => error.with_fix(
+                format!("Change to `{mark}`"),
+                [(Span::new(name.end, next.span.end), format!(" {mark}"))],
+            ),
+        })
     }
 
     fn not_a_statement(&self) -> Diagnostic {
@@ -184,9 +241,7 @@ impl Reader<'_> {
                     "`claim B: secret k` or `claim B: agree A on na, nb`"
                 }
             },
-            _ if self.kind(1) == Some(Kind::Equals) => {
-                "`let x = term` for an abbreviation, or `far = 10 m` in the environment"
-            }
+            _ if self.kind(1) == Some(Kind::Equals) => "`far = 10 m`",
             _ => "`A -> B: term`",
         };
         error.with_help(format!("write {form}"))
@@ -204,12 +259,6 @@ impl Reader<'_> {
         }
         let quotes = [(Span::at(span.start), "\""), (Span::at(span.end), "\"")];
         error.with_fix("Put the title in quotes", quotes)
-    }
-
-    fn is_like_message(&self) -> bool {
-        let is_arrow =
-            |lexeme: &Lexeme| matches!(lexeme.kind, Kind::Arrow | Kind::Minus | Kind::CloseAngle);
-        self.lexemes.iter().take(4).any(is_arrow)
     }
 
     fn is_after_braces(&self, at: usize) -> bool {
@@ -232,4 +281,10 @@ impl Reader<'_> {
         }
         open
     }
+}
+
+/// The error for `x = term`, at the name.
+pub(crate) fn missing_let(name: Span) -> Diagnostic {
+    Diagnostic::error("syntax", name, "an abbreviation starts with `let`")
+        .with_fix("Insert `let`", [(Span::at(name.start), "let ")])
 }

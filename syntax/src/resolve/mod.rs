@@ -55,8 +55,13 @@ pub(crate) fn resolve(
         actor: None,
         reported: HashSet::new(),
     };
+    // A broken line above the title has its own error.
+    let first_sound = statements
+        .iter()
+        .take_while(|statement| !statement.is_sound)
+        .count();
     for (index, statement) in statements.iter().enumerate() {
-        resolver.statement(statement, index == 0);
+        resolver.statement(statement, index <= first_sound);
     }
     resolver.finish_blocks();
     resolver.check_distances();
@@ -109,7 +114,7 @@ impl Resolver<'_> {
         if !self.say_once("protocol", self.statement) {
             return;
         }
-        if !is_first && !self.scope.is_untouched() {
+        if !is_first {
             let message = "the `protocol` statement must come first";
             self.error("misplaced", self.statement, message);
         }

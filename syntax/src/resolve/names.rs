@@ -41,10 +41,6 @@ impl Scope {
         scope
     }
 
-    pub(super) fn is_untouched(&self) -> bool {
-        self.symbols.is_empty()
-    }
-
     pub(super) fn get(&self, word: &str) -> Option<Symbol> {
         match Builtin::named(word) {
             Some(builtin) => Some(Symbol::Builtin(builtin.callee)),

@@ -3,6 +3,7 @@
 use super::Resolver;
 use crate::ast::Setting;
 use crate::characters::quoted;
+use crate::parser::missing_let;
 use crate::suggest::{closest, one_of};
 use crate::{
     Diagnostic, ENVIRONMENT_KEYS, EnvironmentKey, MAX_RUNS, Matching, Scenario, Span, Unit,
@@ -67,17 +68,14 @@ impl Resolver<'_> {
 
     fn report_loose_setting(&mut self, setting: &Setting) {
         let word = self.layout.word(setting.key);
+        if setting.unit.is_empty() && ENVIRONMENT_KEYS.iter().all(|key| key.name != word) {
+            self.scope.excused.insert(word.into_owned());
+            return self.errors.push(missing_let(setting.key));
+        }
         let message = format!("{} is set outside an `environment` block", quoted(&word));
         let error = Diagnostic::error("misplaced", self.statement, message);
         self.errors
-            .push(if word == "runs" || !setting.unit.is_empty() {
-                error.with_help("put it between `environment {` and `}`")
-            } else {
-                self.scope.excused.insert(word.into_owned());
-                error
-                    .with_help("for an abbreviation, write `let x = term`")
-                    .with_fix("Insert `let`", [(Span::at(self.statement.start), "let ")])
-            });
+            .push(error.with_help("put it between `environment {` and `}`"));
     }
 
     /// Holds `near` below `far`, whichever of them the file sets.

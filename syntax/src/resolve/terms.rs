@@ -14,6 +14,8 @@ pub(super) struct Shape {
     nodes: usize,
     /// How many parentheses deep it is, counting only those that it needs.
     depth: usize,
+    /// Whether it holds an abbreviation that was reported as over a limit.
+    is_excessive: bool,
 }
 
 /// The top of a term, as far as key positions care.
@@ -33,6 +35,7 @@ impl Shape {
             head,
             nodes: 1,
             depth: 0,
+            is_excessive: false,
         }
     }
 
@@ -43,6 +46,7 @@ impl Shape {
                 .iter()
                 .fold(own_nodes, |sum, part| sum.saturating_add(part.nodes)),
             depth: own_depth + parts.iter().map(|part| part.depth).max().unwrap_or(0),
+            is_excessive: parts.iter().any(|part| part.is_excessive),
         }
     }
 
@@ -66,17 +70,24 @@ impl Resolver<'_> {
         let (mut expr, mut shape) = self.term(term);
         // The fields of a message need no parentheses around them.
         let allowance = usize::from(matches!(term.kind, TermKind::Tuple(_)));
-        let excess = if shape.depth > MAX_NESTING + allowance {
-            format!("nests deeper than the limit of {MAX_NESTING}")
+        let excess = if shape.is_excessive {
+            None
+        } else if shape.depth > MAX_NESTING + allowance {
+            Some(format!("nests deeper than the limit of {MAX_NESTING}"))
         } else if shape.nodes > MAX_TERM_NODES {
-            format!("is larger than the limit of {MAX_TERM_NODES} nodes")
+            Some(format!(
+                "is larger than the limit of {MAX_TERM_NODES} nodes"
+            ))
         } else {
             return (expr, shape);
         };
-        let error = Diagnostic::error("limit", term.span, format!("this term {excess}"));
-        self.errors
-            .push(error.with_help("an abbreviation counts in full each time it is used"));
+        if let Some(excess) = excess {
+            let error = Diagnostic::error("limit", term.span, format!("this term {excess}"));
+            self.errors
+                .push(error.with_help("an abbreviation counts in full each time it is used"));
+        }
         (expr.kind, shape) = broken();
+        shape.is_excessive = true;
         (expr, shape)
     }
 
@@ -139,7 +150,7 @@ impl Resolver<'_> {
         if !word.bytes().all(|byte| byte.is_ascii_digit()) {
             let error = Diagnostic::error("number", span, "a number in a term must be whole");
             self.errors
-                .push(error.with_suggestion(Some(&format!("\"{word}\""))));
+                .push(error.with_suggestion(Some(&*format!("\"{word}\""))));
             return broken();
         }
         let kind = match word.trim_start_matches('0') {

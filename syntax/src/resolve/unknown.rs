@@ -106,8 +106,8 @@ impl Resolver<'_> {
                 let lower = word.to_lowercase();
                 let synonym = SYNONYMS.iter().find(|(theirs, _)| *theirs == lower);
                 let meant = synonym
-                    .map(|&(_, ours)| ours)
-                    .or_else(|| closest(word, builtins.chain(declared)));
+                    .map(|&(_, ours)| vec![ours])
+                    .unwrap_or_else(|| closest(word, builtins.chain(declared)));
                 let line = format!("function {word}/{}", arity.max(1));
                 let error =
                     error("function").with_help(format!("declare it with {}", quoted(&line)));

@@ -1,8 +1,8 @@
-//! The shipped protocols are sound and formatted.
+//! The shipped protocols, and those in the manual, are sound and formatted.
 
 use std::path::{Path, PathBuf};
 
-use dbp_syntax::{format, parse};
+use dbp_syntax::{ENVIRONMENT_KEYS, format, parse};
 
 pub(crate) fn library() -> Vec<(PathBuf, String)> {
     let mut folders = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("../protocols")];
@@ -39,5 +39,26 @@ fn every_protocol_is_read_whole() {
 fn every_protocol_is_formatted() {
     for (path, text) in library() {
         assert_eq!(format(&text).unwrap(), text, "{path:?}");
+    }
+}
+
+#[test]
+fn the_manual_is_true() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/language.md");
+    let manual = std::fs::read_to_string(path).unwrap();
+    let examples: Vec<_> = manual.split("```dbp\n").skip(1).collect();
+    assert!(!examples.is_empty());
+    for example in examples {
+        let (text, _) = example.split_once("```").unwrap();
+        assert_eq!(parse(text).1, []);
+        assert_eq!(format(text).unwrap(), text);
+    }
+    for key in ENVIRONMENT_KEYS {
+        let row = manual
+            .lines()
+            .find(|line| line.starts_with(&format!("| `{}` |", key.name)));
+        for cell in key.units.iter().map(|unit| unit.name).chain([key.default]) {
+            assert!(row.unwrap().contains(&format!("`{cell}`")), "{}", key.name);
+        }
     }
 }

@@ -1,3 +1,20 @@
 //! The front end as its callers see it: text in, tree and diagnostics out.
 
+/// A snapshot that does not repeat its input, which is often a long list, in its header.
+macro_rules! snapshot {
+    ($text:expr) => {
+        insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!($text) })
+    };
+}
+
+mod editing;
+mod formatting;
+mod fuzz;
+mod invariants;
 mod library;
+mod limits;
+mod messages;
+mod recovery;
+mod saved;
+mod show;
+mod trees;

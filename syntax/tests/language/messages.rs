@@ -1,0 +1,295 @@
+//! The wording, place and fixes of every error.
+
+use dbp_syntax::parse;
+
+use crate::invariants;
+use crate::show::{HEAD, apply, diagnostics};
+
+/// Each case has one fault, so it must get one error, and the first fix must clear that.
+fn files(cases: impl IntoIterator<Item = String>) -> String {
+    let report = |text: String| {
+        invariants::check(&text);
+        let errors = parse(&text).1;
+        let shown = diagnostics(&text);
+        assert_eq!(errors.len(), 1, "{shown}");
+        if let Some(fix) = errors[0].fixes.first() {
+            assert_eq!(
+                diagnostics(&apply(&text, fix)),
+                "",
+                "after the fix for\n{shown}"
+            );
+        }
+        shown
+    };
+    cases.into_iter().map(report).collect::<Vec<_>>().join("\n")
+}
+
+fn lines(cases: &[&str]) -> String {
+    files(cases.iter().map(|case| format!("{HEAD}{case}\n")))
+}
+
+#[test]
+fn broken_statements() {
+    snapshot!(lines(&[
+        "P -> V np",
+        "P -> V:",
+        "P ->",
+        "P -> : np",
+        "P V: np",
+        "P - V: np",
+        "P > V: np",
+        "P -> V, P: np",
+        "-> V: np",
+        "P sends np",
+        "nonsense",
+        "P -> V: np P -> V: nv",
+        "P -> V: np\n  , nv",
+        "roles A B",
+        "roles",
+        "fresh P m\nP -> V: m",
+        "fresh m\nP -> V: m",
+        "fresh P: a b\nP -> V: a, b",
+        "function f\nP -> V: f(np, nv)",
+        "function f(a, b)\nP -> V: f(np, nv)",
+        "let x np\nP -> V: x",
+        "let x := np\nP -> V: x",
+        "let = np",
+        "x = h(np)\nP -> V: x",
+        "x = 5\nP -> V: x",
+        "leak np",
+        "check",
+        "check mafia distance",
+        "claim V: np",
+        "claim V secret np",
+        "claim V: secret",
+        "claim V: agree P nv",
+        "claim V: agree P on",
+        "claim V: agree with P",
+        "runs",
+        "runs four",
+        "runs = 4",
+        "runs 4 5",
+        "matching",
+    ]));
+}
+
+#[test]
+fn broken_terms() {
+    snapshot!(lines(&[
+        "P -> V: h(np, h(nv",
+        "P -> V: h(np,",
+        "P -> V: h(np))",
+        "P -> V: np nv",
+        "P -> V: h(np nv)",
+        "P -> V: np,",
+        "P -> V: np ^",
+        "P -> V: np,, nv",
+        "P -> V: h(np,)",
+        "P -> V: ()",
+        "P -> V: -1",
+        "P -> V: 0x10",
+        "P -> V: 1.5",
+        "P -> V: np + nv",
+        "P -> V: ~np",
+        "P -> V: np.nv",
+        "P -> V: np，nv",
+        "P -> V: 🙂",
+        "P -> V: \u{fffd}",
+        "P -> V: \"open",
+        "P -> V: h(\"open, np)",
+        "P -> V: 'open",
+        "P -> V: np /* open\nand more prose\nV -> P: nv",
+        "P -> V: \"a\u{1b}[31mb\"",
+        "P -> V: \"a\tb\"",
+        "P -> V: \"a\u{202e}b\"",
+        "P -> V: np\u{7}",
+        "P -> V: np // one\u{2028}V -> P: nv",
+    ]));
+}
+
+#[test]
+fn habits_of_other_tools() {
+    snapshot!(lines(&[
+        "P -> V: {np}nv",
+        "P -> V: {np, P}pk(V)",
+        "P -> V: {np}_sk(P)",
+        "P -> V: {np}_{sh(V, P)}",
+        "P -> V: {|np, nv|}sh(V, P)",
+        "P -> V: {np}",
+        "P -> V: <np, nv>",
+        "P -> V: h(⟨np, nv⟩)",
+        "P -> V: [np, nv]",
+        "P -> V: <np, nv",
+        "P -> V: senc(np || nv || P, nv)",
+        "P -> V: np ‖ nv",
+        "P -> V: np xor nv",
+        "P -> V: h(np) XOR nv",
+        "P -> V: xor(np, nv)",
+        "P -> V: 'const'",
+        "P -> V: ‘const’",
+        "P -> V: np;",
+        "P -> V: np.",
+        "P -> V: np, 1.",
+        "P -> V: np; V -> P: nv",
+        "P => V: np",
+        "P --> V: np",
+        "V <- P: np",
+        "2) P -> V: np",
+        "(2) P -> V: np",
+        "4.2 P -> V: np",
+        "M2. P -> V: np",
+        "# a comment",
+        "% a comment",
+        "-- a comment",
+        "Roles A",
+        "roles: A",
+        "role A",
+        "FRESH P: m\nP -> V: m",
+        "new P: m\nP -> V: m",
+        "frseh P: m\nP -> V: m",
+        "functions f/1",
+        "Timed {\nV -> P: nv\nP -> V: np\n}",
+        "timed {\nV -> P: nv\nP -> V: np\n};",
+        "claim V: Secret nv",
+        "claim V: secrecy nv",
+        "claim V: agre P on nv",
+        "P -> V: hash(np)",
+        "P -> V: MAC(nv, np)",
+        "P -> V: k(V, P)",
+    ]));
+}
+
+#[test]
+fn names() {
+    snapshot!(lines(&[
+        "P -> V: nq",
+        "P -> V: Nv",
+        "P -> V: challenge, h(challenge)",
+        "P -> V: Bank",
+        "let x = salt",
+        "p -> V: np",
+        "P -> Bank: np",
+        "P -> V: pk(Bank)",
+        "fresh Q: m\nP -> V: m",
+        "P -> V: pfr(np, nv)",
+        "P -> V: lookup(np, nv, P)",
+        "P -> V: m\nV -> P: m\nfresh P: m",
+        "let x = h(x)",
+        "np -> V: nv",
+        "P -> V: prf",
+        "P -> V: sk",
+        "P -> V: np(nv)",
+        "fresh P: nv",
+        "roles P",
+        "function nv/1\nP -> V: nv(np)",
+        "function h/2",
+        "fresh P: mac\nP -> V: mac",
+    ]));
+}
+
+#[test]
+fn calls() {
+    snapshot!(lines(&[
+        "P -> V: prf(np)",
+        "P -> V: h()",
+        "P -> V: mac(np)",
+        "P -> V: pk(V, P)",
+        "P -> V: senc(np)",
+        "P -> V: aenc(np, P, pk(V))",
+        "P -> V: pk(np)",
+        "P -> V: sh(V, \"P\")",
+        "P -> V: aenc(np, V)",
+        "P -> V: aenc(np, sk(P))",
+        "P -> V: aenc(np, sh(V, P))",
+        "P -> V: sign(np, pk(P))",
+        "let a = sh(V, P)\nlet b = a\nP -> V: sign(np, b)",
+    ]));
+}
+
+#[test]
+fn rules() {
+    snapshot!(lines(&[
+        "P -> P: np",
+        "claim V: agree V",
+        "claim V: secret nv, np",
+        "timed {\n}",
+        "timed {\nV -> P: nv\n}",
+        "timed {\nV -> P: nv\nP -> V: np\nV -> P: np\n}",
+        "timed {\nV -> P: nv\ntimed {\nV -> P: nv\nP -> V: np\n}\nP -> V: np\n}",
+        "timed {\nV -> P: nv\nP -> V: np // the response\nP -> V: h(np)",
+        "timed {\nV -> P: nv\nP -> V: np\ntimed {\nV -> P: nv\nP -> V: np\n}",
+        "timed\nV -> P: nv\nP -> V: np\n}",
+        "timed rounds {\nV -> P: nv\nP -> V: np\n}",
+        "phase {\nV -> P: nv\nP -> V: np\n}",
+        "}",
+        "protocol Again",
+        "check mafai",
+        "check relay",
+        "check mafia, mafia",
+        "matching typd",
+        "matching typed\nmatching untyped",
+        "runs 2\nruns 3",
+        "runs 0",
+        "runs -1",
+        "runs 17",
+        "runs 2.5",
+        "runs 99999999999999999999999999",
+        "function f/0\nP -> V: f(np)",
+        "function f/-1",
+        "function f/18446744073709551616",
+    ]));
+}
+
+#[test]
+fn environment() {
+    let settings = [
+        "nera = 1 m",
+        "colour = 1 m",
+        "far = 500",
+        "far = 10 ns",
+        "far = 10 mm",
+        "bitrate = 1 Mbps",
+        "far = 0 m",
+        "far = -1 m",
+        "cost_xor = -1 ticks",
+        "far = 1e999 km",
+        "tick = 1e-400 ps",
+        "far = 1.2.3 m",
+        "far = 1,5 km",
+        "far: 10 m",
+        "far 10 m",
+        "far = m",
+        "near = 2 km",
+        "near = 5 m\nfar = 500 cm",
+        "near = 2 km\nfar = 3 miles",
+        "far = 2 m\nfar = 3 m",
+        "runs 2\nfar = 3 m",
+    ];
+    let blocks = settings.map(|setting| format!("{HEAD}environment {{\n{setting}\n}}\n"));
+    let loose = ["far = 10 m", "environment {\nfar = 10 m\nP -> V: np"];
+    snapshot!(files(
+        blocks
+            .into_iter()
+            .chain(loose.map(|case| format!("{HEAD}{case}\n")))
+    ));
+}
+
+#[test]
+fn whole_files() {
+    let cases = [
+        "",
+        "\u{feff} \n// only a comment\n",
+        "roles V, P\nV -> P: 1\n",
+        "roles V, P\nprotocol T\nV -> P: 1\n",
+        "runs 2\nprotocol T\nroles V, P\nV -> P: 1\n",
+        "protocol\nroles V, P\nV -> P: 1\n",
+        "protocol Brands-Chaum (1993)\nroles V, P\nV -> P: 1\n",
+        "protocol 'T'\nroles V, P\nV -> P: 1\n",
+        "protocol \"T\u{1b}]0;\"\nroles V, P\nV -> P: 1\n",
+        "protocol T {\nroles V, P\nV -> P: 1\n}\n",
+        "protocol T\n",
+        "protocol T\nroles V\n",
+        "protocol T\nroles V, P\n",
+    ];
+    snapshot!(files(cases.map(String::from)));
+}
