@@ -1,9 +1,26 @@
 //! From a protocol to verdicts: strands, the engines, replay, timing and repair.
 
 mod bundle;
+mod claims;
+mod collusion;
+mod decide;
+mod knowledge;
 mod model;
+mod narration;
 mod options;
 mod outcome;
+mod paper;
+mod projection;
+mod query;
+mod replay;
+mod search;
+mod spelling;
+mod stack;
+mod term;
+mod tidy;
+mod timing;
+mod trace;
+mod verdict;
 mod view;
 
 pub use bundle::*;

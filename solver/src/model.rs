@@ -1,24 +1,52 @@
 //! A protocol with its strands: the door to everything that the solver does.
 
-use dbp_syntax::{Diagnostic, Protocol, RoleId, Severity};
+use dbp_syntax::{Diagnostic, MAX_RUNS, Protocol, RoleId, Severity};
 
-use crate::{Bundle, ClaimView, Options, Outcome, Strand};
+use crate::claims::Claims;
+use crate::decide::Decider;
+use crate::projection::{Projection, lint};
+use crate::query::Budget;
+use crate::timing::Timer;
+use crate::{Bundle, ClaimView, Engine, Options, Outcome, Strand, paper, stack};
 
 /// A protocol, read and projected to strands. A broken file gives a model too.
+///
+/// ```
+/// use dbp_solver::{Model, Options, Verdict};
+///
+/// let model = Model::new(
+///     "protocol Plain\nroles A, B\nfresh A: k\nA -> B: k\nclaim A: secret k\n",
+/// );
+/// let outcomes = model.check(&Options::default());
+/// assert!(matches!(outcomes[0].verdict, Verdict::Attack(_)));
+/// ```
 #[derive(Debug)]
 pub struct Model {
     protocol: Protocol,
     diagnostics: Vec<Diagnostic>,
+    pub(crate) projection: Projection,
+    /// None if the text has errors.
+    pub(crate) claims: Claims,
 }
 
 impl Model {
     /// Parses and projects a text.
     pub fn new(text: &str) -> Self {
-        let (protocol, diagnostics) = dbp_syntax::parse(text);
-        Self {
-            protocol,
-            diagnostics,
-        }
+        let (protocol, mut diagnostics) = dbp_syntax::parse(text);
+        stack::with_room(|| {
+            let mut projection = Projection::new(&protocol);
+            lint(text, &protocol, &mut projection, &mut diagnostics);
+            let mut model = Self {
+                protocol,
+                diagnostics,
+                projection,
+                claims: Claims::default(),
+            };
+            if model.is_valid() {
+                model.claims = Claims::new(&model.protocol, &mut model.projection);
+            }
+            model
+        })
     }
 
     /// The tree.
@@ -37,30 +65,51 @@ impl Model {
         severities.all(|severity| severity != Severity::Error)
     }
 
-    /// A role's strand.
-    pub fn strand(&self, _role: RoleId) -> Strand {
-        unimplemented!()
+    /// The strand of one of the protocol's roles.
+    pub fn strand(&self, role: RoleId) -> Strand {
+        stack::with_room(|| self.projection.strand(&self.protocol, role))
     }
 
     /// The claim with this index in `Protocol::claims`, or `None` if the text has errors.
-    pub fn claim(&self, _index: usize) -> Option<ClaimView> {
-        unimplemented!()
+    pub fn claim(&self, index: usize) -> Option<ClaimView> {
+        let exists = self.is_valid() && index < self.protocol.claims.len();
+        exists.then(|| stack::with_room(|| self.projection.claim(&self.protocol, index)))
     }
 
     /// What `role` can put in a message that starts at byte `offset`: the fresh values, keys and
     /// abbreviations that it has by then, and the parts that it can only forward.
-    pub fn available(&self, _role: RoleId, _offset: usize) -> Vec<String> {
-        unimplemented!()
+    pub fn available(&self, role: RoleId, offset: usize) -> Vec<String> {
+        stack::with_room(|| self.projection.available(&self.protocol, role, offset))
     }
 
     /// The honest execution with the prover at `far`, or `None` if the text has errors. It has one
     /// window for each `timed` block.
     pub fn honest_run(&self) -> Option<Bundle> {
-        unimplemented!()
+        let timer = Timer {
+            protocol: &self.protocol,
+            projection: &self.projection,
+        };
+        let honest = || timer.honest(&mut self.projection.terms.clone());
+        self.is_valid().then(|| stack::with_room(honest))
     }
 
     /// Checks every claim, on the current `rayon` pool. A text with errors has no results.
-    pub fn check(&self, _options: &Options) -> Vec<Outcome> {
-        unimplemented!()
+    pub fn check(&self, options: &Options) -> Vec<Outcome> {
+        let decider = self.decider(options, Budget::new(options));
+        stack::with_room(|| decider.outcomes(&self.claims))
+    }
+
+    pub(crate) fn decider(&self, options: &Options, budget: Budget) -> Decider<'_> {
+        let own = match options.engine {
+            Engine::Search => self.protocol.runs,
+            Engine::Paper => self.protocol.runs.min(paper::DEFAULT_RUNS),
+        };
+        Decider {
+            protocol: &self.protocol,
+            projection: &self.projection,
+            engine: options.engine,
+            runs: options.runs.unwrap_or(own).clamp(1, MAX_RUNS),
+            budget,
+        }
     }
 }

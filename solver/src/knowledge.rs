@@ -1,0 +1,311 @@
+//! What a party can derive from ground terms, how, and since when.
+//!
+//! A shortest derivation passes only through subterms of its premises and its conclusion, if the
+//! exclusive or of any number of terms counts as one step. So it is enough to saturate the set of
+//! *watched* subterms. Each event wakes only the terms that wait for it, which keeps the work in
+//! step with the size of the terms.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use crate::term::{Op, Shape, Term, TermList, Terms, add_sorted};
+
+/// The last step of the first derivation of a term.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Proof {
+    /// It is public, a key of the party's or, for the attacker, a value of its own.
+    Initial,
+    /// It was given to [`Knowledge::learn`].
+    Learnt,
+    /// It is made from its arguments.
+    Compose,
+    /// It is a half of this pair.
+    Split(Term),
+    /// It is the plaintext of this ciphertext.
+    Decrypt { cipher: Term, key: Term },
+    /// It is the exclusive or of these terms.
+    Xor(Vec<Term>),
+}
+
+/// Whose knowledge it is.
+#[derive(Clone, Debug)]
+pub(crate) enum Holder {
+    Agent(Term),
+    /// The attacker, with the dishonest agents.
+    Attacker(Vec<Term>),
+}
+
+#[derive(Clone, Debug, Default)]
+struct Watch {
+    /// The moment at which it became known, and how.
+    known: Option<(usize, Proof)>,
+    /// The terms that it helps to make or to open.
+    users: TermList,
+    /// Whether it is a sum or a summand, and so takes part in the linear algebra.
+    linear: bool,
+}
+
+/// A vector over the summands, and the known terms that have been added into it.
+#[derive(Clone, Debug)]
+struct Row {
+    summands: Vec<Term>,
+    parts: Vec<Term>,
+}
+
+/// The knowledge of one party.
+#[derive(Clone, Debug)]
+pub(crate) struct Knowledge {
+    holder: Holder,
+    now: usize,
+    watched: FxHashMap<Term, Watch>,
+    news: VecDeque<Term>,
+    /// An echelon basis of the known sums, by greatest summand.
+    basis: FxHashMap<Term, Row>,
+    /// Unknown terms reduced by the basis, by the greatest summand that is left.
+    stuck: FxHashMap<Term, Vec<(Term, Row)>>,
+}
+
+impl Knowledge {
+    pub(crate) fn new(holder: Holder) -> Self {
+        Self {
+            holder,
+            now: 0,
+            watched: FxHashMap::default(),
+            news: VecDeque::new(),
+            basis: FxHashMap::default(),
+            stuck: FxHashMap::default(),
+        }
+    }
+
+    /// Sets the moment with which new knowledge is stamped.
+    pub(crate) fn set_moment(&mut self, now: usize) {
+        self.now = now;
+    }
+
+    /// Follows a term and its subterms from now on. Only then is its moment the earliest.
+    pub(crate) fn watch(&mut self, terms: &mut Terms, term: Term) {
+        self.register(terms, term);
+        self.saturate(terms);
+    }
+
+    pub(crate) fn learn(&mut self, terms: &mut Terms, term: Term) {
+        self.watch(terms, term);
+        self.prove(term, Proof::Learnt);
+        self.saturate(terms);
+    }
+
+    pub(crate) fn derives(&mut self, terms: &mut Terms, term: Term) -> bool {
+        self.watch(terms, term);
+        self.has(term)
+    }
+
+    /// The moment at which a watched term became known.
+    pub(crate) fn since(&self, term: Term) -> Option<usize> {
+        Some(self.watched.get(&term)?.known.as_ref()?.0)
+    }
+
+    /// Whether a watched term was known at `moment`.
+    pub(crate) fn had(&self, term: Term, moment: usize) -> bool {
+        self.since(term).is_some_and(|since| since <= moment)
+    }
+
+    pub(crate) fn proof(&self, term: Term) -> Option<&Proof> {
+        Some(&self.watched.get(&term)?.known.as_ref()?.1)
+    }
+
+    /// The terms from which the last step of its proof derives a term.
+    pub(crate) fn premises(&self, terms: &Terms, term: Term) -> TermList {
+        match self.proof(term) {
+            None | Some(Proof::Initial | Proof::Learnt) => TermList::new(),
+            Some(Proof::Compose) => terms.arguments(term),
+            Some(&Proof::Split(pair)) => TermList::from_slice(&[pair]),
+            Some(&Proof::Decrypt { cipher, key }) => TermList::from_slice(&[cipher, key]),
+            Some(Proof::Xor(parts)) => TermList::from_slice(parts),
+        }
+    }
+
+    fn has(&self, term: Term) -> bool {
+        self.since(term).is_some()
+    }
+
+    fn entry(&mut self, term: Term) -> &mut Watch {
+        self.watched.entry(term).or_default()
+    }
+
+    fn register(&mut self, terms: &mut Terms, term: Term) {
+        if self.watched.contains_key(&term) {
+            return;
+        }
+        self.watched.insert(term, Watch::default());
+        let arguments = terms.arguments(term);
+        let opener = terms.opening(term).map(|(_, key)| key);
+        for &part in arguments.iter().chain(&opener) {
+            self.register(terms, part);
+            self.entry(part).users.push(term);
+        }
+        if self.is_initial(terms, term) {
+            self.prove(term, Proof::Initial);
+        }
+        self.examine(terms, term);
+        if matches!(terms.shape(term), Shape::Xor(..)) {
+            for part in arguments.into_iter().chain([term]) {
+                if !std::mem::replace(&mut self.entry(part).linear, true) {
+                    self.enter_algebra(terms, part);
+                }
+            }
+        }
+    }
+
+    fn is_initial(&self, terms: &Terms, term: Term) -> bool {
+        let holders = terms.key_holders(term);
+        terms.is_public(term)
+            || match &self.holder {
+                Holder::Agent(agent) => holders.contains(agent),
+                Holder::Attacker(dishonest) => {
+                    matches!(terms.shape(term), Shape::Made(_))
+                        || holders.iter().any(|agent| dishonest.contains(agent))
+                }
+            }
+    }
+
+    fn prove(&mut self, term: Term, proof: Proof) {
+        if !self.has(term) {
+            self.entry(term).known = Some((self.now, proof));
+            self.news.push_back(term);
+        }
+    }
+
+    /// Makes or opens a term, if that has become possible.
+    fn examine(&mut self, terms: &mut Terms, term: Term) {
+        if !self.has(term) {
+            if terms.is_composable(term) && terms.arguments(term).iter().all(|&a| self.has(a)) {
+                self.prove(term, Proof::Compose);
+            }
+        } else if let Shape::Binary(Op::Pair, left, right) = terms.shape(term) {
+            self.prove(left, Proof::Split(term));
+            self.prove(right, Proof::Split(term));
+        } else if let Some((plain, key)) = terms.opening(term)
+            && self.has(key)
+        {
+            self.prove(plain, Proof::Decrypt { cipher: term, key });
+        }
+    }
+
+    fn saturate(&mut self, terms: &mut Terms) {
+        while let Some(term) = self.news.pop_front() {
+            self.examine(terms, term);
+            for user in std::mem::take(&mut self.entry(term).users) {
+                self.examine(terms, user);
+            }
+            if self.entry(term).linear {
+                self.enter_algebra(terms, term);
+            }
+        }
+    }
+
+    /// Adds a known term to the basis, or sets an unknown one to wait for it.
+    fn enter_algebra(&mut self, terms: &Terms, term: Term) {
+        let known = self.has(term);
+        let mut row = Row {
+            summands: terms.summands(term).into_vec(),
+            parts: if known { vec![term] } else { Vec::new() },
+        };
+        if !known {
+            self.await_span(terms, term, row);
+        } else if let Some(lead) = self.reduce(&mut row) {
+            self.basis.insert(lead, row);
+            for (waiting, row) in self.stuck.remove(&lead).unwrap_or_default() {
+                self.await_span(terms, waiting, row);
+            }
+        }
+    }
+
+    fn await_span(&mut self, terms: &Terms, term: Term, mut row: Row) {
+        if self.has(term) {
+            return;
+        }
+        match self.reduce(&mut row) {
+            Some(lead) => self.stuck.entry(lead).or_default().push((term, row)),
+            None => {
+                // The plainest proof of a sum is from its own summands.
+                let summands = terms.summands(term);
+                let plain = summands.iter().all(|&summand| self.has(summand));
+                let parts = if plain {
+                    summands.into_vec()
+                } else {
+                    row.parts
+                };
+                self.prove(term, Proof::Xor(parts));
+            }
+        }
+    }
+
+    /// Reduces a row by the basis, and gives the greatest summand that is left.
+    fn reduce(&self, row: &mut Row) -> Option<Term> {
+        loop {
+            let lead = *row.summands.last()?;
+            let Some(pivot) = self.basis.get(&lead) else {
+                return Some(lead);
+            };
+            row.summands = add_sorted(&row.summands, &pivot.summands);
+            row.parts = add_sorted(&row.parts, &pivot.parts);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use dbp_syntax::{Callee, FreshId};
+
+    use super::*;
+    use crate::term::{Maker, Unary};
+
+    fn secrets<const N: usize>(terms: &mut Terms) -> [Term; N] {
+        std::array::from_fn(|n| terms.intern(Shape::Fresh(FreshId(n), Maker::Narration)))
+    }
+
+    #[test]
+    fn a_key_that_comes_later_opens_a_ciphertext_then() {
+        let mut terms = Terms::default();
+        let [m, k] = secrets(&mut terms);
+        let cipher = terms.binary(Op::Senc, m, k);
+        let mut knowledge = Knowledge::new(Holder::Attacker(vec![]));
+        knowledge.learn(&mut terms, cipher);
+        assert!(!knowledge.derives(&mut terms, m));
+        knowledge.set_moment(3);
+        knowledge.learn(&mut terms, k);
+        assert_eq!(knowledge.since(m), Some(3));
+    }
+
+    #[test]
+    fn linear_combinations_are_derived_and_nothing_else() {
+        let mut terms = Terms::default();
+        let [a, b, c] = secrets(&mut terms);
+        let [ab, ac, bc] = [[a, b], [a, c], [b, c]].map(|pair| terms.sum(pair));
+        let mut knowledge = Knowledge::new(Holder::Attacker(vec![]));
+        knowledge.learn(&mut terms, ab);
+        knowledge.learn(&mut terms, ac);
+        assert!(knowledge.derives(&mut terms, bc));
+        assert!(!knowledge.derives(&mut terms, a));
+        let abc = terms.sum([a, b, c]);
+        knowledge.learn(&mut terms, abc);
+        assert!(knowledge.derives(&mut terms, a));
+    }
+
+    #[test]
+    fn a_mask_that_must_be_computed_first_comes_off() {
+        let mut terms = Terms::default();
+        let [a, b, c, d] = secrets(&mut terms);
+        let key = terms.sum([a, b]);
+        let mask = terms.intern(Shape::Unary(Unary::OneWay(Callee::Hash), key));
+        let pair = terms.binary(Op::Pair, c, d);
+        let masked = terms.sum([pair, mask]);
+        let mut knowledge = Knowledge::new(Holder::Attacker(vec![]));
+        knowledge.learn(&mut terms, masked);
+        assert!(!knowledge.derives(&mut terms, d));
+        knowledge.learn(&mut terms, key);
+        assert!(knowledge.derives(&mut terms, d));
+        assert!(!knowledge.derives(&mut terms, a));
+    }
+}

@@ -1,0 +1,198 @@
+//! Strands in the public form that people and exporters read.
+
+use dbp_syntax::{FreshId, Protocol, RoleId};
+use rustc_hash::FxHashSet;
+
+use super::{Projection, Role, StrandNode, peer_of};
+use crate::narration::as_call;
+use crate::spelling::Speller;
+use crate::term::{Op, Shape, Sort, Term};
+use crate::{ClaimView, Node, Pattern, Strand};
+
+impl Projection {
+    fn describer<'a>(&'a self, protocol: &'a Protocol, role: RoleId) -> Describer<'a> {
+        let role = &self.roles[role.0];
+        let variables = role.variables.iter().enumerate();
+        let opaque = variables.filter(|(_, variable)| variable.sort == Sort::Any);
+        Describer {
+            protocol,
+            projection: self,
+            speller: Speller::of_narration(protocol, &self.narration),
+            opaque: opaque.map(|(index, _)| index).collect(),
+            role,
+        }
+    }
+
+    pub(crate) fn strand(&self, protocol: &Protocol, role: RoleId) -> Strand {
+        let describer = self.describer(protocol, role);
+        let nodes = describer.role.nodes.iter().enumerate();
+        let opaque = describer.opaque.iter();
+        Strand {
+            nodes: nodes.map(|(n, node)| describer.node(n, node)).collect(),
+            opaque: opaque
+                .map(|&index| describer.spell(describer.role.variables[index].meaning))
+                .collect(),
+        }
+    }
+
+    pub(crate) fn claim(&self, protocol: &Protocol, index: usize) -> ClaimView {
+        let claim = &protocol.claims[index];
+        let view = |role| {
+            let describer = self.describer(protocol, role);
+            let views = self.claims[index].iter().map(|&t| describer.role.view(t));
+            views.map(|view| describer.pattern(view)).collect()
+        };
+        let peer = peer_of(&claim.kind);
+        ClaimView {
+            ours: view(claim.role),
+            theirs: peer.map(view).unwrap_or_default(),
+            peer_nodes: peer.map_or(1, |peer| self.peer_nodes(index, claim.role, peer)),
+        }
+    }
+
+    pub(crate) fn available(&self, protocol: &Protocol, id: RoleId, offset: usize) -> Vec<String> {
+        let role = &self.roles[id.0];
+        let speller = Speller::of_narration(protocol, &self.narration);
+        let moment = role.nodes.partition_point(|node| node.span.start < offset);
+        let has = |term| role.knowledge.had(term, moment);
+        let name = &protocol.roles[id.0].text;
+
+        let own = protocol.fresh.iter().filter(|fresh| fresh.owner == id);
+        let own = own.filter(|fresh| fresh.name.span.start < offset);
+        let mut found: Vec<String> = own.map(|fresh| fresh.name.text.clone()).collect();
+        let received = role.variables.iter().filter(|v| v.sort != Sort::Agent);
+        let received = received
+            .map(|variable| variable.meaning)
+            .filter(|&t| has(t));
+        found.extend(received.map(|term| speller.term(&self.terms, term)));
+        for (abbreviation, &term) in protocol.lets.iter().zip(&self.narration.lets) {
+            if abbreviation.span.start < offset && has(term) {
+                found.push(abbreviation.name.text.clone());
+            }
+        }
+        found.push(format!("sk({name})"));
+        for (other, role) in protocol.roles.iter().enumerate() {
+            if other < id.0 {
+                found.push(format!("sh({}, {name})", role.text));
+            } else if other > id.0 {
+                found.push(format!("sh({name}, {})", role.text));
+            }
+        }
+        let mut seen = FxHashSet::default();
+        found.retain(|text| seen.insert(text.clone()));
+        found
+    }
+}
+
+struct Describer<'a> {
+    protocol: &'a Protocol,
+    projection: &'a Projection,
+    speller: Speller<'a>,
+    role: &'a Role,
+    /// The variables that stand for opaque parts, in ascending order.
+    opaque: Vec<usize>,
+}
+
+impl Describer<'_> {
+    fn spell(&self, term: Term) -> String {
+        self.speller.term(&self.projection.terms, term)
+    }
+
+    fn node(&self, index: usize, node: &StrandNode) -> Node {
+        let terms = &self.projection.terms;
+        let sides = |&(part, shape)| (self.pattern(part), self.pattern(shape));
+        let mut described = Node {
+            step: node.step,
+            span: node.span,
+            text: self.speller.message(terms, node.meaning),
+            pattern: self.pattern(node.pattern),
+            equations: node.equations.iter().map(sides).collect(),
+            learns: Vec::new(),
+            checks: Vec::new(),
+            checks_later: Vec::new(),
+            checks_earlier: Vec::new(),
+            unreadable: Vec::new(),
+        };
+        if !node.is_receive() {
+            return described;
+        }
+        let mut seen = FxHashSet::default();
+        self.classify(index, node.meaning, &mut seen, &mut described);
+        for &(part, _) in &node.equations {
+            let Shape::Var(var) = terms.shape(part) else {
+                continue;
+            };
+            let meaning = self.role.variables[var.index as usize].meaning;
+            let mut earlier = self.role.nodes.iter().filter(|node| node.is_receive());
+            let first = earlier.find(|node| node.terms().any(|term| terms.contains(term, part)));
+            if let Some(message) = first.and_then(StrandNode::message)
+                && !matches!(terms.shape(meaning), Shape::Fresh(..))
+            {
+                described
+                    .checks_earlier
+                    .push((self.spell(meaning), message));
+            }
+            // What comes out of it is learnt here, but is no part of this message.
+            let (checks, unreadable) = (described.checks.len(), described.unreadable.len());
+            self.classify(index, meaning, &mut seen, &mut described);
+            described.checks.truncate(checks);
+            described.unreadable.truncate(unreadable);
+        }
+        described
+    }
+
+    /// Sorts the parts of a term that the role receives at node `index`.
+    fn classify(&self, index: usize, term: Term, seen: &mut FxHashSet<Term>, node: &mut Node) {
+        if !seen.insert(term) {
+            return;
+        }
+        let (terms, knowledge) = (&self.projection.terms, &self.role.knowledge);
+        let sees = self.role.sees_since(terms, term);
+        let sees_now = sees.is_some_and(|moment| moment <= index + 1);
+        let is_new = !knowledge.had(term, index) || sees == Some(index + 1);
+        let is_value =
+            matches!(terms.shape(term), Shape::Fresh(..)) || !terms.key_holders(term).is_empty();
+        match terms.shape(term) {
+            Shape::Binary(Op::Pair, left, right) if sees_now => {
+                self.classify(index, left, seen, node);
+                self.classify(index, right, seen, node);
+            }
+            _ if !is_new => node.checks.push(self.spell(term)),
+            _ if is_value && knowledge.had(term, index + 1) => node.learns.push(self.spell(term)),
+            Shape::Binary(Op::Senc | Op::Aenc, plain, _) if sees_now => {
+                self.classify(index, plain, seen, node);
+            }
+            Shape::Xor(..) => {
+                for summand in terms.summands(term) {
+                    if !knowledge.had(summand, index) {
+                        self.classify(index, summand, seen, node);
+                    }
+                }
+            }
+            _ if sees_now => node.checks.push(self.spell(term)),
+            _ => match sees.and_then(|moment| self.role.nodes[moment - 1].message()) {
+                Some(message) => node.checks_later.push((self.spell(term), message)),
+                None => node.unreadable.push(self.spell(term)),
+            },
+        }
+    }
+
+    fn pattern(&self, term: Term) -> Pattern {
+        let terms = &self.projection.terms;
+        let all = |parts: &[Term]| parts.iter().map(|&part| self.pattern(part)).collect();
+        if let Some((callee, arguments)) = as_call(self.protocol, terms, term) {
+            return Pattern::Call(callee, all(&arguments));
+        }
+        match terms.shape(term) {
+            Shape::Constant(_) => Pattern::Constant(self.spell(term)),
+            Shape::Fresh(FreshId(id), _) => Pattern::Fresh(FreshId(id)),
+            Shape::Agent(role) => Pattern::Role(RoleId(role as usize)),
+            Shape::Var(var) => match self.opaque.binary_search(&(var.index as usize)) {
+                Ok(opaque) => Pattern::Opaque(opaque),
+                Err(_) => self.pattern(self.role.variables[var.index as usize].meaning),
+            },
+            Shape::Binary(Op::Pair, ..) => Pattern::Tuple(all(&terms.fields(term))),
+            _ => Pattern::Xor(all(&terms.summands(term))),
+        }
+    }
+}

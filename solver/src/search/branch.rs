@@ -1,0 +1,316 @@
+//! The choice of a goal, and the cases in which the attacker gets a term.
+
+use dbp_syntax::RoleId;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::bindings::Honesty;
+use super::order::Vertex;
+use super::sources::{Spot, Walk};
+use super::state::{Goal, Span, Status, Want, Way};
+use super::{Flow, Search, Stop};
+use crate::query::Searcher;
+use crate::term::{Op, Shape, Term, TermList};
+
+/// Whose send holds a spot.
+#[derive(Clone, Copy, Debug)]
+enum Sender {
+    Given,
+    Run(usize),
+    New(RoleId),
+}
+
+/// A spot that may hold a wanted term.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Source {
+    sender: Sender,
+    spot: usize,
+}
+
+pub(super) type SourceList = SmallVec<[Source; 8]>;
+
+/// Whether a term is wanted by itself, or as a summand of some sum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Need {
+    Whole,
+    Summand,
+}
+
+impl Search<'_> {
+    /// Splits the state into cases on one goal. Any goal will do, so it takes the one that looks
+    /// likeliest to fail.
+    pub(super) fn branch(&mut self) -> Flow {
+        let (mut best, mut waiting) = (None, false);
+        for index in 0..self.state.goals.len() {
+            if self.state.goals[index].1 != Status::Open {
+                continue;
+            }
+            let Some(cost) = self.cost(index) else {
+                waiting |= !matches!(self.state.goals[index].0, Goal::Know { .. });
+                continue;
+            };
+            if best.is_none_or(|(least, _)| cost < least) {
+                best = Some((cost, index));
+            }
+            if cost == 0 {
+                break;
+            }
+        }
+        match best {
+            Some((_, index)) => self.attempt(|search| search.branch_on(index)),
+            // The earliest goal that waits for a variable is either cut or woken, since the attacker
+            // supplies every variable that is left. Should that ever fail, no verdict rests on it.
+            None if waiting => {
+                self.skipped = true;
+                Ok(())
+            }
+            None => Err(Stop::Attack(Box::new(self.extract()))),
+        }
+    }
+
+    /// Roughly how many cases a goal has, or `None` if it is simple or has to wait.
+    fn cost(&mut self, goal: usize) -> Option<usize> {
+        match self.state.goals[goal].0 {
+            Goal::Equal(..) => Some(0),
+            Goal::InTime { .. } => Some(3),
+            Goal::Derive { term, .. } => {
+                let term = self.state.bindings.apply(term);
+                let bindings = &self.state.bindings;
+                let holders = bindings.terms.key_holders(term);
+                let corruptible = |agent: &&Term| bindings.honesty(**agent) != Honesty::Honest;
+                let own = holders.iter().filter(corruptible).count()
+                    + usize::from(bindings.terms.is_composable(term));
+                Some(own + self.weigh(&self.sources_of(term, Need::Whole)))
+            }
+            Goal::Within { variable, .. } => {
+                let value = self.state.bindings.apply(variable);
+                self.state.bindings.as_open(value).is_none().then_some(0)
+            }
+            Goal::Span(ref span) => span.pending.is_none().then_some(4),
+            Goal::Know { term, .. } => {
+                // Other goals may yet give its variables a value, and spare the case split.
+                let term = self.state.bindings.apply(term);
+                let is_sum = matches!(self.terms().shape(term), Shape::Xor(..));
+                is_sum.then(|| usize::MAX - usize::from(self.pivot(term).is_some()))
+            }
+        }
+    }
+
+    /// A new run costs more than one that is there, and a variable more than a term.
+    fn weigh(&self, sources: &[Source]) -> usize {
+        let weight = |&source: &Source| {
+            let is_open = self
+                .state
+                .bindings
+                .as_open(self.spot(source).1.term)
+                .is_some();
+            1 + usize::from(is_open) + usize::from(matches!(source.sender, Sender::New(_)))
+        };
+        sources.iter().map(weight).sum()
+    }
+
+    fn branch_on(&mut self, index: usize) -> Flow {
+        let goal = self.state.goals[index].0.clone();
+        self.state.close(index);
+        match goal {
+            Goal::Equal(left, right) => self.unified(left, right, |_| true),
+            Goal::InTime { run, node, request } => self.branch_in_time(run, node, request),
+            Goal::Derive { term, at } => self.branch_derive(index, term, at),
+            Goal::Within {
+                variable,
+                sum,
+                send,
+                want,
+            } => self.branch_within(variable, sum, send, &want),
+            Goal::Span(span) => self.branch_span(span),
+            Goal::Know { term, by } => self.branch_open_sum(term, by),
+        }
+    }
+
+    fn branch_derive(&mut self, goal: usize, term: Term, at: Vertex) -> Flow {
+        let term = self.state.bindings.apply(term);
+        self.state.set_status(goal, Status::Derived(Way::Own));
+        for holder in self.terms().key_holders(term) {
+            self.case(|search| search.state.bindings.assume(holder, Honesty::Dishonest))?;
+            if !self.state.bindings.assume(holder, Honesty::Honest) {
+                return Ok(());
+            }
+        }
+        let want = Want::Term { term, at };
+        let sources = self.sources_of(term, Need::Whole);
+        let is_plain = |source: &Source| {
+            let is_open = self
+                .state
+                .bindings
+                .as_open(self.spot(*source).1.term)
+                .is_some();
+            !is_open && !matches!(source.sender, Sender::New(_))
+        };
+        // The plainest explanation goes first, since the first attack found is the one shown.
+        let (plain, devious): (SourceList, SourceList) = sources.into_iter().partition(is_plain);
+        self.branch_sources(&plain, &want, Some(goal))?;
+        if self.terms().is_composable(term) {
+            self.case(|search| {
+                for argument in search.terms().arguments(term) {
+                    search.state.know(argument, at);
+                }
+                true
+            })?;
+        }
+        self.branch_sources(&devious, &want, Some(goal))
+    }
+
+    fn spot(&self, source: Source) -> &(usize, Spot) {
+        let instance = match source.sender {
+            Sender::Given => &self.sources.given,
+            Sender::Run(run) => &*self.state.runs[run].instance,
+            Sender::New(role) => &*self.instances[self.state.runs.len()][role.0],
+        };
+        &instance.spots[source.spot]
+    }
+
+    /// The spots that may hold a term, in the runs that are there and in new ones.
+    pub(super) fn sources_of(&self, term: Term, need: Need) -> SourceList {
+        let started = self.state.runs.iter().enumerate();
+        let started = started.map(|(index, run)| (Sender::Run(index), &*run.instance));
+        let new = self.new_runs().iter().enumerate();
+        let new = new.map(|(role, instance)| (Sender::New(RoleId(role)), &**instance));
+        let given = [(Sender::Given, &self.sources.given)];
+        let is_carried = self.is_carried(term);
+        let mut sources = SourceList::new();
+        for (sender, instance) in given.into_iter().chain(started).chain(new) {
+            for (index, (_, spot)) in instance.spots.iter().enumerate() {
+                if self.may_hold(spot, term, need, is_carried) {
+                    sources.push(Source {
+                        sender,
+                        spot: index,
+                    });
+                }
+            }
+        }
+        sources
+    }
+
+    /// Whether a run's variable may hold the term before the attacker does.
+    fn is_carried(&self, term: Term) -> bool {
+        let bindings = &self.state.bindings;
+        let mut carried = self.sources.carried.iter();
+        matches!(bindings.terms.shape(term), Shape::Binary(Op::Pair, ..))
+            || carried.any(|&pattern| bindings.may_instantiate(pattern, term))
+    }
+
+    fn may_hold(&self, spot: &Spot, term: Term, need: Need, is_carried: bool) -> bool {
+        let bindings = &self.state.bindings;
+        if bindings.as_open(spot.term).is_some() {
+            return is_carried;
+        }
+        (need == Need::Whole || spot.sum.is_some()) && bindings.may_unify(spot.term, term)
+    }
+
+    /// The cases in which what is wanted comes from one of `sources`. They meet `goal`, if given.
+    pub(super) fn branch_sources(
+        &mut self,
+        sources: &[Source],
+        want: &Want,
+        goal: Option<usize>,
+    ) -> Flow {
+        for &source in sources {
+            if matches!(source.sender, Sender::New(_)) && self.new_runs().is_empty() {
+                continue;
+            }
+            let (node, spot) = self.spot(source).clone();
+            self.take(&spot, want, |search| {
+                let send = match source.sender {
+                    Sender::Given => search.outset,
+                    Sender::Run(run) => search.reach(run, node),
+                    Sender::New(role) => {
+                        let run = search.state.runs.len();
+                        search.add_run(role).then(|| search.reach(run, node))?
+                    }
+                };
+                if let Some(goal) = goal {
+                    search
+                        .state
+                        .set_status(goal, Status::Derived(Way::From(send)));
+                }
+                search
+                    .state
+                    .order
+                    .precede(send, want.deadline())
+                    .then_some(send)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Goes on into the value that a variable has got.
+    fn branch_within(
+        &mut self,
+        variable: Term,
+        sum: Option<Term>,
+        send: Vertex,
+        want: &Want,
+    ) -> Flow {
+        let value = self.state.bindings.apply(variable);
+        let mut walk = Walk {
+            terms: self.terms(),
+            known: &FxHashSet::default(),
+            spots: Vec::new(),
+        };
+        walk.visit(value, sum, &TermList::new());
+        let need = match want {
+            Want::Term { .. } => Need::Whole,
+            Want::Summand { .. } => Need::Summand,
+        };
+        for spot in walk.spots {
+            if self.may_hold(&spot, want.term(), need, true) {
+                self.take(&spot, want, |_| Some(send))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The cases in which a spot gives what is wanted. `place` puts its send into the state.
+    fn take(
+        &mut self,
+        spot: &Spot,
+        want: &Want,
+        place: impl Fn(&mut Self) -> Option<Vertex>,
+    ) -> Flow {
+        let unlock = |search: &mut Self| {
+            let send = place(search)?;
+            for &lock in &spot.locks {
+                search.state.know(lock, want.deadline());
+            }
+            Some(send)
+        };
+        if self.state.bindings.as_open(spot.term).is_some() {
+            return self.case(|search| {
+                let goal = unlock(search).map(|send| Goal::Within {
+                    variable: spot.term,
+                    sum: spot.sum,
+                    send,
+                    want: want.clone(),
+                });
+                goal.map(|goal| search.state.add(goal)).is_some()
+            });
+        }
+        self.unified(spot.term, want.term(), |search| {
+            let Some(send) = unlock(search) else {
+                return false;
+            };
+            match (want, spot.sum) {
+                (_, None) => {}
+                (Want::Term { at, .. }, Some(sum)) => {
+                    let mask = search.terms().sum([sum, spot.term]);
+                    search.state.know(mask, *at);
+                }
+                (Want::Summand { span, .. }, Some(sum)) => search.state.add(Goal::Span(Span {
+                    pending: Some((sum, send)),
+                    ..span.clone()
+                })),
+            }
+            true
+        })
+    }
+}

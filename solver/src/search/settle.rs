@@ -1,0 +1,198 @@
+//! The steps that need no choice, and the contradictions that end a branch.
+
+use std::collections::hash_map::Entry;
+
+use super::Search;
+use super::order::Vertex;
+use super::state::{Goal, Span, Status};
+use crate::query::{Aim, Searcher};
+use crate::term::{Maker, Op, Shape, Term};
+
+impl Search<'_> {
+    /// Simplifies the goals. Returns false if no attack extends the state.
+    pub(super) fn settle(&mut self) -> bool {
+        self.agents_are_distinct()
+            && self.merge_derivations()
+            && self.simplify_goals()
+            && self.chains_are_useful()
+            && self.window_is_possible()
+            && !self.has_partner()
+    }
+
+    fn agents_are_distinct(&self) -> bool {
+        let (bindings, roles) = (&self.state.bindings, self.projection.roles.len());
+        self.state.runs.iter().all(|run| {
+            let agent = |role: usize| bindings.peek(run.instance.variables[role]);
+            (1..roles).all(|role| (0..role).all(|other| agent(role) != agent(other)))
+        })
+    }
+
+    /// A term is first derived once, in one way. So two goals that have come to be about the same
+    /// term are the same moment, and a term never serves in its own derivation.
+    fn merge_derivations(&mut self) -> bool {
+        self.derived.clear();
+        for index in 0..self.state.goals.len() {
+            let (Goal::Derive { term, at }, status) = self.state.goals[index] else {
+                continue;
+            };
+            if status == Status::Closed {
+                continue;
+            }
+            let mut entry = match self.derived.entry(self.state.bindings.apply(term)) {
+                Entry::Occupied(entry) => entry,
+                Entry::Vacant(entry) => {
+                    entry.insert(index);
+                    continue;
+                }
+            };
+            let (Goal::Derive { at: first, .. }, earlier) = self.state.goals[*entry.get()] else {
+                continue;
+            };
+            let redundant = match (earlier, status) {
+                (Status::Derived(one), Status::Derived(other)) if one != other => return false,
+                (Status::Open, Status::Derived(_)) => entry.insert(index),
+                _ => index,
+            };
+            self.state.close(redundant);
+            if !self.state.order.identify(first, at) {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn simplify_goals(&mut self) -> bool {
+        let (mut next, mut has_sums) = (0, false);
+        while let Some(goal) = self.state.goals.get(next) {
+            match *goal {
+                (Goal::Know { term, by }, Status::Open) => {
+                    let term = self.state.bindings.apply(term);
+                    if let Shape::Xor(..) = self.terms().shape(term) {
+                        has_sums = true;
+                    } else if !self.simplify_know(next, term, by) {
+                        return false;
+                    }
+                }
+                (Goal::Span(_), Status::Open) => has_sums = true,
+                _ => {}
+            }
+            next += 1;
+            // Sums go last, when the variables that the attacker supplies have come to light.
+            if has_sums && next == self.state.goals.len() && !self.simplify_sums() {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn simplify_know(&mut self, goal: usize, term: Term, by: Vertex) -> bool {
+        let terms = &self.state.bindings.terms;
+        match terms.shape(term) {
+            _ if terms.is_public(term) => {}
+            Shape::Var(_) => return true,
+            Shape::Binary(Op::Pair, left, right) => {
+                self.state.know(left, by);
+                self.state.know(right, by);
+            }
+            _ => {
+                let at = self.first_derivation(term);
+                if !self.state.order.precede(at, by) {
+                    return false;
+                }
+            }
+        }
+        self.state.close(goal);
+        true
+    }
+
+    /// The moment at which the attacker first gets a term.
+    fn first_derivation(&mut self, term: Term) -> Vertex {
+        let goal = *self.derived.entry(term).or_insert(self.state.goals.len());
+        if let Some(&(Goal::Derive { at, .. }, _)) = self.state.goals.get(goal) {
+            return at;
+        }
+        let at = self.state.order.vertex();
+        self.state.add(Goal::Derive { term, at });
+        // Nobody has a fresh value before its maker first uses it.
+        if let Shape::Fresh(id, Maker::Run(run)) = self.terms().shape(term)
+            && let Some(node) = self.projection.first_use[id.0]
+        {
+            let origin = self.reach(usize::from(run), node);
+            self.state.order.link(origin, at);
+        }
+        at
+    }
+
+    fn simplify_sums(&mut self) -> bool {
+        for index in 0..self.state.goals.len() {
+            if let (Goal::Know { term, by }, Status::Open) = self.state.goals[index] {
+                self.simplify_sum(index, term, by);
+            } else if !self.simplify_span(index) {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn simplify_sum(&mut self, goal: usize, term: Term, by: Vertex) {
+        let sum = self.state.bindings.apply(term);
+        if !matches!(self.terms().shape(sum), Shape::Xor(..)) {
+            return;
+        }
+        let target = self.state.without_known(sum, by);
+        if target != sum {
+            self.state.close(goal);
+            self.state.know(target, by);
+        } else if !self.state.has_open_summand(sum) {
+            self.state.close(goal);
+            self.state.add(Goal::Span(Span {
+                target,
+                by,
+                rows: Vec::new(),
+                pending: None,
+            }));
+        }
+    }
+
+    /// Nothing is first learnt from a value that the attacker had before it was sent.
+    fn chains_are_useful(&mut self) -> bool {
+        let state = &mut self.state;
+        for (goal, status) in &state.goals {
+            let (&Goal::Within { variable, send, .. }, Status::Open) = (goal, status) else {
+                continue;
+            };
+            let value = state.bindings.apply(variable);
+            for (other, _) in &state.goals {
+                if let Goal::Know { term, by } = *other
+                    && state.bindings.apply(term) == value
+                    && state.order.reaches(by, send)
+                {
+                    return false;
+                }
+            }
+        }
+        true
+    }
+
+    /// Whether an agreement claim is met. Whatever is added to the state, it stays met.
+    fn has_partner(&mut self) -> bool {
+        let Aim::Disagree { peer, nodes, pairs } = &self.query.aim else {
+            return false;
+        };
+        let (runs, bindings) = (&self.state.runs, &mut self.state.bindings);
+        let mut value = |run: usize, pattern| {
+            let variables = &runs[run].instance.variables;
+            let term = bindings
+                .terms
+                .instantiate(pattern, variables, Maker::run(run));
+            bindings.apply(term)
+        };
+        (1..runs.len()).any(|run| {
+            runs[run].role == *peer
+                && runs[run].nodes.len() >= *nodes
+                && pairs
+                    .iter()
+                    .all(|&(ours, theirs)| value(0, ours) == value(run, theirs))
+        })
+    }
+}

@@ -1,0 +1,209 @@
+//! The places in sent messages from which the attacker can first get a term.
+
+use dbp_syntax::RoleId;
+use rustc_hash::FxHashSet;
+
+use crate::projection::{Projection, Role};
+use crate::query::Query;
+use crate::term::{Maker, Op, Shape, Sort, Term, TermList, Terms};
+
+/// A part of a message that splitting, decrypting and unmasking can reach.
+#[derive(Clone, Debug)]
+pub(super) struct Spot {
+    pub(super) term: Term,
+    /// The sum of which it is a summand, if any.
+    pub(super) sum: Option<Term>,
+    /// The keys and masks that it takes to reach it, or its sum.
+    pub(super) locks: TermList,
+}
+
+/// Collects the spots of a term, leaving out what the attacker has anyway.
+pub(super) struct Walk<'a> {
+    pub(super) terms: &'a mut Terms,
+    pub(super) known: &'a FxHashSet<Term>,
+    pub(super) spots: Vec<Spot>,
+}
+
+impl Walk<'_> {
+    fn is_known(&self, term: Term) -> bool {
+        self.terms.is_public(term) || self.known.contains(&term)
+    }
+
+    fn unknown_summands(&self, term: Term) -> TermList {
+        let mut summands = self.terms.summands(term);
+        summands.retain(|summand| !self.is_known(*summand));
+        summands
+    }
+
+    /// Visits a term that is a part of `sum`, if that is given.
+    pub(super) fn visit(&mut self, term: Term, sum: Option<Term>, locks: &TermList) {
+        if self.is_known(term) {
+            return;
+        }
+        let shape = self.terms.shape(term);
+        if let Shape::Xor(..) = shape {
+            let summands = self.unknown_summands(term);
+            let own = (summands.len() > 1).then(|| self.terms.sum(summands.clone()));
+            for summand in summands {
+                self.visit(summand, sum.or(own), locks);
+            }
+            return;
+        }
+        let mut locks = locks.clone();
+        // A pair is never wanted whole, except to cancel it from a sum.
+        if sum.is_some() || !matches!(shape, Shape::Binary(Op::Pair, ..)) {
+            let locks = locks.clone();
+            self.spots.push(Spot { term, sum, locks });
+        }
+        locks.extend(sum.map(|sum| self.terms.sum([sum, term])));
+        if let Shape::Binary(Op::Pair, left, right) = shape {
+            self.visit(left, None, &locks);
+            self.visit(right, None, &locks);
+        } else if let Some((plain, key)) = self.terms.opening(term) {
+            locks.push(key);
+            self.visit(plain, None, &locks);
+        }
+    }
+}
+
+fn spots(terms: &mut Terms, term: Term, known: &FxHashSet<Term>) -> Vec<Spot> {
+    let spots = Vec::new();
+    let mut walk = Walk {
+        terms,
+        known,
+        spots,
+    };
+    walk.visit(term, None, &TermList::new());
+    walk.spots
+}
+
+/// The terms of one run.
+#[derive(Debug, Default)]
+pub(super) struct Instance {
+    /// Its variables, the agents first.
+    pub(super) variables: Vec<Term>,
+    pub(super) patterns: Vec<Term>,
+    pub(super) equations: Vec<Vec<(Term, Term)>>,
+    /// The spots of its sends, each with its node.
+    pub(super) spots: Vec<(usize, Spot)>,
+}
+
+/// What can be worked out about the sources of terms before any search.
+#[derive(Debug)]
+pub(super) struct Sources {
+    /// For each role, the spots of its strand.
+    spots: Vec<Vec<(usize, Spot)>>,
+    /// The spots of what the attacker is given, as if node 0 of some run had sent them.
+    pub(super) given: Instance,
+    /// The terms that can reach a run's variable while the attacker does not know them: those that
+    /// travel under a key or a mask, and the masks that receivers take off.
+    pub(super) carried: Vec<Term>,
+    /// The variables of run `n` start at `n * stride`.
+    pub(super) stride: usize,
+    typed: bool,
+}
+
+impl Sources {
+    pub(super) fn new(projection: &Projection, terms: &mut Terms, query: &Query) -> Self {
+        let roles = projection.roles.iter();
+        let mut sources = Self {
+            spots: roles.clone().map(|role| role_spots(role, terms)).collect(),
+            given: Instance::default(),
+            carried: Vec::new(),
+            stride: roles.map(|role| role.variables.len()).max().unwrap_or(0),
+            typed: query.typed,
+        };
+        let nothing = FxHashSet::default();
+        // The agents of the claiming run are the first variables.
+        let agents = (0..projection.roles.len()).map(|role| terms.var(role, Sort::Agent));
+        let agents: Vec<Term> = agents.collect();
+        for term in query.given(terms, &agents) {
+            let spots = spots(terms, term, &nothing).into_iter();
+            sources.given.spots.extend(spots.map(|spot| (0, spot)));
+        }
+
+        let sent = sources.spots.iter().flatten().chain(&sources.given.spots);
+        let hidden = sent.filter(|(_, spot)| spot.sum.is_some() || !spot.locks.is_empty());
+        let mut carried: Vec<Term> = hidden.map(|(_, spot)| spot.term).collect();
+        let nodes = projection.roles.iter().flat_map(|role| &role.nodes);
+        for term in nodes
+            .filter(|node| node.is_receive())
+            .flat_map(|n| n.terms())
+        {
+            let spots = spots(terms, term, &nothing);
+            if spots.iter().any(|spot| spot.sum.is_some()) {
+                carried.extend(spots.iter().map(|spot| spot.term));
+            }
+        }
+        carried.retain(|&term| !matches!(terms.shape(term), Shape::Var(_)));
+        carried.sort_unstable();
+        carried.dedup();
+        sources.carried = carried;
+        sources
+    }
+
+    /// The terms of run number `run`, if it plays `role`.
+    pub(super) fn instance(
+        &self,
+        projection: &Projection,
+        terms: &mut Terms,
+        role: RoleId,
+        run: usize,
+    ) -> Instance {
+        let strand = &projection.roles[role.0];
+        let variables = strand
+            .variables
+            .iter()
+            .enumerate()
+            .map(|(index, variable)| {
+                let sort = match variable.sort {
+                    Sort::Fresh if !self.typed => Sort::Any,
+                    sort => sort,
+                };
+                terms.var(run * self.stride + index, sort)
+            });
+        let variables: Vec<Term> = variables.collect();
+        let mut own = |term| terms.instantiate(term, &variables, Maker::run(run));
+        let mut instance = Instance::default();
+        for node in &strand.nodes {
+            instance.patterns.push(own(node.pattern));
+            let equations = node.equations.iter().map(|&(a, b)| (own(a), own(b)));
+            instance.equations.push(equations.collect());
+        }
+        for (node, spot) in &self.spots[role.0] {
+            let spot = Spot {
+                term: own(spot.term),
+                sum: spot.sum.map(&mut own),
+                locks: spot.locks.iter().map(|&lock| own(lock)).collect(),
+            };
+            instance.spots.push((*node, spot));
+        }
+        instance.variables = variables;
+        instance
+    }
+}
+
+/// The spots of a strand's sends. A field that the run has already sent or received in the clear
+/// tells the attacker nothing, so it is neither a spot nor a mask.
+fn role_spots(role: &Role, terms: &mut Terms) -> Vec<(usize, Spot)> {
+    let mut known = FxHashSet::default();
+    let mut found = Vec::new();
+    for (index, node) in role.nodes.iter().enumerate() {
+        if !node.is_receive() {
+            let spots = spots(terms, node.pattern, &known).into_iter();
+            found.extend(spots.map(|spot| (index, spot)));
+        }
+        let mut clear = vec![node.pattern];
+        while let Some(field) = clear.pop() {
+            let mut summands = terms.summands(field);
+            summands.retain(|summand| !terms.is_public(*summand) && !known.contains(summand));
+            known.insert(field);
+            match (terms.shape(field), summands.as_slice()) {
+                (Shape::Binary(Op::Pair, left, right), _) => clear.extend([right, left]),
+                (Shape::Xor(..), &[summand]) => clear.push(summand),
+                _ => {}
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,229 @@
+//! The semi-bundle under construction: runs, their order, and what is left to show.
+//!
+//! Everything here only grows along a branch, and [`State::undo`] takes it back.
+
+use std::sync::Arc;
+
+use dbp_syntax::RoleId;
+
+use super::bindings::{Bindings, BindingsMark};
+use super::order::{Order, OrderMark, Vertex};
+use super::sources::Instance;
+use crate::term::Term;
+
+/// The attacker can derive `target`, a sum without open variables among its summands, before `by`.
+#[derive(Clone, Debug)]
+pub(super) struct Span {
+    pub(super) target: Term,
+    pub(super) by: Vertex,
+    /// Independent terms that it has before `by`, none with an open variable among its summands.
+    pub(super) rows: Vec<Term>,
+    /// A sum from this send. It becomes a row once its variables are accounted for.
+    pub(super) pending: Option<(Term, Vertex)>,
+}
+
+/// What a spot is wanted for.
+#[derive(Clone, Debug)]
+pub(super) enum Want {
+    /// To be `term`, which the attacker first gets at this moment.
+    Term { term: Term, at: Vertex },
+    /// To be `summand` in a sum that helps to span a target.
+    Summand { summand: Term, span: Span },
+}
+
+impl Want {
+    pub(super) fn term(&self) -> Term {
+        match *self {
+            Self::Term { term, .. } | Self::Summand { summand: term, .. } => term,
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Vertex {
+        match self {
+            Self::Term { at, .. } => *at,
+            Self::Summand { span, .. } => span.by,
+        }
+    }
+}
+
+/// Something that must hold in the attack.
+#[derive(Clone, Debug)]
+pub(super) enum Goal {
+    /// The paper's constraint: the attacker can derive `term` before `by`. It is *simple*, and
+    /// stays open without harm, while the term is a variable.
+    Know {
+        term: Term,
+        by: Vertex,
+    },
+    /// The attacker first gets `term`, which is no pair, sum or variable, at the moment `at`.
+    Derive {
+        term: Term,
+        at: Vertex,
+    },
+    Span(Span),
+    /// What is wanted lies in the value of `variable`, a spot of `send`. It waits for that value.
+    Within {
+        variable: Term,
+        sum: Option<Term>,
+        send: Vertex,
+        want: Want,
+    },
+    /// A late check of a run.
+    Equal(Term, Term),
+    /// A receive in the window that opens at `request` keeps to the hijacking rule.
+    InTime {
+        run: usize,
+        node: usize,
+        request: Vertex,
+    },
+}
+
+/// How the attacker first gets a term.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Way {
+    /// It makes it, or holds it for a dishonest agent.
+    Own,
+    /// It takes it out of this send.
+    From(Vertex),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Status {
+    Open,
+    /// Only a `Derive`: it still stands for the moment at which its term becomes known.
+    Derived(Way),
+    /// Met, or replaced by other goals.
+    Closed,
+}
+
+#[derive(Debug)]
+pub(super) struct Run {
+    pub(super) role: RoleId,
+    pub(super) instance: Arc<Instance>,
+    /// The nodes that it has passed.
+    pub(super) nodes: Vec<Vertex>,
+}
+
+impl Run {
+    pub(super) fn agent(&self) -> Term {
+        self.instance.variables[self.role.0]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    bindings: BindingsMark,
+    order: OrderMark,
+    runs: usize,
+    goals: usize,
+    changes: usize,
+}
+
+#[derive(Debug)]
+enum Change {
+    Status(usize, Status),
+    Grew(usize),
+}
+
+#[derive(Debug)]
+pub(super) struct State {
+    pub(super) bindings: Bindings,
+    pub(super) order: Order,
+    pub(super) runs: Vec<Run>,
+    pub(super) goals: Vec<(Goal, Status)>,
+    changes: Vec<Change>,
+}
+
+impl State {
+    pub(super) fn new(bindings: Bindings) -> Self {
+        Self {
+            bindings,
+            order: Order::default(),
+            runs: Vec::new(),
+            goals: Vec::new(),
+            changes: Vec::new(),
+        }
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        Mark {
+            bindings: self.bindings.mark(),
+            order: self.order.mark(),
+            runs: self.runs.len(),
+            goals: self.goals.len(),
+            changes: self.changes.len(),
+        }
+    }
+
+    pub(super) fn undo(&mut self, mark: Mark) {
+        for change in self.changes.drain(mark.changes..).rev() {
+            match change {
+                Change::Status(goal, status) => self.goals[goal].1 = status,
+                Change::Grew(run) => drop(self.runs[run].nodes.pop()),
+            }
+        }
+        self.goals.truncate(mark.goals);
+        self.runs.truncate(mark.runs);
+        self.order.undo(mark.order);
+        self.bindings.undo(mark.bindings);
+    }
+
+    pub(super) fn add(&mut self, goal: Goal) {
+        self.goals.push((goal, Status::Open));
+    }
+
+    pub(super) fn know(&mut self, term: Term, by: Vertex) {
+        self.add(Goal::Know { term, by });
+    }
+
+    pub(super) fn set_status(&mut self, goal: usize, status: Status) {
+        let old = std::mem::replace(&mut self.goals[goal].1, status);
+        self.changes.push(Change::Status(goal, old));
+    }
+
+    pub(super) fn close(&mut self, goal: usize) {
+        self.set_status(goal, Status::Closed);
+    }
+
+    /// Lets a run pass its next node.
+    pub(super) fn grow(&mut self, run: usize) -> Vertex {
+        let vertex = self.order.vertex();
+        if let Some(&previous) = self.runs[run].nodes.last() {
+            self.order.link(previous, vertex);
+        }
+        self.runs[run].nodes.push(vertex);
+        self.changes.push(Change::Grew(run));
+        vertex
+    }
+
+    /// The deadlines of the simple goals on a free variable: the attacker supplies its value.
+    pub(super) fn supplied_at(&mut self, variable: Term) -> Vec<Vertex> {
+        let simple = self.goals.iter().filter_map(|goal| match *goal {
+            (Goal::Know { term, by }, Status::Open) => {
+                (self.bindings.apply(term) == variable).then_some(by)
+            }
+            _ => None,
+        });
+        simple.collect()
+    }
+
+    /// A sum without its public summands, and without the open variables that the attacker
+    /// supplies by `deadline`. From then on it can derive the one exactly if it can the other.
+    pub(super) fn without_known(&mut self, sum: Term, deadline: Vertex) -> Term {
+        let sum = self.bindings.apply(sum);
+        let mut summands = self.bindings.terms.summands(sum);
+        summands.retain(|&mut summand| {
+            let supplied = self.bindings.as_open(summand).is_some() && {
+                let mut deadlines = self.supplied_at(summand).into_iter();
+                deadlines.any(|by| self.order.reaches(by, deadline))
+            };
+            !supplied && !self.bindings.terms.is_public(summand)
+        });
+        self.bindings.terms.sum(summands)
+    }
+
+    pub(super) fn has_open_summand(&self, sum: Term) -> bool {
+        let mut summands = self.bindings.terms.summands(sum).into_iter();
+        summands.any(|summand| self.bindings.as_open(summand).is_some())
+    }
+}

@@ -1,0 +1,109 @@
+//! Makes an attack easier to read without changing what it shows.
+//!
+//! An engine gives every value that does not matter a name of its own. Where the honest value
+//! would do as well, the replay checker says so, and the reader is spared a red herring.
+
+use dbp_syntax::RoleId;
+
+use crate::replay::Judge;
+use crate::term::{Maker, Shape, Term, Terms};
+use crate::trace::{Act, Trace};
+
+/// Each try is a replay, so a long trace gets fewer.
+const MAX_REPLAYED_EVENTS: usize = 20_000;
+
+pub(crate) fn tidy(judge: Judge, terms: &mut Terms, mut trace: Trace) -> Trace {
+    drop_idle_ends(judge, terms, &mut trace);
+    number_runs_by_appearance(terms, &mut trace);
+    let mut tries = MAX_REPLAYED_EVENTS / trace.events.len();
+    for run in 0..trace.runs.len() {
+        for variable in 0..trace.runs[run].values.len() {
+            for wanted in honest_values(judge, terms, &trace, run, variable) {
+                if tries == 0 {
+                    return trace;
+                }
+                tries -= 1;
+                let free = trace.runs[run].values[variable];
+                let mut plainer = trace.clone();
+                plainer.dishonest.retain(|&agent| agent != free);
+                let free = terms.shape(free);
+                plainer.map(terms, |_, leaf| (leaf == free).then_some(wanted));
+                if judge.replay(terms, &plainer).is_ok() {
+                    trace = plainer;
+                    break;
+                }
+            }
+        }
+    }
+    trace
+}
+
+/// What a variable that an engine was free to fill might be in an undisturbed execution.
+fn honest_values(
+    judge: Judge,
+    terms: &mut Terms,
+    trace: &Trace,
+    run: usize,
+    variable: usize,
+) -> Vec<Term> {
+    let variables = |role: RoleId| &judge.projection.roles[role.0].variables;
+    let value = trace.runs[run].values[variable];
+    let meaning = variables(trace.runs[run].role)[variable].meaning;
+    let is_free = match terms.shape(value) {
+        Shape::Agent(_) => !trace.runs[0].values.contains(&value),
+        shape => matches!(shape, Shape::Made(_)),
+    };
+    let mut found = Vec::new();
+    for (index, other) in trace.runs.iter().enumerate().filter(|_| is_free) {
+        if let Shape::Fresh(id, _) = terms.shape(meaning)
+            && judge.protocol.fresh[id.0].owner == other.role
+        {
+            found.push(terms.intern(Shape::Fresh(id, Maker::run(index))));
+        }
+        let same = variables(other.role)
+            .iter()
+            .position(|v| v.meaning == meaning);
+        found.extend(same.map(|variable| other.values[variable]));
+    }
+    let is_made = |term: Term| matches!(terms.shape(term), Shape::Made(_));
+    found.retain(|&other| !terms.contains(other, value) && !is_made(other));
+    found.dedup();
+    found
+}
+
+/// Takes off the last nodes of other runs, as long as the attack does without them.
+fn drop_idle_ends(judge: Judge, terms: &mut Terms, trace: &mut Trace) {
+    let mut tries = MAX_REPLAYED_EVENTS / trace.events.len();
+    for run in 1..trace.runs.len() {
+        while let Some(last) = trace.events.iter().rposition(|event| event.run == run)
+            && trace.events[last].act != Act::Node(0)
+            && tries > 0
+        {
+            tries -= 1;
+            let event = trace.events.remove(last);
+            if judge.replay(terms, trace).is_err() {
+                trace.events.insert(last, event);
+                break;
+            }
+        }
+    }
+}
+
+/// Run 0 stays the claiming run. A run without events goes.
+fn number_runs_by_appearance(terms: &mut Terms, trace: &mut Trace) {
+    let mut order = vec![0];
+    for event in &mut trace.events {
+        if !order.contains(&event.run) {
+            order.push(event.run);
+        }
+        event.run = order.iter().position(|&run| run == event.run).unwrap_or(0);
+    }
+    trace.runs = order.iter().map(|&run| trace.runs[run].clone()).collect();
+    trace.map(terms, |terms, leaf| {
+        let Shape::Fresh(id, Maker::Run(old)) = leaf else {
+            return None;
+        };
+        let new = order.iter().position(|&run| run == usize::from(old))?;
+        Some(terms.intern(Shape::Fresh(id, Maker::run(new))))
+    });
+}
