@@ -25,6 +25,7 @@ pub(crate) enum Feature {
     CodeActionLiterals,
     PreferredActions,
     VersionedEdits,
+    ApplyEdit,
     Status,
     ShowAttack,
 }
@@ -52,6 +53,7 @@ impl Feature {
             Self::CodeActionLiterals => "/textDocument/codeAction/codeActionLiteralSupport",
             Self::PreferredActions => "/textDocument/codeAction/isPreferredSupport",
             Self::VersionedEdits => "/workspace/workspaceEdit/documentChanges",
+            Self::ApplyEdit => "/workspace/applyEdit",
             Self::Status => "/experimental/dbpStatus",
             Self::ShowAttack => "/experimental/dbpShowAttack",
         }

@@ -206,6 +206,6 @@ impl LanguageServer for Server {
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
-        commands::execute(&self.workspace, params).await.map(Some)
+        commands::execute(&self.workspace, params).await
     }
 }

@@ -1,9 +1,11 @@
-//! Quick fixes for errors in the text.
+//! Code actions, in the form that the client takes, and the quick fixes for errors in the text.
 
+use dbp_syntax::Span;
 use tower_lsp::lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionResponse,
 };
 
+use super::commands::Action;
 use super::diagnostics;
 use crate::capabilities::Feature;
 use crate::snapshot::Snapshot;
@@ -12,27 +14,50 @@ use crate::text::meets;
 pub(crate) const KINDS: [CodeActionKind; 1] = [CodeActionKind::QUICKFIX];
 
 pub(crate) fn actions(document: &Snapshot, params: &CodeActionParams) -> CodeActionResponse {
-    let asked = document.text().span(params.range);
+    let span = document.text().span(params.range);
+    let only = params.context.only.as_deref();
+    let wanted = |kind| {
+        only.is_none_or(|kinds| kinds.contains(&kind) || kinds.contains(&CodeActionKind::EMPTY))
+    };
     let mut actions = Vec::new();
-    for found in document.model().diagnostics() {
-        for (rank, fix) in found
+    if wanted(CodeActionKind::QUICKFIX) {
+        actions.extend(fixes(document, span));
+    }
+    actions
+        .into_iter()
+        .filter_map(|action| adapt(document, action))
+        .collect()
+}
+
+fn fixes(document: &Snapshot, span: Span) -> impl Iterator<Item = CodeAction> {
+    let all = document.model().diagnostics().iter();
+    let here = all.filter(move |found| meets(found.span, span));
+    here.flat_map(|found| {
+        found
             .fixes
             .iter()
             .enumerate()
-            .filter(|_| meets(found.span, asked))
-        {
-            actions.push(CodeActionOrCommand::CodeAction(CodeAction {
+            .map(|(rank, fix)| CodeAction {
                 title: fix.title.clone(),
                 kind: Some(CodeActionKind::QUICKFIX),
                 diagnostics: Some(vec![diagnostics::of_text(document, found)]),
                 edit: Some(document.workspace_edit(&fix.edits)),
-                is_preferred: document
-                    .client
-                    .has(Feature::PreferredActions)
-                    .then_some(rank == 0),
+                is_preferred: Some(rank == 0),
                 ..Default::default()
-            }));
-        }
+            })
+    })
+}
+
+/// An action as this client can take it, if it can.
+fn adapt(document: &Snapshot, mut action: CodeAction) -> Option<CodeActionOrCommand> {
+    let has = |feature| document.client.has(feature);
+    action
+        .is_preferred
+        .take_if(|_| !has(Feature::PreferredActions));
+    if has(Feature::CodeActionLiterals) {
+        return Some(action.into());
     }
-    actions
+    let edit = action.edit.filter(|_| has(Feature::ApplyEdit));
+    let apply = edit.map(|edit| Action::ApplyEdit(edit).command(document, action.title));
+    apply.or(action.command).map(Into::into)
 }

@@ -4,7 +4,9 @@ use dbp_report::{Story, summary};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{Command, ExecuteCommandParams, MessageType, ShowDocumentParams, Url};
+use tower_lsp::lsp_types::{
+    Command, ExecuteCommandParams, MessageType, ShowDocumentParams, Url, WorkspaceEdit,
+};
 
 use crate::capabilities::Feature;
 use crate::markup::notice;
@@ -12,18 +14,22 @@ use crate::snapshot::Snapshot;
 use crate::workspace::Workspace;
 
 const EXPLAIN_RESULT: &str = "dbp.explainResult";
-pub(crate) const ALL: [&str; 1] = [EXPLAIN_RESULT];
+const APPLY_EDIT: &str = "dbp.applyEdit";
+pub(crate) const ALL: [&str; 2] = [EXPLAIN_RESULT, APPLY_EDIT];
 
 /// A command, with what follows the document's URI among its arguments.
 pub(crate) enum Action {
     /// Tells the result with this id, and selects its first offending message.
     ExplainResult(String),
+    /// Asks the client to make an edit, for a client whose code actions cannot hold one.
+    ApplyEdit(WorkspaceEdit),
 }
 
 impl Action {
     pub(crate) fn command(self, document: &Snapshot, title: String) -> Command {
         let (name, subject) = match self {
             Self::ExplainResult(id) => (EXPLAIN_RESULT, json!(id)),
+            Self::ApplyEdit(edit) => (APPLY_EDIT, json!(edit)),
         };
         Command::new(title, name.into(), Some(vec![json!(document.uri), subject]))
     }
@@ -31,6 +37,7 @@ impl Action {
     fn parse(params: &ExecuteCommandParams) -> Result<Self> {
         match params.command.as_str() {
             EXPLAIN_RESULT => argument(params, 1).map(Self::ExplainResult),
+            APPLY_EDIT => argument(params, 1).map(Self::ApplyEdit),
             other => Err(Error::invalid_params(format!(
                 "there is no command {other}"
             ))),
@@ -38,19 +45,29 @@ impl Action {
     }
 }
 
-/// Carries out a command. Its result is the sentence that it showed.
-pub(crate) async fn execute(workspace: &Workspace, params: ExecuteCommandParams) -> Result<Value> {
+/// Carries out a command. Its result is the sentence that it showed, if any.
+///
+/// Requests to the client go out in tasks of their own, since tower-lsp panics on the answer to
+/// one that was dropped, as it would be if this command were cancelled.
+pub(crate) async fn execute(
+    workspace: &Workspace,
+    params: ExecuteCommandParams,
+) -> Result<Option<Value>> {
     let (action, uri): (_, Url) = (Action::parse(&params)?, argument(&params, 0)?);
     let not_open = || Error::invalid_params(format!("{uri} is not open"));
     let document = workspace.snapshot(&uri).ok_or_else(not_open)?;
+    let client = workspace.client.clone();
     let answer = match action {
         Action::ExplainResult(id) => explain_result(workspace, &document, &id)?,
+        Action::ApplyEdit(edit) => {
+            tokio::spawn(async move { client.apply_edit(edit).await });
+            return Ok(None);
+        }
     };
-    let client = &workspace.client;
     client
         .show_message(MessageType::INFO, notice(&answer))
         .await;
-    Ok(answer.into())
+    Ok(Some(answer.into()))
 }
 
 fn explain_result(workspace: &Workspace, document: &Snapshot, id: &str) -> Result<String> {
@@ -68,7 +85,6 @@ fn explain_result(workspace: &Workspace, document: &Snapshot, id: &str) -> Resul
             take_focus: Some(true),
             selection: Some(document.range(span)),
         };
-        // In a task of its own, since tower-lsp panics if this request is dropped on cancellation.
         let client = workspace.client.clone();
         tokio::spawn(async move { client.show_document(show).await });
     }

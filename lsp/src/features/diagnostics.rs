@@ -1,7 +1,7 @@
 //! Diagnostics: what is wrong with the text, and the verdicts.
 
 use dbp_report::{Story, label, summary};
-use dbp_solver::{Attack, Outcome, Verdict};
+use dbp_solver::{Attack, Outcome, Property, Verdict};
 use dbp_syntax::{Severity, Span};
 use tower_lsp::lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
@@ -67,8 +67,8 @@ pub(crate) fn of_attack(
     (outcome, attack): (&Outcome, &Attack),
 ) -> Option<Diagnostic> {
     let span = results.find(outcome.span)?;
-    let severity = match attack.bundle.timing() {
-        Some(timing) if !timing.wins() => DiagnosticSeverity::WARNING,
+    let severity = match (outcome.property, attack.bundle.timing()) {
+        (Property::Bounding(_), Some(timing)) if !timing.wins() => DiagnosticSeverity::WARNING,
         _ => DiagnosticSeverity::ERROR,
     };
     let offences = Story::attack(results.protocol(), outcome)?.offences();

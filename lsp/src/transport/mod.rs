@@ -44,10 +44,10 @@ pub(crate) async fn run(
             None => break,
             Some(Incoming::Call(call)) if call.method() == "exit" => break,
             Some(Incoming::Call(call)) => {
-                if call.method() == "shutdown" && call.id().is_some() {
+                let is_shutdown = call.method() == "shutdown";
+                if dispatch(&mut service, call, &replies) && is_shutdown {
                     status = ExitCode::SUCCESS;
                 }
-                dispatch(&mut service, call, &replies);
             }
             Some(Incoming::Answer(answer)) => drop(answers.send(answer).await),
             Some(Incoming::Malformed(error)) => drop(replies.send(Some(error))),
@@ -59,28 +59,32 @@ pub(crate) async fn run(
 }
 
 /// Runs a handler up to its first wait before the next message is looked at. So edits apply in
-/// order, and a request sees exactly the edits that were sent before it.
+/// order, and a request sees exactly the edits that were sent before it. True if it was a request
+/// that succeeded at once.
 fn dispatch(
     service: &mut LspService<impl LanguageServer>,
     call: Request,
     replies: &UnboundedSender<Option<Response>>,
-) {
+) -> bool {
     let id = call.id().cloned();
     let replies = replies.clone();
     let handler = AssertUnwindSafe(service.call(call)).catch_unwind();
     let mut task = Box::pin(handler.map(move |outcome| {
-        let Some(id) = id else { return };
+        let Some(id) = id else { return false };
         let reply = match outcome {
             Ok(Ok(Some(reply))) => reply,
             // tower-lsp drops unknown `$/` requests, which the specification wants answered.
             Ok(_) => Response::from_error(id, Error::method_not_found()),
             Err(panic) => Response::from_error(id, Fault::from_panic(panic).into()),
         };
+        let succeeded = reply.is_ok();
         drop(replies.send(Some(reply)));
+        succeeded
     }));
-    if task.as_mut().now_or_never().is_none() {
+    task.as_mut().now_or_never().unwrap_or_else(|| {
         tokio::spawn(task);
-    }
+        false
+    })
 }
 
 /// Reads on a thread of its own, since a blocked read cannot be cancelled and must not hold up exit.

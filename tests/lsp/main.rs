@@ -1,0 +1,23 @@
+//! The language server as an editor meets it: the real binary, over stdio.
+
+mod harness;
+
+mod attacks;
+mod code_action;
+mod code_lens;
+mod completion;
+mod diagnostics;
+mod folding;
+mod formatting;
+mod hover;
+mod inlay_hints;
+mod lifecycle;
+mod navigation;
+mod rename;
+mod robustness;
+mod scheduling;
+mod semantic_tokens;
+mod settings;
+mod signature_help;
+mod symbols;
+mod sync;
