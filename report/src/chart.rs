@@ -39,11 +39,18 @@ impl Story<'_> {
             lines: Vec::new(),
         };
         chart.headings();
-        for beat in &self.beats {
+        let mut beats = self.beats.iter().enumerate();
+        while let Some((index, beat)) = beats.next() {
             match *beat {
-                Beat::Passes(arrow) => chart.arrow(arrow, Extent::Whole),
-                Beat::Leaves(arrow) => chart.arrow(arrow, Extent::Tail),
-                Beat::Arrives(arrow) => chart.arrow(arrow, Extent::Head),
+                Beat::Passes(arrow) => match self.sequel(index) {
+                    Some((_, next)) => {
+                        beats.next();
+                        chart.message(&[arrow, next], Extent::Whole);
+                    }
+                    None => chart.message(&[arrow], Extent::Whole),
+                },
+                Beat::Leaves(arrow) => chart.message(&[arrow], Extent::Tail),
+                Beat::Arrives(arrow) => chart.message(&[arrow], Extent::Head),
                 Beat::Opens(window) => chart.opens(window),
                 Beat::Closes(window) => chart.closes(window),
                 Beat::Works(_) => {}
@@ -169,27 +176,64 @@ impl Chart<'_> {
         }
     }
 
-    fn arrow(&mut self, arrow: Arrow, extent: Extent) {
-        let story = self.story;
-        let [from, to] = [arrow.send, arrow.receive].map(|e| self.lifelines[story.column(e)]);
-        let (left, right) = (from.min(to), from.max(to));
-        let (span, offending) = (Some(story.span(arrow)), arrow.offence.is_some());
-        let bar = if self.open_windows > 0 { '┃' } else { ' ' };
+    fn ends(&self, arrow: Arrow) -> [usize; 2] {
+        [arrow.send, arrow.receive].map(|event| self.lifelines[self.story.column(event)])
+    }
 
-        let label = match extent {
-            Extent::Head => format!("{}, arrives", story.caption(arrow)),
-            _ => story.arrow_label(arrow),
+    fn push_for(&mut self, arrow: Arrow, time: &str, row: &Row) {
+        let bar = if self.open_windows > 0 { '┃' } else { ' ' };
+        let span = Some(self.story.span(arrow));
+        self.push((time, bar), row, span, arrow.offence.is_some());
+    }
+
+    /// One label over the arrows that carry one term.
+    fn message(&mut self, arrows: &[Arrow], extent: Extent) {
+        let story = self.story;
+        let offending = arrows.iter().find(|arrow| arrow.offence.is_some());
+        let main = *offending.unwrap_or(&arrows[0]);
+        let term = match extent {
+            Extent::Head => "arrives",
+            _ => &story.event(main.send).term,
         };
-        let room = match (right - left).saturating_sub(3) {
-            room if room >= NARROW => room,
-            _ => (Row::WIDTH - left - 2).max(2 * NARROW),
-        };
-        for line in wrap(&label, room) {
+        let ends = || arrows.iter().flat_map(|&arrow| self.ends(arrow));
+        let (left, right) = (ends().min().unwrap_or(0), ends().max().unwrap_or(0));
+        let (left, lines) = self.label(&story.caption(main), term, left, right);
+        for line in lines {
             let mut row = self.lifeline_row();
             row.put(left + 1, &format!(" {line} "));
-            self.push(("", bar), &row, span, offending);
+            self.push_for(main, "", &row);
         }
+        arrows.iter().for_each(|&arrow| self.arrow(arrow, extent));
+    }
 
+    /// The lifeline at which a label starts, and its lines. It stays over its arrow if it takes
+    /// two lines there, and otherwise runs across the chart.
+    fn label(&self, caption: &str, term: &str, left: usize, right: usize) -> (usize, Vec<String>) {
+        let within = |room: usize| {
+            let run_on = wrap(&format!("{caption}: {term}"), room);
+            let apart = [wrap(&format!("{caption}:"), room), wrap(term, room)].concat();
+            if apart.len() <= run_on.len() {
+                apart
+            } else {
+                run_on
+            }
+        };
+        let room = (right - left).saturating_sub(3);
+        if room >= NARROW && within(room).len() <= 2 {
+            return (left, within(room));
+        }
+        let (first, last) = (self.lifelines[0], self.lifelines[self.lifelines.len() - 1]);
+        let lines = within((last - first).saturating_sub(3).max(NARROW));
+        let widest = lines.iter().map(|line| width(line)).max().unwrap_or(0);
+        let starts = self.lifelines.iter().copied().rev();
+        let mut starts = starts.filter(|&x| x <= left && x + widest + 3 <= last);
+        (starts.next().unwrap_or(first), lines)
+    }
+
+    fn arrow(&mut self, arrow: Arrow, extent: Extent) {
+        let [from, to] = self.ends(arrow);
+        let (left, right) = (from.min(to), from.max(to));
+        let offending = arrow.offence.is_some();
         let mut row = self.lifeline_row();
         let middle = left.midpoint(right);
         let drawn = match (extent, from < to) {
@@ -214,8 +258,8 @@ impl Chart<'_> {
             _ if from < to => row.put(to - 1, ">"),
             _ => row.put(to + 1, "<"),
         }
-        let time = duration(story.event(arrow.anchor).time_ns);
-        self.push((fitted(&time), bar), &row, span, offending);
+        let time = duration(self.story.event(arrow.anchor).time_ns);
+        self.push_for(arrow, fitted(&time), &row);
     }
 
     fn opens(&mut self, window: usize) {

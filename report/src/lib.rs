@@ -4,6 +4,7 @@
 //! chart or a diagram, and [`hover`] puts these together. A [`Checked`] file renders
 //! for a terminal, or with others as [`json`], [`sarif`] or [`html`]. Users' text is inert in all.
 
+mod cast;
 mod chart;
 mod checked;
 mod dot;

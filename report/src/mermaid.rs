@@ -40,10 +40,8 @@ impl Story<'_> {
                     ));
                 }
                 Beat::Works(ref work) => {
-                    let deeds = self.notable(work).into_iter();
-                    lines.extend(
-                        deeds.map(|event| note(event, label(&self.derivation(event).bare()))),
-                    );
+                    let deeds = self.deeds(&self.notable(work)).into_iter();
+                    lines.extend(deeds.map(|deed| note(work[0], label(&deed.bare()))));
                 }
                 Beat::Opens(_) => lines.push("rect rgba(255, 211, 61, 0.2)".to_owned()),
                 Beat::Closes(window) => {

@@ -1,11 +1,10 @@
-//! A story in words: who takes part, what happens, and what was done to each message.
+//! A story in words: what happens, and what was done to each message.
 
-use dbp_solver::{Action, Breach, Channel, Offence, OffenceKind, Place, Rule, Run, Window};
+use dbp_solver::{Action, Agent, Breach, Channel, Offence, OffenceKind, Rule};
 use dbp_syntax::Span;
 
 use crate::prose::{Prose, code, list, prose, terms};
-use crate::story::{Arrow, Beat, Story};
-use crate::units::{distance, duration};
+use crate::story::{Arrow, Beat, Sequel, Story};
 
 /// A sentence about one statement.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,26 +28,34 @@ impl Remark {
     }
 }
 
-impl Story<'_> {
+impl<'a> Story<'a> {
     /// What happens, step by step. The caller numbers them.
     pub fn steps(&self) -> Vec<Remark> {
         let mut steps = Vec::new();
-        let mut beats = self.beats.iter().peekable();
-        while let Some(beat) = beats.next() {
-            match beat {
-                Beat::Passes(arrow) | Beat::Leaves(arrow) => steps.push(self.pass(*arrow, &[])),
-                Beat::Works(work) => match beats.peek() {
-                    Some(Beat::Passes(arrow) | Beat::Leaves(arrow))
-                        if self.by_attacker(arrow.send) =>
-                    {
-                        steps.push(self.pass(*arrow, work));
+        // Derivations wait for the attacker's next send, to be told with it.
+        let mut work = Vec::new();
+        let mut beats = self.beats.iter().enumerate();
+        while let Some((index, beat)) = beats.next() {
+            match *beat {
+                Beat::Works(ref more) => work.extend(more),
+                Beat::Passes(arrow) | Beat::Leaves(arrow) if self.by_attacker(arrow.send) => {
+                    steps.push(self.injection(arrow, &std::mem::take(&mut work)));
+                }
+                Beat::Passes(arrow) | Beat::Leaves(arrow) => {
+                    let sequel = self.sequel(index);
+                    if sequel.is_some() {
                         beats.next();
                     }
-                    _ => steps.extend(self.work(work)),
-                },
+                    steps.push(self.delivery(arrow, sequel));
+                }
+                // What is computed before the Request costs no time, which matters to the reader.
+                Beat::Opens(_) if work.iter().any(|&e| self.rule(e) != Some(Rule::Fresh)) => {
+                    steps.extend(self.work(&std::mem::take(&mut work), "before the Request, "));
+                }
                 Beat::Arrives(_) | Beat::Opens(_) | Beat::Closes(_) => {}
             }
         }
+        steps.extend(self.work(&work, ""));
         if let Some((outcome, attack)) = self.attack
             && let Breach::Secret(value) = &attack.breach
         {
@@ -62,80 +69,6 @@ impl Story<'_> {
     pub fn offences(&self) -> Vec<Remark> {
         let offences = self.bundle.offences.iter();
         offences.map(|offence| self.offence(offence)).collect()
-    }
-
-    /// One sentence for each party: its role, its place, and whom it takes for its peers.
-    pub(crate) fn cast(&self) -> Vec<Prose> {
-        let parties = self.bundle.parties.iter().map(|party| {
-            let place = match party.place {
-                _ if self.bundle.windows.is_empty() => String::new(),
-                Place::Origin => String::new(),
-                place => format!(", {} away,", self.how_far(place)),
-            };
-            let Some(run) = &party.run else {
-                return self.attacker_cast(place);
-            };
-            let role = self.protocol.roles[run.role.0].text.as_str();
-            let lead = prose![format!("run {}: ", run.number), code(&party.agent), place];
-            prose![lead, " plays ", role, " and takes ", self.beliefs(run)]
-        });
-        parties.map(Prose::sentence).collect()
-    }
-
-    fn attacker_cast(&self, place: String) -> Prose {
-        let runs = self.bundle.parties.iter().filter_map(|p| p.run.as_ref());
-        let agents = runs.flat_map(|run| &run.agents);
-        let mut own: Vec<_> = agents
-            .filter(|a| !a.honest)
-            .map(|a| a.name.clone())
-            .collect();
-        own.sort();
-        own.dedup();
-        let keys = match own.as_slice() {
-            [] => " holds no agent's keys".into(),
-            _ => prose![" holds the keys of ", terms(&own)],
-        };
-        prose!["the ", self.attacker(), place, keys]
-    }
-
-    /// Whom a run takes for each of the other roles.
-    pub(crate) fn beliefs(&self, run: &Run) -> Prose {
-        let peers = run.agents.iter().zip(&self.protocol.roles).enumerate();
-        let peers = peers.filter(|(index, _)| *index != run.role.0);
-        list(peers.map(|(_, (agent, role))| {
-            let kind = if agent.honest { "" } else { "dishonest " };
-            prose![kind, code(&agent.name), " for ", role.text.as_str()]
-        }))
-    }
-
-    /// For each window, the ideal and the real time of flight and distance.
-    pub(crate) fn timings(&self) -> Vec<String> {
-        if self.timing().is_none() {
-            return Vec::new();
-        }
-        let windows = &self.bundle.windows;
-        let lines = windows.iter().enumerate().map(|(index, window)| {
-            let lead = match windows.len() {
-                1 => "Time of flight".to_owned(),
-                _ => format!("Round {}, time of flight", index + 1),
-            };
-            format!("{lead}: {}", self.round(window))
-        });
-        lines.collect()
-    }
-
-    fn round(&self, window: &Window) -> String {
-        let timing = &window.timing;
-        let (ideal, far) = (duration(timing.ideal_ns), distance(timing.true_distance_m));
-        if self.attack.is_none() {
-            return format!("{ideal} with the prover at {far}.");
-        }
-        format!(
-            "ideal {ideal}, real {}. Distance: true {far}, measured {}. The attack wins beyond {}.",
-            duration(timing.real_ns),
-            distance(timing.measured_distance_m),
-            distance(timing.break_even_m),
-        )
     }
 
     /// The party at an event, with its run if the name alone could mean another.
@@ -166,59 +99,8 @@ impl Story<'_> {
         }
     }
 
-    fn pass(&self, arrow: Arrow, work: &[usize]) -> Remark {
-        let (to, term) = (self.who(arrow.receive), code(&self.event(arrow.send).term));
-        let deed = match self.channel(arrow) {
-            Channel::Leak => prose!["leaks ", term],
-            Channel::HandOver => prose!["hands ", term, " to ", to],
-            Channel::Adopt => prose!["tells ", to, " that it picked ", term],
-            Channel::Message if self.by_attacker(arrow.send) => self.injection(arrow),
-            Channel::Message => self.delivery(arrow),
-        };
-        let deeds = self
-            .notable(work)
-            .into_iter()
-            .map(|event| self.derivation(event));
-        let text = prose![self.who(arrow.send), " ", list(deeds.chain([deed]))];
-        Remark::new(text, self.span(arrow), arrow.offence.is_some())
-    }
-
-    /// What a run does in sending.
-    fn delivery(&self, arrow: Arrow) -> Prose {
-        let lead = prose!["sends ", self.message(arrow.send)];
-        let to = self.who(arrow.receive);
-        if self.by_attacker(arrow.receive) {
-            let term = code(&self.event(arrow.send).term);
-            return prose![lead, ", ", term, ", and ", to, " hears it"];
-        }
-        match arrow.offence {
-            None => prose![lead, " to ", to],
-            Some(_) => {
-                let lead = prose![lead, self.meant_for(arrow.send), ", but ", to];
-                prose![
-                    lead,
-                    " takes it as ",
-                    self.message(arrow.receive),
-                    self.supposedly(arrow.receive)
-                ]
-            }
-        }
-    }
-
-    /// What the attacker does in sending.
-    fn injection(&self, arrow: Arrow) -> Prose {
-        let (to, message) = (self.who(arrow.receive), self.message(arrow.receive));
-        let term = code(&self.event(arrow.send).term);
-        let sends = prose!["sends ", term, " to ", to.clone(), " as ", message.as_str()];
-        match arrow.offence.map(|index| self.bundle.offences[index].kind) {
-            None => prose!["passes ", message, " on to ", to],
-            Some(OffenceKind::Early) => sends.then(", before the Request can reach it"),
-            Some(_) => sends.then(self.supposedly(arrow.receive)),
-        }
-    }
-
     /// The agent that the run at `event` takes to be at the other end of its message.
-    fn counterpart(&self, event: usize) -> Option<Prose> {
+    fn counterpart(&self, event: usize) -> Option<&'a Agent> {
         let event = self.event(event);
         let run = self.bundle.parties[event.party].run.as_ref()?;
         let message = &self.protocol.messages[event.message?.0];
@@ -227,49 +109,142 @@ impl Story<'_> {
         } else {
             message.from
         };
-        Some(code(&run.agents[role.0].name))
+        Some(&run.agents[role.0])
     }
 
-    fn meant_for(&self, send: usize) -> Prose {
-        let agent = self.counterpart(send);
-        agent
-            .map(|agent| prose![" for ", agent])
-            .unwrap_or_default()
+    /// That agent after a preposition.
+    fn supposed(&self, preposition: &str, event: usize) -> Prose {
+        let agent = self.counterpart(event);
+        agent.map_or_else(Prose::default, |agent| {
+            prose![preposition, code(&agent.name)]
+        })
     }
 
-    fn supposedly(&self, receive: usize) -> Prose {
-        let agent = self.counterpart(receive);
-        agent
-            .map(|agent| prose![" from ", agent])
-            .unwrap_or_default()
+    /// A run's send, with all that becomes of it at once.
+    fn delivery(&self, first: Arrow, sequel: Option<(Sequel, Arrow)>) -> Remark {
+        // Of the two arrows of a broadcast or a relay, the one that ends at a run says more.
+        let (last, how) = match sequel {
+            Some((Sequel::Broadcast, next)) if self.by_attacker(next.receive) => (first, None),
+            Some((how, next)) => (next, Some(how).filter(|how| *how == Sequel::Relay)),
+            None => (first, None),
+        };
+        let (to, term) = (self.who(last.receive), code(&self.event(first.send).term));
+        let attacker = prose!["the ", self.attacker()];
+        let sends = prose!["sends ", self.message(first.send)];
+        let addressed = prose![sends.clone(), self.supposed(" to ", first.send)];
+        let taken = self.taken(first.send, last.receive);
+        let deed = match (self.channel(first), how, last.offence) {
+            (Channel::Leak, ..) => prose!["leaks ", term],
+            (Channel::HandOver, ..) => prose!["hands ", term, " to ", to],
+            _ if self.by_attacker(last.receive) => match self.counterpart(first.send) {
+                Some(agent) if !agent.honest => addressed,
+                _ => prose![addressed, "; ", attacker, " intercepts it"],
+            },
+            (_, None, None) => prose![sends, " to ", to],
+            (_, Some(_), None) => prose![sends, " to ", to, ", relayed by ", attacker],
+            (_, None, Some(_)) => prose![addressed, ", but ", to, " takes it", taken],
+            (_, Some(_), Some(_)) => {
+                prose![addressed, ", but ", attacker, " passes it to ", to, taken]
+            }
+        };
+        let overheard = match sequel {
+            Some((Sequel::Broadcast, _)) => prose!["; the ", self.attacker(), " hears it too"],
+            _ => Prose::default(),
+        };
+        let text = prose![self.who(first.send), " ", deed, overheard];
+        Remark::new(text, self.span(last), last.offence.is_some())
     }
 
-    fn work(&self, work: &[usize]) -> Option<Remark> {
+    /// What a run takes a message for, in so far as that is not what it was sent as.
+    fn taken(&self, send: usize, receive: usize) -> Prose {
+        let sender = &self.bundle.parties[self.event(send).party].agent;
+        let same_sender = self
+            .counterpart(receive)
+            .is_some_and(|agent| agent.name == *sender);
+        let same_message = self.event(send).message == self.event(receive).message;
+        let closes = self
+            .bundle
+            .windows
+            .iter()
+            .any(|window| window.response == receive);
+        let from = self.supposed(" from ", receive);
+        match (same_message && !closes, same_sender) {
+            (true, true) => Prose::default(),
+            (true, false) => prose![" as coming", from],
+            (false, _) => prose![" as ", self.message(receive), from],
+        }
+    }
+
+    /// The attacker's send, with the work that led to it.
+    fn injection(&self, arrow: Arrow, work: &[usize]) -> Remark {
+        let (to, message) = (self.who(arrow.receive), self.message(arrow.receive));
+        let term = &self.event(arrow.send).term;
+        let mut notable = self.notable(work);
+        // The term that is sent shows its own parts, so it stands for their making.
+        let all = notable.len();
+        notable.retain(|&event| !self.is_part(event, term));
+        let built = (notable.len() < all).then(|| prose!["computes ", code(term)]);
+        let last = notable.last().map(|&event| &self.event(event).term);
+        let just_made = built.is_some() || last == Some(term) && notable.len() == 1;
+        let what = if just_made { "it".into() } else { code(term) };
+        let posing = self
+            .counterpart(arrow.receive)
+            .is_some_and(|agent| agent.honest);
+        let name = self.supposed(
+            if posing { ", posing as " } else { " from " },
+            arrow.receive,
+        );
+        let kind = arrow.offence.map(|index| self.bundle.offences[index].kind);
+        let deed = match (self.channel(arrow), kind) {
+            (Channel::Adopt, _) => prose!["gives ", what, " to ", to, " to use as its own"],
+            (_, None) if posing && !just_made => prose!["passes ", message, " on to ", to],
+            _ => prose!["sends ", what, " to ", to, " as ", message, name],
+        };
+        let early = match kind {
+            Some(OffenceKind::Early) => ", without waiting for the Request",
+            _ => "",
+        };
+        let deeds = self.deeds(&notable).into_iter().chain(built);
+        let text = prose![self.who(arrow.send), " ", list(deeds.chain([deed])), early];
+        Remark::new(text, self.span(arrow), kind.is_some())
+    }
+
+    fn work(&self, work: &[usize], when: &str) -> Option<Remark> {
         let notable = self.notable(work);
         let last = *notable.last()?;
-        let deeds = list(notable.into_iter().map(|event| self.derivation(event)));
-        let text = prose![self.who(last), " ", deeds];
+        let deeds = list(self.deeds(&notable));
+        let text = prose![when, self.who(last), " ", deeds];
         Some(Remark::new(text, self.event(last).span, false))
     }
 
-    /// What the attacker does at a derivation, as a verb phrase.
-    pub(crate) fn derivation(&self, event: usize) -> Prose {
+    /// What the attacker does at some derivations, as verb phrases.
+    pub(crate) fn deeds(&self, events: &[usize]) -> Vec<Prose> {
+        let fresh = |event: &usize| self.rule(*event) == Some(Rule::Fresh);
+        let groups = events.chunk_by(|a, b| fresh(a) && fresh(b));
+        let deeds = groups.map(|group| match group {
+            [event] if !fresh(event) => self.derivation(*event),
+            _ => prose![
+                "makes up ",
+                list(group.iter().map(|&e| code(&self.event(e).term)))
+            ],
+        });
+        deeds.collect()
+    }
+
+    fn derivation(&self, event: usize) -> Prose {
         let event = self.event(event);
         let term = code(&event.term);
         let Action::Derive { rule, inputs } = &event.action else {
             return term;
         };
-        match rule {
-            Rule::Fresh => prose!["makes up ", term],
-            Rule::Sdec | Rule::Pdec => match inputs.as_slice() {
-                [_, key] => prose!["decrypts ", term, " with ", code(key)],
-                _ => prose!["decrypts ", term],
-            },
-            Rule::Xor => prose!["XORs ", terms(inputs), " into ", term],
-            Rule::Split => prose!["takes out ", term],
-            Rule::Pair | Rule::Senc | Rule::Penc | Rule::Hash | Rule::Sig => {
-                prose!["computes ", term]
+        match (rule, inputs.as_slice()) {
+            (Rule::Sdec | Rule::Pdec, [_, key]) => {
+                prose!["decrypts with ", code(key), " to get ", term]
             }
+            (Rule::Xor, _) if !self.only_joins(event) => {
+                prose!["XORs ", terms(inputs), " to get ", term]
+            }
+            _ => prose!["computes ", term],
         }
     }
 
@@ -280,7 +255,7 @@ impl Story<'_> {
         );
         let attacker = prose!["the ", self.attacker()];
         let what = match offence.kind {
-            OffenceKind::Forged => prose!["forged: ", attacker, " sends ", to, " its own ", term],
+            OffenceKind::Forged => prose!["forged: ", attacker, " sends ", term, " to ", to],
             OffenceKind::Altered { original } => {
                 let sent = code(&self.event(original).term);
                 let lead = prose!["altered: ", self.who(original), " sent ", sent];
@@ -292,17 +267,21 @@ impl Story<'_> {
                     attacker,
                     " sends ",
                     term,
-                    " before the Request can reach it"
+                    " without waiting for the Request"
                 ]
             }
             OffenceKind::Diverted { original } => prose![
-                prose!["diverted: ", self.who(original), " sent ", term, " as "],
-                prose![self.message(original), self.meant_for(original)],
+                prose!["diverted: ", self.who(original), " sent ", term],
+                prose![
+                    self.supposed(" to ", original),
+                    " as ",
+                    self.message(original)
+                ],
                 prose![
                     ", but ",
                     to,
-                    " takes it as coming",
-                    self.supposedly(offence.event)
+                    " takes it",
+                    self.taken(original, offence.event)
                 ],
             ],
         };

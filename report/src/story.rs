@@ -1,12 +1,10 @@
 //! A bundle put in the order in which people read it. Every chart and list of steps follows it.
 
 use dbp_solver::{
-    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Place, Rule, Timing,
-    Verdict,
+    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Rule, Timing, Verdict,
 };
 use dbp_syntax::{Protocol, Span};
 
-use crate::units::distance;
 use crate::verdict::is_bounding;
 
 /// A bundle, ready to be told as steps, a chart or a diagram.
@@ -46,6 +44,15 @@ pub(crate) struct Arrow {
     pub(crate) offence: Option<usize>,
     /// The event at whose time it is drawn.
     pub(crate) anchor: usize,
+}
+
+/// How an arrow carries on the one before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sequel {
+    /// Both a run and the attacker receive one send.
+    Broadcast,
+    /// The attacker passes on what it has just received.
+    Relay,
 }
 
 impl<'a> Story<'a> {
@@ -110,31 +117,6 @@ impl<'a> Story<'a> {
         }
     }
 
-    /// A party's name and what it is, for the head of its column.
-    pub(crate) fn heading(&self, party: usize) -> (String, String) {
-        let party = &self.bundle.parties[party];
-        match &party.run {
-            Some(run) => {
-                let role = &self.protocol.roles[run.role.0].text;
-                (
-                    format!("{} as {role}", party.agent),
-                    format!("run {}", run.number),
-                )
-            }
-            None => (self.attacker().to_owned(), party.agent.clone()),
-        }
-    }
-
-    /// How far a place is from the verifier.
-    pub(crate) fn how_far(&self, place: Place) -> String {
-        let environment = &self.protocol.environment;
-        distance(match place {
-            Place::Origin => 0.0,
-            Place::Near => environment.near_m,
-            Place::Far => environment.far_m,
-        })
-    }
-
     /// The statement that an arrow plays: as its receiver takes it, if that is a run.
     pub(crate) fn span(&self, arrow: Arrow) -> Span {
         let by_sender = self.by_attacker(arrow.receive);
@@ -175,19 +157,78 @@ impl<'a> Story<'a> {
         }
     }
 
-    /// The derivations worth telling. Pairs and splits are plain from the terms themselves.
-    pub(crate) fn notable(&self, work: &[usize]) -> Vec<usize> {
-        let plain = |&event: &usize| {
-            let action = &self.event(event).action;
-            matches!(
-                action,
-                Action::Derive {
-                    rule: Rule::Pair | Rule::Split,
-                    ..
-                }
-            )
+    /// The arrow that carries on the run's message at a beat, if the very next beat does.
+    pub(crate) fn sequel(&self, beat: usize) -> Option<(Sequel, Arrow)> {
+        let [Beat::Passes(first), Beat::Passes(next), ..] = self.beats[beat..] else {
+            return None;
         };
-        work.iter().copied().filter(|event| !plain(event)).collect()
+        let plain = [first, next]
+            .iter()
+            .all(|&a| self.channel(a) == Channel::Message);
+        let heard = [first, next].map(|arrow| self.by_attacker(arrow.receive));
+        let same_term = self.event(first.send).term == self.event(next.send).term;
+        // An echo has the term of its challenge, but is the attacker's own work.
+        let passed_on = next.offence.is_none_or(|index| {
+            self.bundle.offences[index].kind
+                == OffenceKind::Diverted {
+                    original: first.send,
+                }
+        });
+        match heard {
+            _ if !plain => None,
+            [true, false] | [false, true] if first.send == next.send => {
+                Some((Sequel::Broadcast, next))
+            }
+            [true, false] if self.by_attacker(next.send) && same_term && passed_on => {
+                let same_message = self.numbers(first)[0] == self.numbers(next)[1];
+                (same_message || next.offence.is_some()).then_some((Sequel::Relay, next))
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn rule(&self, event: usize) -> Option<Rule> {
+        match self.event(event).action {
+            Action::Derive { rule, .. } => Some(rule),
+            _ => None,
+        }
+    }
+
+    /// Whether an event only puts terms together, so that the result shows how it was made.
+    pub(crate) fn only_joins(&self, event: &Event) -> bool {
+        match &event.action {
+            Action::Derive {
+                rule: Rule::Xor,
+                inputs,
+            } => inputs.iter().all(|input| event.term.contains(input)),
+            Action::Derive { rule, .. } => {
+                matches!(
+                    rule,
+                    Rule::Pair | Rule::Senc | Rule::Penc | Rule::Hash | Rule::Sig
+                )
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether an event only puts together a part of a term.
+    pub(crate) fn is_part(&self, event: usize, whole: &str) -> bool {
+        let part = self.event(event);
+        self.only_joins(part) && whole.contains(&part.term)
+    }
+
+    /// The derivations worth telling: no pair or split, and no term that a later one shows whole.
+    pub(crate) fn notable(&self, work: &[usize]) -> Vec<usize> {
+        let told = |&event: &usize| !matches!(self.rule(event), Some(Rule::Pair | Rule::Split));
+        let mut notable: Vec<usize> = Vec::new();
+        for event in work.iter().copied().filter(told) {
+            let whole = self.event(event);
+            if self.only_joins(whole) {
+                notable.retain(|&earlier| !self.is_part(earlier, &whole.term));
+            }
+            notable.push(event);
+        }
+        notable
     }
 }
 

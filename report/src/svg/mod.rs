@@ -344,8 +344,10 @@ impl<'a> Picture<'a> {
         let Some(&last) = notable.last() else {
             return;
         };
-        let deeds = notable.iter().map(|&event| story.derivation(event).bare());
-        let lines: Vec<_> = deeds.flat_map(|deed| wrap(&deed, BOX_CHARACTERS)).collect();
+        let deeds = story.deeds(&notable).into_iter();
+        let lines: Vec<_> = deeds
+            .flat_map(|deed| wrap(&deed.bare(), BOX_CHARACTERS))
+            .collect();
         let (x, top) = (self.x(last), self.y);
         let bottom = top + lines.len() as f64 * LEADING + 8.0;
         let look = format!(r##"rx="4" fill="#ffffff" stroke="{FAINT}""##);

@@ -20,6 +20,9 @@ use crate::verdict::{Claim, is_warning, summary, verdict_word};
 /// Sentences are wrapped to this width whatever the terminal's is, so that output is reproducible.
 const COLUMNS: usize = 80;
 
+/// A space at which a line is not broken.
+const GLUE: char = '\u{a0}';
+
 /// Whether text for a terminal carries ANSI colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
@@ -37,11 +40,31 @@ impl Checked {
         for diagnostic in self.diagnostics() {
             source.emit(&mut page.0, about_text(diagnostic));
         }
+        let mut shown: Vec<Story> = Vec::new();
         for (protocol, outcome) in self.results() {
-            let story = own_attack(outcome).and_then(|_| Story::attack(protocol, outcome));
-            if let Some(story) = story {
-                source.emit(&mut page.0, about_attack(&story, outcome));
+            let Some(story) = own_attack(outcome).and_then(|_| Story::attack(protocol, outcome))
+            else {
+                continue;
+            };
+            let mut diagnostic = about_attack(&story, outcome);
+            let same = shown
+                .iter()
+                .find(|earlier| earlier.chart() == story.chart());
+            if let Some((earlier, _)) = same.and_then(|earlier| earlier.attack) {
+                let name = Claim {
+                    protocol,
+                    outcome: earlier,
+                }
+                .name();
+                diagnostic.labels.truncate(1);
+                diagnostic
+                    .notes
+                    .push(format!("the attack is the one shown above, on {name}"));
+                source.emit(&mut page.0, diagnostic);
+            } else {
+                source.emit(&mut page.0, diagnostic);
                 page.story(self, &story);
+                shown.push(story);
             }
         }
         page.verdicts(self);
@@ -166,7 +189,8 @@ impl Page {
         let indent = width(lead);
         self.put(style, lead);
         let lines = wrap(text, COLUMNS.saturating_sub(indent).max(COLUMNS / 2));
-        self.line(&plain(), &lines.join(&format!("\n{:indent$}", "")));
+        let text = lines.join(&format!("\n{:indent$}", ""));
+        self.line(&plain(), &text.replace(GLUE, " "));
     }
 
     fn story(&mut self, file: &Checked, story: &Story) {
@@ -183,15 +207,16 @@ impl Page {
         }
         self.line(&plain(), "");
         for (step, number) in story.steps().iter().zip(1..) {
-            let text = format!("{} (line {})", step.text, file.line(step.span));
+            let text = format!("{} (line{GLUE}{})", step.text, file.line(step.span));
             let style = bold(step.offending.then_some(Color::Red));
             self.item(&style, &format!("{number:>3}. "), &text);
         }
         self.line(&plain(), "");
-        for paragraph in story.timings() {
-            for sentence in paragraph.split_inclusive(". ") {
-                self.item(&plain(), "  ", sentence.trim_end());
-            }
+        let timings = story.timings();
+        for sentence in timings.iter().flat_map(|text| text.split_inclusive(". ")) {
+            self.item(&plain(), "  ", sentence.trim_end());
+        }
+        if !timings.is_empty() {
             self.line(&plain(), "");
         }
     }
