@@ -9,7 +9,7 @@ use crate::units::duration;
 /// No line is wider than this.
 const COLUMNS: usize = 80;
 /// The width of the times on the left.
-const TIME: usize = 9;
+const TIME: usize = 10;
 /// The times, and the bar that marks the window.
 pub(crate) const GUTTER: usize = TIME + 2;
 /// The room for a heading to the left of the first lifeline and to the right of the last.
@@ -161,17 +161,23 @@ impl Chart<'_> {
             }));
         }
         let fits = |row: &Vec<String>| row.iter().all(|text| width(text) <= room);
-        if !fits(&rows[1]) || !fits(&rows[0]) {
-            rows[1] = texts(&|index| match &party(index).run {
-                Some(run) => format!("#{}", run.number),
-                None => "att".to_owned(),
-            });
+        let crowded = !fits(&rows[0]) || !fits(&rows[1]);
+        if crowded {
+            rows = vec![texts(&|index| match &party(index).run {
+                Some(run) => run.number.to_string(),
+                None => "*".to_owned(),
+            })];
         }
         for texts in rows.iter().filter(|row| fits(row)) {
             let mut row = Row::blank();
             for (text, x) in texts.iter().zip(&self.lifelines) {
-                row.put(x - width(text) / 2, text);
+                row.put(x - width(text).saturating_sub(1) / 2, text);
             }
+            self.push((if crowded { "run" } else { "" }, ' '), &row, None, false);
+        }
+        if crowded && story.attack.is_some() {
+            let mut row = Row::blank();
+            row.put(0, &format!("(* is the {})", story.attacker()));
             self.push(("", ' '), &row, None, false);
         }
     }
@@ -258,7 +264,7 @@ impl Chart<'_> {
             _ if from < to => row.put(to - 1, ">"),
             _ => row.put(to + 1, "<"),
         }
-        let time = duration(self.story.event(arrow.anchor).time_ns);
+        let time = self.story.clock(arrow.anchor);
         self.push_for(arrow, fitted(&time), &row);
     }
 
@@ -270,7 +276,7 @@ impl Chart<'_> {
 
     fn closes(&mut self, window: usize) {
         let window = &self.story.bundle.windows[window];
-        let time = duration(self.story.event(window.response).time_ns);
+        let time = self.story.clock(window.response);
         let text = format!("window closes after {}", duration(window.timing.real_ns));
         self.rule('┗', fitted(&time), &text, window.response);
         self.open_windows = self.open_windows.saturating_sub(1);

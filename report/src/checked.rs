@@ -1,12 +1,13 @@
 //! One file with all that a check has to say about it, and the count over many.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use dbp_solver::{Attack, Model, Outcome, Verdict};
 use dbp_syntax::{Diagnostic, Protocol, Severity, Span};
 
 use crate::lines::LineIndex;
-use crate::text::count;
+use crate::text::{count, inert};
 
 /// A file that has been read, or could not be, with its results.
 #[derive(Debug)]
@@ -69,6 +70,15 @@ impl Checked {
             Reading::Parsed(model) if model.is_valid() => Some(model),
             _ => None,
         }
+    }
+
+    /// The path for people to read.
+    pub(crate) fn shown_path(&self) -> Cow<'_, str> {
+        inert(if self.path == "-" {
+            "<stdin>"
+        } else {
+            &self.path
+        })
     }
 
     pub(crate) fn title(&self) -> Option<&str> {

@@ -5,7 +5,6 @@ use dbp_solver::Action;
 use crate::json::rule_word;
 use crate::story::{Beat, Story};
 use crate::text::wrap;
-use crate::units::duration;
 
 /// The most characters in a line of a label.
 const LINE: usize = 40;
@@ -64,7 +63,7 @@ impl Story<'_> {
                 true => (", in the window", r##", fillcolor="#fff4c2""##),
                 false => ("", ""),
             };
-            let time = format!("{}{window}", duration(event.time_ns));
+            let time = format!("{}{window}", self.clock(index));
             let label = quote(&[format!("{sign} {}", event.term), time]);
             lines.push(format!("  e{index} [label={label}, group=p{party}{fill}];"));
             if let Some(previous) = previous.replace(index) {

@@ -23,6 +23,7 @@ mod terminal;
 mod text;
 mod units;
 mod verdict;
+mod work;
 
 pub use chart::ChartLine;
 pub use checked::{Checked, Tally};

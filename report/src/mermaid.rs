@@ -29,19 +29,22 @@ impl Story<'_> {
         }
         let note =
             |event: usize, text: String| format!("Note over p{}: {text}", self.event(event).party);
-        for beat in &self.beats {
+        for (index, beat) in self.beats.iter().enumerate() {
             match *beat {
                 Beat::Passes(arrow) | Beat::Arrives(arrow) => lines.push(self.mermaid_arrow(arrow)),
                 Beat::Leaves(arrow) => {
-                    let time = duration(self.event(arrow.send).time_ns);
+                    let time = self.clock(arrow.send);
                     lines.push(note(
                         arrow.send,
                         label(&format!("{}, leaves at {time}", self.caption(arrow))),
                     ));
                 }
                 Beat::Works(ref work) => {
-                    let deeds = self.deeds(&self.notable(work)).into_iter();
-                    lines.extend(deeds.map(|deed| note(work[0], label(&deed.bare()))));
+                    lines.extend(
+                        self.note(index)
+                            .iter()
+                            .map(|deed| note(work[0], label(deed))),
+                    );
                 }
                 Beat::Opens(_) => lines.push("rect rgba(255, 211, 61, 0.2)".to_owned()),
                 Beat::Closes(window) => {
@@ -63,8 +66,8 @@ impl Story<'_> {
         };
         let times = format!(
             "{} to {}",
-            duration(send.time_ns),
-            duration(receive.time_ns)
+            self.clock(arrow.send),
+            self.clock(arrow.receive)
         );
         let text = [self.caption(arrow), send.term.clone(), times].map(|part| label(&part));
         format!(

@@ -1,9 +1,9 @@
 //! A story in words: what happens, and what was done to each message.
 
-use dbp_solver::{Action, Agent, Breach, Channel, Offence, OffenceKind, Rule};
+use dbp_solver::{Agent, Breach, Channel, Offence, OffenceKind, Rule};
 use dbp_syntax::Span;
 
-use crate::prose::{Prose, code, list, prose, terms};
+use crate::prose::{Prose, code, list, prose};
 use crate::story::{Arrow, Beat, Sequel, Story};
 
 /// A sentence about one statement.
@@ -148,7 +148,12 @@ impl<'a> Story<'a> {
             }
         };
         let overheard = match sequel {
-            Some((Sequel::Broadcast, _)) => prose!["; the ", self.attacker(), " hears it too"],
+            Some((Sequel::Broadcast, next)) => {
+                let heard = if last == first { next } else { first };
+                let late = self.event(heard.send).in_window && !self.event(heard.receive).in_window;
+                let when = if late { "after the window" } else { "too" };
+                prose!["; the ", self.attacker(), " hears it ", when]
+            }
             _ => Prose::default(),
         };
         let text = prose![self.who(first.send), " ", deed, overheard];
@@ -179,11 +184,8 @@ impl<'a> Story<'a> {
     fn injection(&self, arrow: Arrow, work: &[usize]) -> Remark {
         let (to, message) = (self.who(arrow.receive), self.message(arrow.receive));
         let term = &self.event(arrow.send).term;
-        let mut notable = self.notable(work);
-        // The term that is sent shows its own parts, so it stands for their making.
-        let all = notable.len();
-        notable.retain(|&event| !self.is_part(event, term));
-        let built = (notable.len() < all).then(|| prose!["computes ", code(term)]);
+        let (notable, built) = self.besides_building(work, term);
+        let built = built.then(|| prose!["computes ", code(term)]);
         let last = notable.last().map(|&event| &self.event(event).term);
         let just_made = built.is_some() || last == Some(term) && notable.len() == 1;
         let what = if just_made { "it".into() } else { code(term) };
@@ -215,37 +217,6 @@ impl<'a> Story<'a> {
         let deeds = list(self.deeds(&notable));
         let text = prose![when, self.who(last), " ", deeds];
         Some(Remark::new(text, self.event(last).span, false))
-    }
-
-    /// What the attacker does at some derivations, as verb phrases.
-    pub(crate) fn deeds(&self, events: &[usize]) -> Vec<Prose> {
-        let fresh = |event: &usize| self.rule(*event) == Some(Rule::Fresh);
-        let groups = events.chunk_by(|a, b| fresh(a) && fresh(b));
-        let deeds = groups.map(|group| match group {
-            [event] if !fresh(event) => self.derivation(*event),
-            _ => prose![
-                "makes up ",
-                list(group.iter().map(|&e| code(&self.event(e).term)))
-            ],
-        });
-        deeds.collect()
-    }
-
-    fn derivation(&self, event: usize) -> Prose {
-        let event = self.event(event);
-        let term = code(&event.term);
-        let Action::Derive { rule, inputs } = &event.action else {
-            return term;
-        };
-        match (rule, inputs.as_slice()) {
-            (Rule::Sdec | Rule::Pdec, [_, key]) => {
-                prose!["decrypts with ", code(key), " to get ", term]
-            }
-            (Rule::Xor, _) if !self.only_joins(event) => {
-                prose!["XORs ", terms(inputs), " to get ", term]
-            }
-            _ => prose!["computes ", term],
-        }
     }
 
     fn offence(&self, offence: &Offence) -> Remark {

@@ -1,10 +1,11 @@
 //! A bundle put in the order in which people read it. Every chart and list of steps follows it.
 
 use dbp_solver::{
-    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Rule, Timing, Verdict,
+    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Timing, Verdict,
 };
 use dbp_syntax::{Protocol, Span};
 
+use crate::units::duration;
 use crate::verdict::is_bounding;
 
 /// A bundle, ready to be told as steps, a chart or a diagram.
@@ -99,6 +100,18 @@ impl<'a> Story<'a> {
         self.bundle.timing().filter(|_| timed)
     }
 
+    /// When an event happens. In a window that is counted from the Request, as in `+3 ns`, since
+    /// the nanoseconds that matter there would be rounded away beside the milliseconds before.
+    pub(crate) fn clock(&self, event: usize) -> String {
+        let time = self.event(event).time_ns;
+        let mut windows = self.bundle.windows.iter();
+        let window = windows.find(|w| (w.request + 1..=w.response).contains(&event));
+        match window.map(|window| self.event(window.request).time_ns) {
+            Some(start) if start > 0.0 => format!("+{}", duration(time - start)),
+            _ => duration(time),
+        }
+    }
+
     /// The column of the party at which an event happens.
     pub(crate) fn column(&self, event: usize) -> usize {
         let party = self.event(event).party;
@@ -185,50 +198,6 @@ impl<'a> Story<'a> {
             }
             _ => None,
         }
-    }
-
-    pub(crate) fn rule(&self, event: usize) -> Option<Rule> {
-        match self.event(event).action {
-            Action::Derive { rule, .. } => Some(rule),
-            _ => None,
-        }
-    }
-
-    /// Whether an event only puts terms together, so that the result shows how it was made.
-    pub(crate) fn only_joins(&self, event: &Event) -> bool {
-        match &event.action {
-            Action::Derive {
-                rule: Rule::Xor,
-                inputs,
-            } => inputs.iter().all(|input| event.term.contains(input)),
-            Action::Derive { rule, .. } => {
-                matches!(
-                    rule,
-                    Rule::Pair | Rule::Senc | Rule::Penc | Rule::Hash | Rule::Sig
-                )
-            }
-            _ => false,
-        }
-    }
-
-    /// Whether an event only puts together a part of a term.
-    pub(crate) fn is_part(&self, event: usize, whole: &str) -> bool {
-        let part = self.event(event);
-        self.only_joins(part) && whole.contains(&part.term)
-    }
-
-    /// The derivations worth telling: no pair or split, and no term that a later one shows whole.
-    pub(crate) fn notable(&self, work: &[usize]) -> Vec<usize> {
-        let told = |&event: &usize| !matches!(self.rule(event), Some(Rule::Pair | Rule::Split));
-        let mut notable: Vec<usize> = Vec::new();
-        for event in work.iter().copied().filter(told) {
-            let whole = self.event(event);
-            if self.only_joins(whole) {
-                notable.retain(|&earlier| !self.is_part(earlier, &whole.term));
-            }
-            notable.push(event);
-        }
-        notable
     }
 }
 

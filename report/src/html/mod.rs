@@ -143,7 +143,7 @@ impl Section<'_> {
         }
         page += &format!(
             "<p class=\"muted\"><code>{}</code></p>\n",
-            escape_xml(&file.path)
+            escape_xml(&file.shown_path())
         );
         page += &format!(
             "<div class=\"pair\">\n{}{}</div>\n",

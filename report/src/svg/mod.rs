@@ -12,7 +12,7 @@ use crate::lines::LineIndex;
 use crate::story::{Arrow, Beat, Story};
 use crate::text::{escape_xml, width, wrap};
 use crate::units::duration;
-use crate::verdict::summary;
+use crate::verdict::{Claim, is_bounding, summary};
 
 /// The characters in a line of a party's box or of a note.
 const BOX_CHARACTERS: usize = 24;
@@ -60,7 +60,15 @@ impl Story<'_> {
     /// The protocol's title, and what this story is.
     pub(crate) fn title(&self) -> String {
         let what = match self.attack {
-            Some((outcome, _)) => format!("{} attack", outcome.property.keyword()),
+            Some((outcome, _)) => {
+                let protocol = self.protocol;
+                let lead = if is_bounding(outcome) {
+                    ""
+                } else {
+                    "attack on "
+                };
+                format!("{lead}{}", Claim { protocol, outcome }.name().bare())
+            }
             None => "honest run".to_owned(),
         };
         format!("{}: {what}", self.protocol.title.text)
@@ -145,7 +153,7 @@ impl<'a> Picture<'a> {
         self.y += 10.0;
         let mut opened = vec![0.0; story.bundle.windows.len()];
         let mut in_flight = Vec::new();
-        for beat in &story.beats {
+        for (index, beat) in story.beats.iter().enumerate() {
             match *beat {
                 Beat::Passes(arrow) => {
                     let label = self.label(arrow);
@@ -158,10 +166,10 @@ impl<'a> Picture<'a> {
                         self.y += 28.0;
                     }
                 }
-                Beat::Works(ref work) => self.note(work),
+                Beat::Works(ref work) => self.note(work[0], &story.note(index)),
                 Beat::Opens(window) => {
                     opened[window] = self.y;
-                    self.y += 8.0;
+                    self.y += 12.0;
                 }
                 Beat::Closes(window) => self.window(window, opened[window]),
             }
@@ -332,23 +340,21 @@ impl<'a> Picture<'a> {
             } else {
                 Anchor::Start
             };
-            let time = duration(story.event(event).time_ns);
+            let time = story.clock(event);
             front.text(Font::TIME, anchor, (x - inward * 8.0, y + 3.5), &time);
         }
         front.raw("</g>");
     }
 
-    fn note(&mut self, work: &[usize]) {
-        let story = self.story;
-        let notable = story.notable(work);
-        let Some(&last) = notable.last() else {
+    fn note(&mut self, event: usize, deeds: &[String]) {
+        if deeds.is_empty() {
             return;
-        };
-        let deeds = story.deeds(&notable).into_iter();
+        }
         let lines: Vec<_> = deeds
-            .flat_map(|deed| wrap(&deed.bare(), BOX_CHARACTERS))
+            .iter()
+            .flat_map(|deed| wrap(deed, BOX_CHARACTERS))
             .collect();
-        let (x, top) = (self.x(last), self.y);
+        let (x, top) = (self.x(event), self.y);
         let bottom = top + lines.len() as f64 * LEADING + 8.0;
         let look = format!(r##"rx="4" fill="#ffffff" stroke="{FAINT}""##);
         self.front.raw(r#"<g class="dbp-note">"#);
@@ -365,7 +371,19 @@ impl<'a> Picture<'a> {
 
     fn window(&mut self, index: usize, top: f64) {
         let window = &self.story.bundle.windows[index];
-        let frame = [BORDER, top, self.width - BORDER, self.y];
+        // The shade stops short of those who are too far away to act in the window.
+        let acting = (window.request..=window.response).map(|event| self.x(event));
+        let story = self.story;
+        let near = story
+            .columns
+            .iter()
+            .take_while(|&&p| story.bundle.parties[p].place != Place::Far);
+        let near = self.lifelines[near.count().saturating_sub(1)];
+        let reach = match story.attack {
+            Some(_) => near,
+            None => acting.fold(near, f64::max),
+        };
+        let frame = [BORDER, top, reach + SIDE - BORDER, self.y];
         let look =
             r##"fill="#ffd33d" fill-opacity="0.18" stroke="#d4a72c" stroke-dasharray="2 3""##;
         self.windows.rect("dbp-window", frame, look);

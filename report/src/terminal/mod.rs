@@ -10,6 +10,7 @@ use dbp_solver::{Model, Node, Outcome, Step, Verdict};
 use dbp_syntax::{Protocol, RoleId, Severity};
 
 use self::snippet::Source;
+use crate::chart::{ChartLine, GUTTER};
 use crate::checked::{Checked, own_attack};
 use crate::prose::{Prose, code, list, prose};
 use crate::story::{Story, offence_word};
@@ -40,17 +41,15 @@ impl Checked {
         for diagnostic in self.diagnostics() {
             source.emit(&mut page.0, about_text(diagnostic));
         }
-        let mut shown: Vec<Story> = Vec::new();
+        let mut shown = Vec::new();
         for (protocol, outcome) in self.results() {
             let Some(story) = own_attack(outcome).and_then(|_| Story::attack(protocol, outcome))
             else {
                 continue;
             };
             let mut diagnostic = about_attack(&story, outcome);
-            let same = shown
-                .iter()
-                .find(|earlier| earlier.chart() == story.chart());
-            if let Some((earlier, _)) = same.and_then(|earlier| earlier.attack) {
+            let chart = story.chart();
+            if let Some(&(_, earlier)) = shown.iter().find(|(earlier, _)| *earlier == chart) {
                 let name = Claim {
                     protocol,
                     outcome: earlier,
@@ -63,8 +62,9 @@ impl Checked {
                 source.emit(&mut page.0, diagnostic);
             } else {
                 source.emit(&mut page.0, diagnostic);
+                page.chart(&chart);
                 page.story(self, &story);
-                shown.push(story);
+                shown.push((chart, outcome));
             }
         }
         page.verdicts(self);
@@ -193,15 +193,18 @@ impl Page {
         self.line(&plain(), &text.replace(GLUE, " "));
     }
 
-    fn story(&mut self, file: &Checked, story: &Story) {
-        for line in story.chart() {
+    fn chart(&mut self, chart: &[ChartLine]) {
+        for line in chart {
             // The times and the window's bar keep their own look.
-            let gutter = line.text.char_indices().nth(crate::chart::GUTTER);
+            let gutter = line.text.char_indices().nth(GUTTER);
             let (gutter, rest) = line.text.split_at(gutter.map_or(0, |(at, _)| at));
             self.put(&plain(), gutter);
             self.line(&tint(line.offending.then_some(Color::Red)), rest);
         }
         self.line(&plain(), "");
+    }
+
+    fn story(&mut self, file: &Checked, story: &Story) {
         for party in story.cast() {
             self.item(&plain(), "  ", &party.to_string());
         }
@@ -226,7 +229,7 @@ impl Page {
             return;
         }
         self.put(&bold(None), &inert(file.title().unwrap_or_default()));
-        self.line(&plain(), &format!(" ({})", inert(&file.path)));
+        self.line(&plain(), &format!(" ({})", file.shown_path()));
         for (protocol, outcome) in file.results() {
             let colour = match outcome.verdict {
                 Verdict::Attack(_) => Color::Red,

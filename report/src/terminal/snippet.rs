@@ -7,7 +7,7 @@ use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::{self, Config, DisplayStyle, termcolor::Buffer};
 
 use crate::checked::Checked;
-use crate::text::{inert, is_active};
+use crate::text::is_active;
 
 /// A line of more bytes than this is not quoted: it would bury the message.
 const LONGEST_QUOTE: usize = 600;
@@ -34,7 +34,7 @@ impl<'a> Source<'a> {
     pub(super) fn emit(&self, out: &mut Buffer, mut diagnostic: Diagnostic<()>) {
         if self.text.is_empty() {
             diagnostic.labels.clear();
-            diagnostic.message = format!("{}: {}", inert(&self.file.path), diagnostic.message);
+            diagnostic.message = format!("{}: {}", self.file.shown_path(), diagnostic.message);
         }
         let lines = &self.file.lines;
         let long = diagnostic.labels.iter().any(|label| {
@@ -61,7 +61,7 @@ impl<'a> Files<'a> for Source<'a> {
     type Source = &'a str;
 
     fn name(&'a self, (): ()) -> Result<Self::Name, Error> {
-        Ok(inert(&self.file.path))
+        Ok(self.file.shown_path())
     }
 
     fn source(&'a self, (): ()) -> Result<&'a str, Error> {

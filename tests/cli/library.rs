@@ -1,0 +1,98 @@
+//! The table in `docs/library.md` is true, and the library is in good order.
+
+use std::fs;
+
+use serde_json::Value;
+
+use crate::harness::*;
+
+const COLUMNS: [&[&str]; 5] = [
+    &["mafia"],
+    &["distance"],
+    &["hijacking"],
+    &["terrorist"],
+    &["secret", "agree"],
+];
+
+/// A cell with dbp's side as it is now. The reference side must give the same verdicts.
+fn refresh(cell: &str, file: &Value, claims: &[&str]) -> String {
+    let results = items(&file["results"]).iter();
+    let results: Vec<_> = results
+        .filter(|r| claims.contains(&text(&r["claim"])))
+        .collect();
+    let entries: Vec<_> = cell
+        .split("<br>")
+        .filter(|entry| !entry.is_empty())
+        .collect();
+    assert_eq!(entries.len(), results.len(), "{}: {claims:?}", file["path"]);
+    let entries = entries.iter().zip(&results).map(|(entry, result)| {
+        let (claim, role) = (text(&result["claim"]), text(&result["role"]));
+        let lead = match (claims.len(), results.len()) {
+            (1, 1) => String::new(),
+            (1, _) => format!("{role}: "),
+            _ => format!("{claim} {role}: "),
+        };
+        let (verdict, reference) = (text(&result["verdict"]), entry.split_once(" / ").unwrap().1);
+        let agrees = entry.starts_with(&lead) && reference.starts_with(&format!("{verdict} "));
+        assert!(
+            agrees,
+            "{}: {claim} for {role} is {verdict}, against `{entry}`",
+            file["path"]
+        );
+        let unbounded = if result["unbounded"] == true {
+            "∞"
+        } else {
+            ""
+        };
+        format!("{lead}{verdict}{unbounded} / {reference}")
+    });
+    entries.collect::<Vec<_>>().join("<br>")
+}
+
+#[test]
+fn the_table_is_true() {
+    let path = format!("{ROOT}/docs/library.md");
+    let page = fs::read_to_string(&path).unwrap();
+    assert_eq!(page.matches("](../protocols/").count(), library().len());
+    let mut refreshed = page.clone();
+    for file in library() {
+        let link = format!("](../{})", text(&file["path"]).replace('\\', "/"));
+        let row = page.lines().find(|line| line.contains(&link));
+        let row = row.unwrap_or_else(|| panic!("{} has no row", file["path"]));
+        let cells: Vec<_> = row.split('|').map(str::trim).collect();
+        let verdicts = COLUMNS.iter().zip(&cells[2..]);
+        let verdicts: Vec<_> = verdicts
+            .map(|(claims, cell)| refresh(cell, file, claims))
+            .collect();
+        refreshed = refreshed.replace(row, &format!("| {} | {} |", cells[1], verdicts.join(" | ")));
+    }
+    if std::env::var_os("DBP_UPDATE_LIBRARY").is_some() {
+        return fs::write(path, refreshed).unwrap();
+    }
+    for (written, found) in page.lines().zip(refreshed.lines()) {
+        assert_eq!(
+            written, found,
+            "run with DBP_UPDATE_LIBRARY=1 to rewrite the table"
+        );
+    }
+}
+
+#[test]
+fn every_protocol_is_clean_formatted_and_credited() {
+    for file in library() {
+        assert_eq!(
+            items(&file["diagnostics"]),
+            [] as [Value; 0],
+            "{}",
+            file["path"]
+        );
+        let source = fs::read_to_string(format!("{ROOT}/{}", text(&file["path"]))).unwrap();
+        let comment = source.split("\nprotocol ").next().unwrap();
+        let credited = ["(19", "(20", "Written for dbp"]
+            .iter()
+            .any(|s| comment.contains(s));
+        assert!(comment.starts_with("// ") && credited, "{}", file["path"]);
+    }
+    let run = dbp("fmt --check protocols");
+    assert_eq!((run.status, run.stdout.as_str()), (0, ""));
+}

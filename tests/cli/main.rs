@@ -1,0 +1,12 @@
+//! Whole-product tests, through the `dbp` binary.
+
+mod check;
+mod diagram;
+mod fmt;
+mod harness;
+mod inert;
+mod inputs;
+mod json;
+mod library;
+mod manual;
+mod reports;
