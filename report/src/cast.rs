@@ -1,6 +1,6 @@
 //! The frame of a story: who takes part, where, and what the verifier measures.
 
-use dbp_solver::{Place, Run, Timing};
+use dbp_solver::{Agent, Place, Run, Timing};
 
 use crate::prose::{Prose, code, list, prose, terms};
 use crate::story::Story;
@@ -24,7 +24,11 @@ impl Story<'_> {
             };
             let role = self.protocol.roles[run.role.0].text.as_str();
             let lead = prose![format!("run {}: ", run.number), code(&party.agent), place];
-            prose![lead, " plays ", role, " and takes ", self.beliefs(run)]
+            let beliefs = self.peers(run).map(|(role, agent)| {
+                let kind = if agent.honest { "" } else { "dishonest " };
+                prose![kind, code(&agent.name), " for ", role]
+            });
+            prose![lead, " plays ", role, " and takes ", list(beliefs)]
         });
         parties.map(Prose::sentence).collect()
     }
@@ -41,14 +45,11 @@ impl Story<'_> {
         names
     }
 
-    /// Whom a run takes for each of the other roles.
-    pub(crate) fn beliefs(&self, run: &Run) -> Prose {
-        let peers = run.agents.iter().zip(&self.protocol.roles).enumerate();
+    /// Each of the other roles, with the agent that a run takes for it.
+    pub(crate) fn peers<'r>(&'r self, run: &'r Run) -> impl Iterator<Item = (&'r str, &'r Agent)> {
+        let peers = self.protocol.roles.iter().zip(&run.agents).enumerate();
         let peers = peers.filter(|(index, _)| *index != run.role.0);
-        list(peers.map(|(_, (agent, role))| {
-            let kind = if agent.honest { "" } else { "dishonest " };
-            prose![kind, code(&agent.name), " for ", role.text.as_str()]
-        }))
+        peers.map(|(_, (role, agent))| (role.text.as_str(), agent))
     }
 
     /// A party's name, and its run or the agents that it acts for, for the head of its column.

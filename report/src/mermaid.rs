@@ -33,11 +33,9 @@ impl Story<'_> {
             match *beat {
                 Beat::Passes(arrow) | Beat::Arrives(arrow) => lines.push(self.mermaid_arrow(arrow)),
                 Beat::Leaves(arrow) => {
-                    let time = self.clock(arrow.send);
-                    lines.push(note(
-                        arrow.send,
-                        label(&format!("{}, leaves at {time}", self.caption(arrow))),
-                    ));
+                    let (what, when) =
+                        (label(&self.caption(arrow)), label(&self.clock(arrow.send)));
+                    lines.push(note(arrow.send, format!("{what}<br/>leaves at {when}")));
                 }
                 Beat::Works(ref work) => {
                     lines.extend(

@@ -214,6 +214,7 @@ pub(crate) fn offence_word(kind: OffenceKind) -> &'static str {
 fn beats(bundle: &Bundle) -> Vec<Beat> {
     let events = &bundle.events;
     let mut at: Vec<Vec<Beat>> = events.iter().map(|_| Vec::new()).collect();
+    let mut drawn_at: Vec<_> = (0..events.len()).collect();
     for (receive, event) in events.iter().enumerate() {
         let send = match event.action {
             Action::Receive { from } => from,
@@ -223,9 +224,11 @@ fn beats(bundle: &Bundle) -> Vec<Beat> {
             }
             Action::Send(_) => continue,
         };
-        let busy = |party: usize| {
-            let mut between = events.iter().take(receive).skip(send + 1);
-            bundle.parties[party].run.is_some() && between.any(|other| other.party == party)
+        // The attacker may be drawn hearing a term early or sending it late; a run may not.
+        let acts_after_send = |party: usize| {
+            let mut earlier = events.iter().zip(&drawn_at).take(receive);
+            bundle.parties[party].run.is_some()
+                && earlier.any(|(other, &at)| other.party == party && at > send)
         };
         let offence = bundle.offences.iter().position(|o| o.event == receive);
         let early = offence.is_some_and(|o| bundle.offences[o].kind == OffenceKind::Early);
@@ -235,12 +238,14 @@ fn beats(bundle: &Bundle) -> Vec<Beat> {
             offence,
             anchor,
         };
-        if !busy(event.party) {
+        if !acts_after_send(event.party) {
+            drawn_at[receive] = send;
             at[send].push(Beat::Passes(arrow(send)));
-        } else if early || busy(events[send].party) {
+        } else if early || acts_after_send(events[send].party) {
             at[send].push(Beat::Leaves(arrow(send)));
             at[receive].push(Beat::Arrives(arrow(receive)));
         } else {
+            drawn_at[send] = receive;
             at[receive].push(Beat::Passes(arrow(receive)));
         }
     }

@@ -29,6 +29,22 @@ fn the_honest_run_has_one_arrow_for_each_message() {
 }
 
 #[test]
+fn messages_sent_in_a_burst_are_drawn_one_after_another() {
+    let text = format!(
+        "protocol Burst\nroles A, B\n{}B -> A: B\n",
+        "A -> B: A\n".repeat(4)
+    );
+    let mermaid = piped("diagram - --format mermaid", &text).stdout;
+    assert_eq!(
+        (
+            mermaid.matches("->>").count(),
+            mermaid.matches("Note").count()
+        ),
+        (5, 0)
+    );
+}
+
+#[test]
 fn a_claim_is_chosen_by_name_role_or_line() {
     let draw = |claim: &str| dbp(&format!("diagram protocols/nspk.dbp --attack {claim}"));
     assert_eq!(draw("secret").status, 0);

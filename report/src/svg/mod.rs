@@ -222,7 +222,12 @@ impl<'a> Picture<'a> {
         let texts = story.columns.iter().map(|&party| {
             let (name, detail) = story.heading(party);
             let detail = match &story.bundle.parties[party].run {
-                Some(run) => format!("{detail}: {}", story.beliefs(run).bare()),
+                Some(run) => {
+                    let peers = story
+                        .peers(run)
+                        .map(|(role, agent)| format!("{role}={}", agent.name));
+                    format!("{detail}, with {}", peers.collect::<Vec<_>>().join(", "))
+                }
                 None => detail,
             };
             (
