@@ -1,6 +1,8 @@
 //! A story in words: what happens, and what was done to each message.
 
-use dbp_solver::{Agent, Breach, Channel, Offence, OffenceKind, Rule};
+use std::collections::HashSet;
+
+use dbp_solver::{Action, Agent, Breach, Channel, Offence, OffenceKind, Rule};
 use dbp_syntax::Span;
 
 use crate::prose::{Prose, code, list, prose};
@@ -34,12 +36,16 @@ impl<'a> Story<'a> {
         let mut steps = Vec::new();
         // Derivations wait for the attacker's next send, to be told with it.
         let mut work = Vec::new();
+        let mut told = HashSet::new();
         let mut beats = self.beats.iter().enumerate();
         while let Some((index, beat)) = beats.next() {
             match *beat {
                 Beat::Works(ref more) => work.extend(more),
                 Beat::Passes(arrow) | Beat::Leaves(arrow) if self.by_attacker(arrow.send) => {
                     steps.push(self.injection(arrow, &std::mem::take(&mut work)));
+                }
+                Beat::Passes(arrow) | Beat::Leaves(arrow) if !told.insert(arrow.send) => {
+                    steps.push(self.second_delivery(arrow));
                 }
                 Beat::Passes(arrow) | Beat::Leaves(arrow) => {
                     let sequel = self.sequel(index);
@@ -160,6 +166,29 @@ impl<'a> Story<'a> {
         Remark::new(text, self.span(last), last.offence.is_some())
     }
 
+    /// One more receive of a run's send that an earlier step has told.
+    fn second_delivery(&self, arrow: Arrow) -> Remark {
+        let (to, original) = (self.who(arrow.receive), self.original(arrow.send));
+        let text = match self.by_attacker(arrow.receive) {
+            true => prose![to, " also hears ", original],
+            false => prose![
+                to,
+                " also takes ",
+                original,
+                self.taken(arrow.send, arrow.receive)
+            ],
+        };
+        Remark::new(text, self.span(arrow), arrow.offence.is_some())
+    }
+
+    /// What a run has sent, by its message and its sender.
+    fn original(&self, send: usize) -> Prose {
+        match self.event(send).action {
+            Action::Send(Channel::Message) => prose![self.message(send), " of ", self.who(send)],
+            _ => code(&self.event(send).term),
+        }
+    }
+
     /// What a run takes a message for, in so far as that is not what it was sent as.
     fn taken(&self, send: usize, receive: usize) -> Prose {
         let sender = &self.bundle.parties[self.event(send).party].agent;
@@ -200,6 +229,17 @@ impl<'a> Story<'a> {
         let deed = match (self.channel(arrow), kind) {
             (Channel::Adopt, _) => prose!["gives ", what, " to ", to, " to use as its own"],
             (_, None) if posing && !just_made => prose!["passes ", message, " on to ", to],
+            (_, Some(OffenceKind::Diverted { original })) if !just_made => {
+                prose![
+                    "replays ",
+                    self.original(original),
+                    " to ",
+                    to,
+                    " as ",
+                    message,
+                    name
+                ]
+            }
             _ => prose!["sends ", what, " to ", to, " as ", message, name],
         };
         let early = match kind {

@@ -21,6 +21,14 @@ fn each_kind_of_attack_reads_well() {
 }
 
 #[test]
+fn a_replay_is_told_as_one() {
+    let again = "P -> V: mac(sh(V, P), n)";
+    let head = "protocol Again\nroles V, P\nfresh V: c\nfresh P: n\ncheck mafia\nP -> V: n";
+    let text = format!("{head}\n{again}\ntimed {{\nV -> P: c\n{again}\n}}\n");
+    assert_snapshot!(piped("check -", &text).stdout);
+}
+
+#[test]
 fn errors_come_together_with_their_lines() {
     let broken = protocol("p1-echo")
         .replace("V -> P: nv", "V -> P: nw")
