@@ -74,3 +74,55 @@ fn link(link: &Link, markup: Markup) -> String {
     let address = percent_encode(target, plain);
     format!("[{words}]({address})")
 }
+
+#[cfg(test)]
+mod tests {
+    use dbp_solver::{Model, Options};
+
+    use super::*;
+    use crate::LineIndex;
+
+    const ECHO: &str = "protocol Echo\nroles V, P\nfresh V: n\ncheck mafia\ntimed {\n\
+        V -> P: n\nP -> V: n, \"```](command:x)\"\n}\n";
+
+    fn shown(markup: Markup) -> String {
+        let (model, lines) = (Model::new(ECHO), LineIndex::new(ECHO));
+        let locate = |span: Span| {
+            let line = lines.number(span.start);
+            let target = Some(format!("file:///a (b).dbp#L{line}"));
+            Link { line, target }
+        };
+        hover(
+            model.protocol(),
+            &model.check(&Options::default())[0],
+            markup,
+            &locate,
+        )
+    }
+
+    #[test]
+    fn markdown_has_the_chart_then_linked_steps_then_the_timing() {
+        let text = shown(Markup::Markdown);
+        let parts = [
+            "**Mafia fraud: ",
+            "\n````text\n",
+            "window opens",
+            "\n````\n",
+            r#"````n#1, "```](command:x)"````"#,
+            "([line 7](file:///a%20%28b%29.dbp#L7))",
+            "Time of flight: ideal",
+        ];
+        let places = parts.map(|part| text.find(part).unwrap_or_else(|| panic!("{part}: {text}")));
+        assert!(places.is_sorted(), "{text}");
+    }
+
+    #[test]
+    fn plain_text_has_no_fence_and_no_link() {
+        let text = shown(Markup::Plain);
+        assert!(
+            text.starts_with("Mafia fraud: ") && text.contains("(line 7)"),
+            "{text}"
+        );
+        assert!(!text.contains("\n```") && !text.contains("file:"), "{text}");
+    }
+}
