@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, completions, diagram, fmt, strands};
+use crate::commands::{check, completions, diagram, fmt, repair, strands};
 
 /// Finds mafia, distance, hijacking and terrorist frauds in distance-bounding protocols.
 #[derive(Parser)]
@@ -31,6 +31,8 @@ enum Command {
     Diagram(diagram::Args),
     /// Format protocols, keeping comments
     Fmt(fmt::Args),
+    /// Propose edits that remove an attack
+    Repair(repair::Args),
     /// Run the language server
     Lsp {
         /// Talk over stdin and stdout, as it does anyway
@@ -47,6 +49,7 @@ fn main() -> ExitCode {
         Command::Strands(args) => strands::run(&args),
         Command::Diagram(args) => diagram::run(&args),
         Command::Fmt(args) => fmt::run(&args),
+        Command::Repair(args) => repair::run(&args),
         Command::Lsp { stdio: _ } => return dbp_lsp::serve(),
         Command::Completions(args) => completions::run(&args),
     };

@@ -16,7 +16,7 @@ pub struct Checked {
     pub(crate) text: String,
     pub(crate) lines: LineIndex,
     reading: Reading,
-    outcomes: Vec<Outcome>,
+    pub(crate) outcomes: Vec<Outcome>,
 }
 
 #[derive(Debug)]

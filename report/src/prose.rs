@@ -54,14 +54,19 @@ impl Prose {
         self
     }
 
-    /// With a capital letter, unless it starts with a term, and a full stop.
-    pub(crate) fn sentence(mut self) -> Self {
+    /// With a capital letter, and a full stop.
+    pub(crate) fn sentence(self) -> Self {
+        self.capitalised().then(".")
+    }
+
+    /// With a capital letter, unless it starts with a term.
+    pub(crate) fn capitalised(mut self) -> Self {
         if let Some(Piece::Words(words)) = self.0.first_mut()
             && let Some(first) = words.get_mut(..1)
         {
             first.make_ascii_uppercase();
         }
-        self.then(".")
+        self
     }
 
     pub(crate) fn render(&self, words: fn(&str) -> String, code: fn(&str) -> String) -> String {

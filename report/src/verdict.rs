@@ -150,6 +150,16 @@ impl Claim<'_> {
         }
     }
 
+    /// Its name, with the verifier where the protocol has more than one.
+    pub(crate) fn full_name(self) -> Prose {
+        let requests = self.protocol.timed.iter().map(|timed| timed.request);
+        let mut verifiers = requests.map(|request| self.protocol.messages[request.0].from);
+        match is_bounding(self.outcome) && verifiers.any(|role| role != self.outcome.role) {
+            true => prose![self.name(), " against ", self.own()],
+            false => self.name(),
+        }
+    }
+
     /// What follows the verdict's word in a list of results.
     pub(crate) fn entry(self) -> Prose {
         let name = match is_bounding(self.outcome) {

@@ -22,6 +22,7 @@ use crate::{Bundle, ClaimView, Engine, Options, Outcome, Strand, paper, stack};
 /// ```
 #[derive(Debug)]
 pub struct Model {
+    pub(crate) text: String,
     protocol: Protocol,
     diagnostics: Vec<Diagnostic>,
     pub(crate) projection: Projection,
@@ -37,6 +38,7 @@ impl Model {
             let mut projection = Projection::new(&protocol);
             lint(text, &protocol, &mut projection, &mut diagnostics);
             let mut model = Self {
+                text: text.to_owned(),
                 protocol,
                 diagnostics,
                 projection,

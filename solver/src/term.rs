@@ -165,6 +165,11 @@ impl Terms {
         term
     }
 
+    /// The term of this shape, if it has been interned.
+    pub(crate) fn find(&self, shape: Shape) -> Option<Term> {
+        self.index.get(&shape).copied()
+    }
+
     pub(crate) fn agent(&mut self, index: usize) -> Term {
         self.intern(Shape::Agent(index as u32))
     }

@@ -4,4 +4,5 @@ pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod diagram;
 pub(crate) mod fmt;
+pub(crate) mod repair;
 pub(crate) mod strands;

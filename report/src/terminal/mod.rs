@@ -1,5 +1,6 @@
 //! Results and strands for a terminal.
 
+mod repairs;
 mod snippet;
 
 use std::io::Write;

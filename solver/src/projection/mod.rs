@@ -233,7 +233,7 @@ impl Projection {
 }
 
 /// The terms that a claim is about.
-fn claimed(kind: &ClaimKind) -> &[dbp_syntax::Expr] {
+pub(crate) fn claimed(kind: &ClaimKind) -> &[dbp_syntax::Expr] {
     match kind {
         ClaimKind::Secret(secret) => std::slice::from_ref(secret),
         ClaimKind::Agree { on, .. } => on,

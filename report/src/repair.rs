@@ -1,0 +1,137 @@
+//! What a repair does and costs, and what a field is for, in words.
+
+use dbp_solver::{Change, Container, Field, Location, Outcome, Purpose, Repair, Repairs};
+use dbp_syntax::{Callee, Protocol};
+
+use crate::prose::{Prose, code, list, prose};
+use crate::text::count;
+use crate::units::duration;
+use crate::verdict::Claim;
+
+/// What a repair does, as a command: ``Add `B` to the ciphertext in message 2``.
+pub fn repair_title(protocol: &Protocol, repair: &Repair) -> Prose {
+    let changes = repair.changes.iter().map(|change| match change {
+        Change::Add { term, to } => prose!["add ", code(term), " to ", place(protocol, to)],
+        Change::Tag { tag, on } => prose!["tag ", place(protocol, on), " with ", code(tag)],
+        Change::Hide {
+            term,
+            replacement,
+            message,
+        } => {
+            let place = format!(" in message {}", message.number());
+            prose!["send ", code(term), " as ", code(replacement), place]
+        }
+        _ => "edit the protocol".into(),
+    });
+    list(changes).capitalised()
+}
+
+/// What a repair achieves, and what it adds to the prover's time, as a sentence.
+pub fn repair_effect(protocol: &Protocol, outcomes: &[Outcome], repair: &Repair) -> Prose {
+    let cost = match (repair.added_work_ns > 0.0, repair.added_flight_ns > 0.0) {
+        _ if protocol.timed.is_empty() => String::new(),
+        (false, false) => "; adds nothing to the prover's time".to_owned(),
+        (false, true) => format!(
+            "; adds no work for the prover, and {} to the time of flight",
+            duration(repair.added_flight_ns)
+        ),
+        (true, _) => format!(
+            "; adds {} {}to the prover's time, and {} to the time of flight",
+            duration(repair.added_work_ns),
+            if repair.adds_cryptography_in_window {
+                "of cryptography "
+            } else {
+                ""
+            },
+            duration(repair.added_flight_ns)
+        ),
+    };
+    prose!["fixes ", names(protocol, outcomes, &repair.fixes), cost].sentence()
+}
+
+/// Says that a search found no repair, and how far it looked.
+pub fn no_repair(protocol: &Protocol, outcome: &Outcome, search: &Repairs) -> Prose {
+    let tried = count(search.tried, "small edit");
+    let extent = match search.interrupted {
+        true => format!(": time ran out after {tried}"),
+        false => format!(" among {tried}"),
+    };
+    prose![
+        "no repair found for ",
+        Claim { protocol, outcome }.name(),
+        extent
+    ]
+    .sentence()
+}
+
+/// What breaks without a field: ``Without `np` in this MAC: mafia fraud.``
+pub fn purpose(protocol: &Protocol, outcomes: &[Outcome], field: &Field, of: &Purpose) -> Prose {
+    let without = prose![
+        "without ",
+        code(&field.text),
+        " in this ",
+        noun(protocol, field.location.container),
+        ": "
+    ];
+    match of {
+        Purpose::Executability(error) => prose![without, error.as_str()],
+        Purpose::Protects(claims) => prose![without, broken(protocol, outcomes, claims)],
+        Purpose::Undecided(claims) => {
+            prose![
+                without,
+                "the solver cannot decide ",
+                names(protocol, outcomes, claims)
+            ]
+        }
+        Purpose::Nothing => prose!["no checked claim depends on ", code(&field.text)],
+    }
+    .sentence()
+}
+
+fn claims<'a>(
+    protocol: &'a Protocol,
+    outcomes: &'a [Outcome],
+    indices: &'a [usize],
+) -> impl Iterator<Item = Claim<'a>> {
+    let outcomes = indices.iter().filter_map(|&index| outcomes.get(index));
+    outcomes.map(move |outcome| Claim { protocol, outcome })
+}
+
+fn names(protocol: &Protocol, outcomes: &[Outcome], indices: &[usize]) -> Prose {
+    list(claims(protocol, outcomes, indices).map(Claim::full_name))
+}
+
+/// A fraud is itself the harm, whereas secrecy and agreement are lost.
+fn broken(protocol: &Protocol, outcomes: &[Outcome], indices: &[usize]) -> Prose {
+    list(claims(protocol, outcomes, indices).map(|claim| {
+        let loss = if crate::verdict::is_bounding(claim.outcome) {
+            ""
+        } else {
+            "no "
+        };
+        prose![loss, claim.full_name()]
+    }))
+}
+
+fn noun(protocol: &Protocol, container: Container) -> Prose {
+    match container {
+        Container::Message => "message".into(),
+        Container::Xor => "sum".into(),
+        Container::Call(Callee::Senc | Callee::Aenc) => "ciphertext".into(),
+        Container::Call(Callee::Sign) => "signature".into(),
+        Container::Call(Callee::Mac) => "MAC".into(),
+        Container::Call(Callee::Hash) => "hash".into(),
+        Container::Call(other) => prose!["call of ", code(other.name(protocol))],
+    }
+}
+
+fn place(protocol: &Protocol, location: &Location) -> Prose {
+    let statement = match location.abbreviation {
+        Some(id) => code(&protocol.lets[id.0].name.text),
+        None => format!("message {}", location.message.number()).into(),
+    };
+    match location.container {
+        Container::Message => statement,
+        container => prose!["the ", noun(protocol, container), " in ", statement],
+    }
+}

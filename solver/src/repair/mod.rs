@@ -1,0 +1,238 @@
+//! Searches small edits of a narration for those that remove an attack and harm no other claim.
+
+mod edits;
+mod field;
+mod places;
+mod trial;
+
+use std::cmp::Reverse;
+
+use dbp_syntax::{MessageId, TextEdit};
+use rayon::prelude::*;
+
+pub use self::edits::Change;
+use self::edits::{Edit, text_edits};
+pub use self::field::{Field, Purpose};
+pub use self::places::{Container, Location};
+use self::trial::{Standing, Trial, edited};
+use crate::query::Budget;
+use crate::{Action, Bundle, Model, Options, Outcome, Verdict, Window, stack};
+
+/// How many repairs to offer.
+const BEST_FEW: usize = 3;
+/// The most pairs of edits to try, and the most search steps for each query of a trial. Unlike the
+/// time-out, they cut the search at the same place on every machine.
+const MAX_PAIRS: usize = 2_000;
+const MAX_TRIAL_STEPS: u64 = 200_000;
+
+/// An edit under which the solver finds a claim safe, at the same bound.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Repair {
+    /// What it does: one change, or two.
+    pub changes: Vec<Change>,
+    /// The insertions that do it, in the order of the text.
+    pub edits: Vec<TextEdit>,
+    /// The whole repaired file.
+    pub text: String,
+    /// The attacked claims that it makes safe, as indices into the outcomes.
+    pub fixes: Vec<usize>,
+    /// Whether it puts a new cipher, MAC, hash or signature into a timed message.
+    pub adds_cryptography_in_window: bool,
+    /// What it adds to the honest prover's computing between a Request and its Response.
+    pub added_work_ns: f64,
+    /// What it adds to the ideal time of flight, the transmission of longer messages included.
+    pub added_flight_ns: f64,
+}
+
+/// The result of a search for repairs.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Repairs {
+    /// The best few, best first. None does not mean that the protocol is beyond repair.
+    pub found: Vec<Repair>,
+    /// How many edited protocols were checked.
+    pub tried: usize,
+    /// Whether the time-out or a cancellation cut the search short.
+    pub interrupted: bool,
+}
+
+/// What became of one candidate.
+enum Tried {
+    NotExecutable,
+    NoRepair,
+    Repairs(Box<Repair>),
+    NotTried,
+}
+
+impl Model {
+    /// Repairs for the attack on `outcomes[claim]`, where `outcomes` come from [`Model::check`] with
+    /// the same engine and bound. It runs on the current `rayon` pool.
+    pub fn repairs(&self, outcomes: &[Outcome], claim: usize, options: &Options) -> Repairs {
+        let mut search = RepairSearch {
+            model: self,
+            outcomes,
+            claim,
+            options,
+            budget: Budget::new(options),
+            honest: self.honest_run(),
+            found: Vec::new(),
+            tried: 0,
+        };
+        if let Some(Verdict::Attack(attack)) = outcomes.get(claim).map(|o| &o.verdict) {
+            let offending = attack.bundle.offences.iter().map(|offence| offence.message);
+            stack::with_room(|| search.run(&offending.collect::<Vec<_>>()));
+        }
+        Repairs {
+            interrupted: search.budget.check(0).is_err(),
+            found: search
+                .found
+                .into_iter()
+                .take(BEST_FEW)
+                .map(|(_, repair)| repair)
+                .collect(),
+            tried: search.tried,
+        }
+    }
+}
+
+struct RepairSearch<'a> {
+    model: &'a Model,
+    outcomes: &'a [Outcome],
+    claim: usize,
+    options: &'a Options,
+    budget: Budget,
+    honest: Option<Bundle>,
+    /// Each with its size.
+    found: Vec<(usize, Repair)>,
+    tried: usize,
+}
+
+impl RepairSearch<'_> {
+    fn run(&mut self, offending: &[MessageId]) {
+        let mut edits = edits::edits(self.model);
+        let is_aside = |edit: &Edit| !offending.contains(&edit.message);
+        edits.sort_by_key(|edit| (edit.adds_cryptography_in_window, edit.size, is_aside(edit)));
+        let singles: Vec<Vec<&Edit>> = edits.iter().map(|edit| vec![edit]).collect();
+        let halves = self.try_all(&singles);
+
+        // A pair is worth having only if it is better than what one edit gives.
+        let is_good = |(_, repair): &(usize, Repair)| !repair.adds_cryptography_in_window;
+        if !self.found.iter().any(is_good) {
+            let is_useful =
+                |edit: &&Edit| self.found.is_empty() || !edit.adds_cryptography_in_window;
+            let halves = halves
+                .into_iter()
+                .map(|index| &edits[index])
+                .filter(is_useful);
+            let halves: Vec<&Edit> = halves.collect();
+            let pairs = (0..halves.len()).flat_map(|second| (0..second).map(move |f| [f, second]));
+            let pairs = pairs.map(|pair| pair.map(|index| halves[index]).to_vec());
+            let guided =
+                pairs.filter(|pair| offending.is_empty() || !pair.iter().all(|e| is_aside(e)));
+            self.try_all(&guided.take(MAX_PAIRS).collect::<Vec<_>>());
+        }
+        // The sort is stable, so among equals an edit of an offending message stays ahead.
+        self.found.sort_by_key(|(size, repair)| {
+            let slows_prover = repair.added_work_ns > 0.0;
+            (
+                repair.adds_cryptography_in_window,
+                *size,
+                Reverse(repair.fixes.len()),
+                slows_prover,
+            )
+        });
+    }
+
+    /// Keeps the candidates that repair. Returns the others that can at least be executed.
+    fn try_all(&mut self, candidates: &[Vec<&Edit>]) -> Vec<usize> {
+        // Making room on the stack has a cost, so a batch shares it.
+        let batches = candidates.par_chunks(16).map(|batch| {
+            stack::with_room(|| {
+                batch
+                    .iter()
+                    .map(|edits| self.try_one(edits))
+                    .collect::<Vec<_>>()
+            })
+        });
+        let results: Vec<Tried> = batches.flatten_iter().collect();
+        let mut executable = Vec::new();
+        for (index, result) in results.into_iter().enumerate() {
+            match result {
+                Tried::NotExecutable | Tried::NotTried => continue,
+                Tried::NoRepair => executable.push(index),
+                Tried::Repairs(repair) => {
+                    let size = candidates[index].iter().map(|edit| edit.size).sum();
+                    self.found.push((size, *repair));
+                }
+            }
+            self.tried += 1;
+        }
+        executable
+    }
+
+    fn try_one(&self, candidate: &[&Edit]) -> Tried {
+        if self.budget.check(0).is_err() {
+            return Tried::NotTried;
+        }
+        let edits = text_edits(candidate);
+        let model = Model::new(&edited(&self.model.text, &edits));
+        if !model.is_valid() {
+            return Tried::NotExecutable;
+        }
+        let budget = Budget {
+            max_steps: MAX_TRIAL_STEPS,
+            ..self.budget.clone()
+        };
+        let trial = Trial::new(&model, self.options, budget);
+        let is_safe = |claim: &usize| trial.standing(*claim) == Standing::Safe;
+        let claims = |had: fn(&Verdict) -> bool| {
+            (0..self.outcomes.len()).filter(move |&claim| had(&self.outcomes[claim].verdict))
+        };
+        if !is_safe(&self.claim) || !claims(|v| matches!(v, Verdict::Safe(_))).all(|c| is_safe(&c))
+        {
+            return Tried::NoRepair;
+        }
+        let fixes = claims(|v| matches!(v, Verdict::Attack(_)))
+            .filter(is_safe)
+            .collect();
+        let [added_work_ns, added_flight_ns] = self.added_time(&model);
+        Tried::Repairs(Box::new(Repair {
+            changes: candidate.iter().map(|edit| edit.change.clone()).collect(),
+            adds_cryptography_in_window: candidate.iter().any(|e| e.adds_cryptography_in_window),
+            text: model.text.clone(),
+            edits,
+            fixes,
+            added_work_ns,
+            added_flight_ns,
+        }))
+    }
+
+    /// The most that any round of the honest run gains in the prover's work, and in flight.
+    fn added_time(&self, repaired: &Model) -> [f64; 2] {
+        let mut added = [0.0_f64; 2];
+        if let Some((old, new)) = self.honest.as_ref().zip(repaired.honest_run()) {
+            for (before, after) in old.windows.iter().zip(&new.windows) {
+                added[0] = added[0].max(work_ns(&new, after) - work_ns(old, before));
+                added[1] = added[1].max(after.timing.ideal_ns - before.timing.ideal_ns);
+            }
+        }
+        // Differences of sums of floats are not quite zero where they should be.
+        added.map(|ns| (ns * 1e3).round() / 1e3)
+    }
+}
+
+/// How long the prover computes within a window of the honest run.
+fn work_ns(bundle: &Bundle, window: &Window) -> f64 {
+    let Action::Receive { from } = bundle.events[window.response].action else {
+        return 0.0;
+    };
+    let events = bundle.events[window.request..window.response].iter();
+    let own: Vec<_> = events
+        .filter(|event| event.party == bundle.events[from].party)
+        .collect();
+    let sends = own
+        .windows(2)
+        .filter(|pair| matches!(pair[1].action, Action::Send(_)));
+    sends.map(|pair| pair[1].time_ns - pair[0].time_ns).sum()
+}
