@@ -12,6 +12,7 @@ mod names;
 mod outbox;
 mod progress;
 mod publisher;
+mod repairs;
 mod results;
 mod server;
 mod settings;

@@ -18,6 +18,13 @@ pub(crate) struct Solve {
     pub(crate) outcomes: Result<Vec<Outcome>, Fault>,
 }
 
+impl Solve {
+    /// The outcomes; none if the solver failed.
+    pub(crate) fn outcomes(&self) -> &[Outcome] {
+        self.outcomes.as_deref().unwrap_or_default()
+    }
+}
+
 /// A solve, seen from one later state of the text.
 #[derive(Debug)]
 pub(crate) struct Results {
@@ -41,7 +48,7 @@ impl Results {
     }
 
     pub(crate) fn outcomes(&self) -> &[Outcome] {
-        self.solve.outcomes.as_deref().unwrap_or_default()
+        self.solve.outcomes()
     }
 
     /// The attacks to show: one that repeats another is left out.

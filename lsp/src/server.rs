@@ -200,9 +200,12 @@ impl LanguageServer for Server {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        Ok(self.with(&params.text_document, |document| {
-            code_action::actions(document, &params)
-        }))
+        let Some(document) = self.workspace.snapshot(&params.text_document.uri) else {
+            return Ok(None);
+        };
+        let actions = code_action::actions(&document, &params).await;
+        self.workspace.unchanged(&document)?;
+        Ok(Some(actions))
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {

@@ -12,12 +12,13 @@ use tower_lsp::lsp_types::{
 
 use crate::capabilities::{Capabilities, Feature, Place};
 use crate::markup::Writer;
+use crate::repairs::Search;
 use crate::results::Results;
 use crate::source::Source;
 use crate::text::Text;
 
 /// It holds no lock, so it may be kept across a wait.
-#[derive(Clone, Debug)]
+
 pub(crate) struct Snapshot {
     pub(crate) uri: Url,
     pub(crate) version: i32,
@@ -26,6 +27,8 @@ pub(crate) struct Snapshot {
     /// Whether the results are for another text or other settings.
     pub(crate) stale: bool,
     pub(crate) solving: bool,
+    /// The search for each attack, by the index of its outcome. Stale results have none.
+    pub(crate) repairs: Vec<(usize, Search)>,
     pub(crate) client: Arc<Capabilities>,
 }
 

@@ -19,6 +19,7 @@ const STACK_BYTES: usize = 32 << 20;
 #[derive(Clone)]
 pub(crate) struct Workers {
     turns: Arc<Semaphore>,
+    unhurried: Arc<Semaphore>,
     threads: usize,
 }
 
@@ -27,8 +28,15 @@ impl Workers {
         let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         Self {
             turns: Arc::new(Semaphore::new(2)),
+            unhurried: Arc::new(Semaphore::new(1)),
             threads: cores.clamp(2, 8),
         }
+    }
+
+    /// Awaits work that nobody has asked for yet, one at a time over all documents.
+    pub(crate) async fn unhurried<T>(&self, work: impl Future<Output = T>) -> T {
+        let _turn = self.unhurried.acquire().await;
+        work.await
     }
 
     /// Runs `work` in its turn. If this future is dropped while it waits, the work never starts.
@@ -55,23 +63,34 @@ impl Workers {
     }
 }
 
+/// Stops the solver when its answer is no longer awaited.
+#[derive(Debug)]
+pub(crate) struct CancelOnDrop(pub(crate) Cancel);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.cancel();
+    }
+}
+
 /// A task in the background, with the solver's work for it. Both stop when this is dropped.
 #[derive(Debug)]
 pub(crate) struct Task {
-    cancel: Cancel,
+    _solver: CancelOnDrop,
     handle: tokio::task::JoinHandle<()>,
 }
 
 impl Task {
     pub(crate) fn spawn(cancel: Cancel, future: impl Future<Output = ()> + Send + 'static) -> Self {
-        let handle = tokio::spawn(future);
-        Self { cancel, handle }
+        Self {
+            _solver: CancelOnDrop(cancel),
+            handle: tokio::spawn(future),
+        }
     }
 }
 
 impl Drop for Task {
     fn drop(&mut self) {
-        self.cancel.cancel();
         self.handle.abort();
     }
 }

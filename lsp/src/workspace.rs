@@ -7,13 +7,14 @@ use std::time::Duration;
 
 use dashmap::DashMap;
 use dbp_solver::{Cancel, Verdict};
-use tower_lsp::Client;
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Url};
+use tower_lsp::{Client, jsonrpc};
 
 use crate::capabilities::{Capabilities, Feature};
 use crate::markup::notice;
 use crate::outbox::{News, Outbox};
 use crate::progress::{Progress, Underway};
+use crate::repairs::Searches;
 use crate::results::{Results, Solve};
 use crate::settings::{Analyze, Bounds, Settings};
 use crate::snapshot::Snapshot;
@@ -36,8 +37,15 @@ struct Document {
 /// What is being done for a document's present text. To replace it cancels it.
 enum Activity {
     Idle,
-    AwaitingPause { _task: Task },
-    Solving { _task: Task, bounds: Bounds },
+    AwaitingPause {
+        _task: Task,
+    },
+    Solving {
+        _task: Task,
+        bounds: Bounds,
+    },
+    /// The results are those of the present text and settings.
+    Solved(Searches),
 }
 
 pub(crate) struct Workspace {
@@ -86,8 +94,21 @@ impl Workspace {
             stale: results.as_ref().is_some_and(|r| !r.is_current(bounds)),
             results,
             solving: matches!(document.activity, Activity::Solving { .. }),
+            repairs: match &document.activity {
+                Activity::Solved(searches) => searches.by_claim().to_vec(),
+                _ => Vec::new(),
+            },
             client: self.capabilities().clone(),
         })
+    }
+
+    /// Fails if the text has changed since a snapshot, so that what was made from it is not used.
+    pub(crate) fn unchanged(&self, snapshot: &Snapshot) -> jsonrpc::Result<()> {
+        let document = self.documents.get(&snapshot.uri);
+        match document.is_some_and(|now| Arc::ptr_eq(&now.source, &snapshot.source)) {
+            true => Ok(()),
+            false => Err(jsonrpc::Error::content_modified()),
+        }
     }
 
     /// Takes new settings, and solves again wherever they may change a verdict.
@@ -133,8 +154,15 @@ impl Workspace {
         let follow = |old: &Arc<Results>| Arc::new(Results::new(old.solve.clone(), source.clone()));
         document.results = document.results.as_ref().map(follow);
         document.source = source;
-        document.activity = match self.settings().analyze {
-            Analyze::OnSave if !is_untitled(uri) => Activity::Idle,
+        let Settings { analyze, bounds } = self.settings();
+        // An undo can bring back the text that was solved.
+        let restored = document
+            .results
+            .as_ref()
+            .filter(|results| results.is_current(bounds));
+        document.activity = match (restored, analyze) {
+            (Some(results), _) => self.solved(&results.solve),
+            (_, Analyze::OnSave) if !is_untitled(uri) => Activity::Idle,
             _ => {
                 let (this, uri) = (self.clone(), uri.clone());
                 let _task = Task::spawn(Cancel::default(), async move {
@@ -166,8 +194,13 @@ impl Workspace {
         if matches!(document.activity, Activity::Solving { bounds: same, .. } if same == bounds) {
             return;
         }
-        let settled = |results: &Arc<Results>| results.is_current(bounds) && is_final(results);
-        if document.results.as_ref().is_some_and(settled) || !document.source.is_valid() {
+        let results = document.results.clone();
+        if let Some(results) = results.filter(|r| r.is_current(bounds) && is_final(r)) {
+            if !matches!(document.activity, Activity::Solved(_)) {
+                document.activity = self.solved(&results.solve);
+            }
+            return self.outbox.post(uri, News::Verdicts);
+        } else if !document.source.is_valid() {
             document.activity = Activity::Idle;
             return self.outbox.post(uri, News::Verdicts);
         }
@@ -211,9 +244,13 @@ impl Workspace {
         let Some(mut document) = document.filter(|d| Arc::ptr_eq(&d.source, &solve.source)) else {
             return;
         };
+        document.activity = self.solved(&solve);
         document.results = Some(Arc::new(Results::new(solve, document.source.clone())));
-        document.activity = Activity::Idle;
         self.outbox.post(uri, News::Verdicts);
+    }
+
+    fn solved(&self, solve: &Arc<Solve>) -> Activity {
+        Activity::Solved(Searches::start(solve, &self.workers))
     }
 }
 

@@ -3,17 +3,16 @@
 use dbp_syntax::Span;
 use tower_lsp::lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionResponse,
+    CodeActionTriggerKind,
 };
 
 use super::commands::Action;
-use super::diagnostics;
+use super::{diagnostics, purpose, repair};
 use crate::capabilities::Feature;
 use crate::snapshot::Snapshot;
 use crate::text::meets;
 
-pub(crate) const KINDS: [CodeActionKind; 1] = [CodeActionKind::QUICKFIX];
-
-pub(crate) fn actions(document: &Snapshot, params: &CodeActionParams) -> CodeActionResponse {
+pub(crate) async fn actions(document: &Snapshot, params: &CodeActionParams) -> CodeActionResponse {
     let span = document.text().span(params.range);
     let only = params.context.only.as_deref();
     let wanted = |kind| {
@@ -22,6 +21,12 @@ pub(crate) fn actions(document: &Snapshot, params: &CodeActionParams) -> CodeAct
     let mut actions = Vec::new();
     if wanted(CodeActionKind::QUICKFIX) {
         actions.extend(fixes(document, span));
+        actions.extend(repair::actions(document, span).await);
+    }
+    // Unasked, this would light the editor's bulb on every field.
+    let is_asked = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
+    if is_asked && wanted(CodeActionKind::EMPTY) {
+        actions.extend(purpose::action(document, span.start));
     }
     actions
         .into_iter()

@@ -162,6 +162,7 @@ mod tests {
             source,
             stale: false,
             solving: false,
+            repairs: Vec::new(),
             client: Arc::default(),
         });
         assert_eq!(found.len(), 1);

@@ -11,7 +11,9 @@ pub(crate) mod formatting;
 pub(crate) mod hover;
 pub(crate) mod inlay_hints;
 pub(crate) mod navigation;
+pub(crate) mod purpose;
 pub(crate) mod rename;
+pub(crate) mod repair;
 pub(crate) mod semantic_tokens;
 pub(crate) mod signature_help;
 pub(crate) mod status;
@@ -40,7 +42,7 @@ pub(crate) fn offer(client: &Capabilities) -> ServerCapabilities {
     };
     let code_actions = match client.has(Feature::CodeActionLiterals) {
         true => CodeActionProviderCapability::Options(CodeActionOptions {
-            code_action_kinds: Some(code_action::KINDS.into()),
+            code_action_kinds: Some(vec![CodeActionKind::EMPTY, CodeActionKind::QUICKFIX]),
             ..Default::default()
         }),
         false => true.into(),
