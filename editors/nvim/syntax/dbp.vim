@@ -10,8 +10,8 @@ syntax match dbpNumber /\<\d\+\>/
 syntax match dbpOperator /[\^⊕=]/
 syntax match dbpFunction /\<\k\+\ze\s*\%((\|\/\s*\d\)/
 syntax match dbpBuiltin /\<\%(pk\|sk\|sh\|senc\|aenc\|sign\|h\|mac\)\ze\s*(/
-syntax region dbpString start=/"/ skip=/\\./ end=/"\|$/
-syntax region dbpString start=/“/ end=/”\|$/
+syntax region dbpString start=/"/ end=/"\|$/
+syntax region dbpString start=/[“”„]/ end=/[“”"]\|$/
 
 " A keyword counts only at the start of a statement.
 syntax match dbpKeyword /^\s*\zs\%(protocol\|function\|let\|runs\|timed\)\>/

@@ -33,7 +33,6 @@ export interface Attack {
 
 /** The answer to `dbp/attacks`. */
 export interface Analysis {
-  protocol: string | null;
   stale: boolean;
   solving: boolean;
   results: Result[];
