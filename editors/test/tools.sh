@@ -95,7 +95,7 @@ finish() {
 
 # With DBP_SCREENSHOTS=1 the journeys take the pictures in docs/images, and this makes them small.
 shrink_screenshots() {
-  [[ -n ${DBP_SCREENSHOTS:-} ]] || return 0
+  [[ -n ${DBP_SCREENSHOTS:-} ]] && ((failed == 0)) || return 0
   need_packages pngquant
   pngquant --force --strip --nofs --ext .png 128 "$root/docs/images/$1"-{light,dark}.png
 }

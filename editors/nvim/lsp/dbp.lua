@@ -16,7 +16,4 @@ return {
       require("dbp.commands").lens(type(id) == "string" and id or nil)
     end,
   },
-  on_exit = vim.schedule_wrap(function()
-    require("dbp.status").forget()
-  end),
 }

@@ -14,6 +14,16 @@ end
 vim.cmd.runtime("ftdetect/dbp.lua")
 vim.lsp.enable("dbp")
 
+vim.api.nvim_create_autocmd("LspDetach", {
+  group = vim.api.nvim_create_augroup("dbp", {}),
+  callback = function(event)
+    local client = vim.lsp.get_client_by_id(event.data.client_id)
+    if client and client.name == "dbp" then
+      require("dbp.status").forget(event.buf)
+    end
+  end,
+})
+
 ---@param name string
 ---@param action "attack"|"steps"|"offending"
 ---@param desc string

@@ -8,11 +8,14 @@ syntax match DbpLifeline /│/
 syntax match DbpTime /^\s*[0-9.>]\+ \%([pnuµm]\)\?s\ze [ ┃┗]/
 syntax match DbpWindow /┃\|[┏┗].*/
 syntax match DbpOffending /[╞<…]\?═\+[╡>…]\?/
-syntax match DbpStep /^\s*\d\+\.\ze /
-syntax match DbpPlace /(line\_s\+\d\+)/
-syntax match DbpVerdictAttack /^\S.*: \zsattack\>.*/
-syntax match DbpVerdictUnknown /^\S.*: \zsunknown\>.*/
-syntax match DbpVerdictSafe /^\S.*: \zssafe\>.*/
+syntax match DbpVerdictAttack /: \zsattack\>\%( (.*\|$\)/ contained
+syntax match DbpVerdictUnknown /: \zsunknown\>\%( (.*\|$\)/ contained
+syntax match DbpVerdictSafe /: \zssafe\>\%( (.*\|$\)/ contained
+" Only in sentences: hiding a backtick of the chart would bend its lifelines.
+syntax match DbpSentence /^\%(- \|\d\+\. \|\a\).*/ contains=DbpTerm,DbpStep,DbpPlace,DbpVerdict.*
+syntax region DbpTerm matchgroup=DbpPlace start=/`/ skip=/"[^"]*"/ end=/`/ oneline contained concealends
+syntax match DbpStep /^\d\+\.\ze / contained
+syntax match DbpPlace /(line \d\+)$/ contained
 
 highlight default link DbpLifeline NonText
 highlight default link DbpNotice DiagnosticWarn
@@ -21,6 +24,7 @@ highlight default link DbpPlace Comment
 highlight default link DbpStep Identifier
 highlight default link DbpTab TabLine
 highlight default link DbpTabShown PmenuSel
+highlight default link DbpTerm Special
 highlight default link DbpTime Comment
 highlight default link DbpVerdictAttack DiagnosticError
 highlight default link DbpVerdictSafe DiagnosticOk

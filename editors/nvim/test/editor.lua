@@ -3,7 +3,7 @@
 local Screen = require("screen")
 
 --- Only a failing test waits this long.
-local PATIENCE_MS = 90000
+local PATIENCE_MS = tonumber(vim.env.DBP_PATIENCE_MS) or 120000
 local PLUGIN = vim.fn.getcwd()
 
 local Editor = {}
@@ -68,7 +68,9 @@ function Editor:call(method, ...)
   assert(vim.wait(PATIENCE_MS, answered, 5), "Neovim does not answer " .. method)
   local _, _, failure, result = unpack(self.answers[id])
   assert(failure == vim.NIL, vim.inspect(failure))
-  return result ~= vim.NIL and result or nil
+  if result ~= vim.NIL then
+    return result
+  end
 end
 
 function Editor:eval(expression)

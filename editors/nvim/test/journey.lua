@@ -11,8 +11,16 @@ local function open_bundle(editor, name)
 end
 
 local function take_screenshots(editor)
-  for _, theme in ipairs({ "light", "dark" }) do
-    editor:call("nvim_command", "set background=" .. theme .. " | echo '' | redraw!")
+  editor:lua([[vim.fn.win_execute(vim.fn.bufwinid("dbp://attack"), "normal! zb")]])
+  for theme, shade in pairs({ light = "NvimDark", dark = "NvimLight" }) do
+    editor:call("nvim_command", "set background=" .. theme)
+    -- The default scheme leaves most of a program in one colour.
+    local colours = { Keyword = "Magenta", Type = "Blue", LspCodeLens = "Grey4", LspInlayHint = "Grey4" }
+    for group, colour in pairs(colours) do
+      editor:call("nvim_set_hl", 0, group, { fg = shade .. colour, bold = group == "Type" })
+    end
+    editor:call("nvim_set_hl", 0, "Normal", { fg = shade .. "Grey2", bg = theme == "light" and "White" or "#14161b" })
+    editor:call("nvim_command", "echo '' | redraw!")
     -- The answer to this comes after the events of that redraw.
     editor:eval("1")
     require("screenshot")(editor, vim.fs.abspath(("../../docs/images/nvim-%s.png"):format(theme)))
@@ -22,13 +30,17 @@ end
 return function(test)
   test("journey: open, hover, bundle, jump, mend, save, clear", function(start)
     local editor = start({
-      size = { 150, 40 },
+      size = { 146, 42 },
       config = [[
         vim.o.number = true
+        vim.o.hlsearch = false
         vim.o.signcolumn = "yes"
         vim.o.statusline = " %t%m%=%{get(b:,'dbp_status','')} "
         vim.opt.fillchars:append("eob: ")
-        vim.diagnostic.config({ virtual_lines = true })
+        vim.lsp.inlay_hint.enable()
+        vim.diagnostic.config({
+          virtual_lines = { format = function(d) return (d.message:gsub(("."):rep(36) .. "%S* ", "%0\n")) end },
+        })
       ]],
     })
     editor:expect(Editor.diagnostics, { "mafia@" .. RESPONSE })
@@ -44,11 +56,15 @@ return function(test)
 
     open_bundle(editor)
     editor:see("window closes")
+    editor:type("/window closes<CR>k<CR>")
+    editor:expect(Editor.place, "meadows.dbp:" .. RESPONSE)
+    editor:type(":DbpOffending<CR>")
+    editor:see("Message 4 is altered")
+    editor:type("<CR>")
+    editor:expect(Editor.place, "meadows.dbp:" .. RESPONSE)
     if vim.env.DBP_SCREENSHOTS then
       take_screenshots(editor)
     end
-    editor:type("/window closes<CR>k<CR>")
-    editor:expect(Editor.place, "meadows.dbp:" .. RESPONSE)
 
     editor:type(MEND)
     editor:status("out of date")
@@ -85,12 +101,12 @@ return function(test)
     local editor = start()
     editor:status("1 attack")
     editor:type(":DbpOffending<CR>")
-    editor:expect("getqflist({'title': 1}).title", "dbp: offending messages of mafia:V")
+    editor:expect("getqflist({'title': 1}).title", "dbp: offending messages of mafia/V")
     editor:expect("map(getqflist(), 'v:val.lnum')", { RESPONSE, CLOSING })
     editor:type("<CR>]q")
     editor:expect(Editor.place, "meadows.dbp:" .. CLOSING)
     editor:type(":DbpSteps mafia<CR>")
-    editor:expect("getqflist({'title': 1}).title", "dbp: steps of mafia:V")
+    editor:expect("getqflist({'title': 1}).title", "dbp: steps of mafia/V")
     assert(editor:eval("len(filter(getqflist(), 'v:val.valid'))") > 2, "there are more steps than offences")
   end)
 

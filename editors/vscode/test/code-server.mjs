@@ -11,6 +11,8 @@ import { PATIENCE_MS, until, Workbench } from "./workbench.mjs";
 /** Settings that keep prompts and animations out of the way. None of them concerns the extension. */
 const QUIET = {
   "workbench.startupEditor": "none",
+  "workbench.activityBar.location": "hidden",
+  "workbench.editor.enablePreview": false,
   "workbench.tips.enabled": false,
   "workbench.reduceMotion": "on",
   "workbench.editor.empty.hint": "hidden",
@@ -22,10 +24,14 @@ const QUIET = {
   "editor.minimap.enabled": false,
   "editor.cursorBlinking": "solid",
   "editor.fontFamily": "'DejaVu Sans Mono', monospace",
+  "editor.fontSize": 15,
+  "editor.occurrencesHighlight": "off",
+  "editor.matchBrackets": "never",
   "editor.quickSuggestions": { other: "off" },
   "editor.suggestOnTriggerCharacters": false,
   "extensions.autoCheckUpdates": false,
   "extensions.ignoreRecommendations": true,
+  "[json][jsonc]": { "editor.autoClosingBrackets": "never", "editor.autoClosingQuotes": "never" },
   "files.autoSave": "off",
   "files.hotExit": "off",
   "git.enabled": false,
@@ -45,7 +51,10 @@ export class CodeServer {
     // The only `dbp` on PATH is one that a test puts in `bin`.
     const others = process.env.PATH.split(path.delimiter).filter((folder) => !fs.existsSync(path.join(folder, "dbp")));
     fs.mkdirSync(path.join(home, "bin"));
-    const env = { HOME: home, PATH: [path.join(home, "bin"), ...others].join(path.delimiter), EXTENSIONS_GALLERY: "{}" };
+    const PATH = [path.join(home, "bin"), ...others].join(path.delimiter);
+    // Extensions get the environment of a login shell, in which the system's profile resets PATH.
+    fs.writeFileSync(path.join(home, ".profile"), "export PATH=$TEST_PATH\n");
+    const env = { HOME: home, PATH, TEST_PATH: PATH, SHELL: "/bin/sh", EXTENSIONS_GALLERY: "{}" };
     const command = [process.env.DBP_CODE_SERVER, "--user-data-dir", `${home}/data`, "--extensions-dir", `${home}/extensions`];
     execFileSync(process.execPath, [...command, "--install-extension", process.env.DBP_VSIX], { env });
 
@@ -90,24 +99,20 @@ export class CodeServer {
       fs.mkdirSync(path.dirname(path.join(folder, name)), { recursive: true });
       fs.writeFileSync(path.join(folder, name), text, { mode: 0o755 });
     }
-    const configure = (more) => {
-      const file = path.join(this.#home, "data/User/settings.json");
-      fs.mkdirSync(path.dirname(file), { recursive: true });
-      fs.writeFileSync(file, JSON.stringify({ ...QUIET, ...settings, ...more }));
-    };
-    configure({});
+    fs.mkdirSync(path.join(this.#home, "data/User"), { recursive: true });
+    fs.writeFileSync(path.join(this.#home, "data/User/settings.json"), JSON.stringify({ ...QUIET, ...settings }));
     const extensions = path.join(this.#home, "extensions");
     const installed = path.join(extensions, fs.readdirSync(extensions).find((name) => name.startsWith("dbp.dbp-")));
     prepare({ installed, bin: path.join(this.#home, "bin") });
 
     const context = await this.#browser.newContext({
-      viewport: { width: 1360, height: 860 },
+      viewport: { width: 1360, height: 790 },
       deviceScaleFactor: process.env.DBP_SCREENSHOTS ? 1.5 : 1,
     });
     context.setDefaultTimeout(PATIENCE_MS);
     this.page = await context.newPage();
     await this.page.goto(`${address}/?folder=${encodeURIComponent(folder)}`);
-    const workbench = new Workbench(this.page, folder, configure);
+    const workbench = new Workbench(this.page, folder);
     await workbench.open(open);
     return workbench;
   }

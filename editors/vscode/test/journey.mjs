@@ -31,14 +31,13 @@ function inkOf(code) {
 
 async function showThemes(code) {
   for (const [theme, name] of [["dark", "Dark Modern"], ["light", "Light Modern"]]) {
-    await code.command("Preferences: Color Theme");
-    await code.picker.getByPlaceholder("Select Color Theme").waitFor();
-    await code.pick(name);
+    await code.configure({ "workbench.colorTheme": `Default ${name}` });
     await expect(async () => ((await inkOf(code)) > 128 ? "dark" : "light"), theme);
     if (process.env.DBP_SCREENSHOTS) {
-      await code.picker.waitFor({ state: "hidden" });
       await code.page.mouse.move(0, 0);
+      await code.quickFixes(/np/);
       await code.page.screenshot({ path: path.join(import.meta.dirname, `../../../docs/images/vscode-${theme}.png`) });
+      await code.keyboard.press("Escape");
     }
   }
 }
@@ -52,7 +51,7 @@ export default function (test) {
 
     await code.goTo(RESPONSE, 5);
     await code.command("Show or Focus Hover");
-    await expect(() => textOf(code.page.locator(".monaco-hover:visible")), /window opens.*window closes.*line 12/);
+    await expect(() => textOf(code.page.locator(".monaco-hover:visible")), /forged.*window opens.*window closes.*line 12/);
     await code.goTo(1);
 
     await code.editor.locator(".codelens-decoration a", { hasText: "mafia" }).click();
@@ -78,8 +77,7 @@ export default function (test) {
     const code = await window();
     await code.expectErrors([RESPONSE]);
     await code.goTo(RESPONSE, 5);
-    await code.keyboard.press("Control+.");
-    await expect(() => textOf(code.page.locator(".action-widget .monaco-list-row.focused")), /np/);
+    await code.quickFixes(/np/);
     await code.keyboard.press("Enter");
     await code.save();
     await code.expectErrors([]);
@@ -124,10 +122,10 @@ export default function (test) {
   test("a protocol from the library, unsaved, with live settings", async (window) => {
     const code = await window();
     await code.expectStatus("1 attack");
-    code.configure({ "dbp.analyze": "onType", "dbp.runs": 1 });
+    await code.configure({ "dbp.analyze": "onType", "dbp.runs": 1 });
     // One run is too few for this attack.
     await code.expectStatus("safe");
-    code.configure({ "dbp.analyze": "onType" });
+    await code.configure({ "dbp.analyze": "onType" });
     await code.expectStatus("1 attack");
     await addToMac(code, "nq");
     await code.expectStatus("errors");

@@ -58,12 +58,12 @@ export default function (test) {
     await code.statusItem.click();
     await code.expectStatus("1 attack");
 
-    code.configure({ "dbp.path": "~/nowhere/dbp" });
+    await code.configure({ "dbp.path": "~/nowhere/dbp" });
     await code.expectStatus("no server");
     await code.expectNotification(/dbp\.path names no program/);
-    code.configure({ "dbp.path": "true" });
+    await code.configure({ "dbp.path": "true" });
     await code.expectNotification(/did not start/);
-    code.configure({ "dbp.path": "~/bin/dbp" });
+    await code.configure({ "dbp.path": "~/bin/dbp" });
     await code.expectStatus("1 attack");
   });
 }

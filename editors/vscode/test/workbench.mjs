@@ -33,8 +33,8 @@ export async function textOf(locator) {
 }
 
 export class Workbench {
-  constructor(page, folder, configure) {
-    Object.assign(this, { page, folder, configure, keyboard: page.keyboard });
+  constructor(page, folder) {
+    Object.assign(this, { page, folder, keyboard: page.keyboard });
     this.editor = page.locator(".editor-group-container .editor-instance .monaco-editor").first();
     this.panel = page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
     this.statusItem = page.locator('[id="dbp.dbp.status"]');
@@ -57,6 +57,37 @@ export class Workbench {
   async command(title) {
     await this.keyboard.press("F1");
     await this.pick(`>${title}`, title);
+  }
+
+  /** Replaces the workspace's settings, by typing them into its settings file. */
+  async configure(settings) {
+    const tab = this.page.locator(".tab.active", { hasText: "settings.json" });
+    await this.command("Preferences: Open Workspace Settings (JSON)");
+    await tab.waitFor();
+    await this.page.locator('.monaco-editor.focused[data-uri$="settings.json"]').waitFor();
+    await this.keyboard.press("Control+a");
+    await this.keyboard.press("Delete");
+    await this.keyboard.insertText(JSON.stringify(settings));
+    await this.save();
+    await tab.getByRole("button", { name: /^Close/ }).click();
+    await tab.waitFor({ state: "detached" });
+    await this.editor.and(this.page.locator(".focused")).waitFor();
+  }
+
+  /** Opens the quick fixes, asking again until one matches: repairs are searched for in the background. */
+  async quickFixes(pattern) {
+    const menu = this.page.locator(".action-widget");
+    const nothing = this.page.locator(".monaco-editor-overlaymessage");
+    await until(async () => {
+      await this.keyboard.press("Control+.");
+      await menu.or(nothing).first().waitFor();
+      if (pattern.test(await textOf(menu.locator(".monaco-list-row.focused")))) {
+        return true;
+      }
+      await this.keyboard.press("Escape");
+      await menu.or(nothing).first().waitFor({ state: "hidden" });
+      return false;
+    });
   }
 
   async goTo(line, column = 1) {

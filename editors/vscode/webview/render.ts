@@ -25,6 +25,12 @@ function element(tag: string, className: string, ...children: (Node | string)[])
   return made;
 }
 
+/** A sentence with its terms, which the server puts between backticks, set as code. A constant may hold a backtick. */
+function sentence(text: string): (Node | string)[] {
+  const pieces = text.split(/`((?:"[^"]*"|[^`"])+)`/);
+  return pieces.map((piece, index) => (index % 2 === 0 ? piece : element("code", "", piece)));
+}
+
 function section(title: string, tag: "ol" | "ul", className: string, items: Node[] = []): Node[] {
   return items.length === 0 ? [] : [element("h2", "", title), element(tag, className, ...items)];
 }
@@ -56,14 +62,14 @@ function figure(source: string): Node {
 
 function linked({ text, range }: Step): Node {
   const line = String(range.start.line + 1);
-  const item = element("li", "", `${text} `, element("span", "place", `line ${line}`));
+  const item = element("li", "", ...sentence(text), " ", element("span", "place", `line ${line}`));
   item.dataset.line = line;
   item.tabIndex = 0;
   return item;
 }
 
 function verdict(result: Result): Node {
-  const item = element("li", result.verdict, element("strong", "", result.label));
-  item.append(element("span", "summary", result.summary));
+  const item = element("li", result.verdict, element("strong", "", ...sentence(result.label)));
+  item.append(element("span", "summary", ...sentence(result.summary)));
   return item;
 }

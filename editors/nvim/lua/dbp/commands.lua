@@ -64,7 +64,7 @@ local function to_quickfix(name, part, title)
       return { bufnr = source, lnum = start.line + 1, col = text:find("%S") or 1, text = step.text }
     end, attack[part])
     vim.fn.setqflist({}, " ", { title = ("dbp: %s of %s"):format(title, attack.id), items = items })
-    vim.cmd("botright copen " .. math.max(3, math.min(#items, 10)))
+    vim.cmd("botright copen " .. math.max(1, math.min(#items, 10)))
   end)
 end
 

@@ -69,13 +69,13 @@ function M.changed(status, client_id)
 end
 
 --- Drops the verdicts of a server that has gone, so that "safe" does not outlive it.
-function M.forget()
-  for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
-    if vim.b[buffer].dbp_status and not server.client(buffer) then
-      vim.b[buffer].dbp_status = nil
-      require("dbp.view").refresh(buffer)
-    end
-  end
+---@param buffer integer
+function M.forget(buffer)
+  vim.b[buffer].dbp_status = nil
+  -- The client counts as attached until this event is over.
+  vim.schedule(function()
+    require("dbp.view").refresh(buffer)
+  end)
 end
 
 return M

@@ -165,7 +165,8 @@ local function split(buffer, mods)
     vim.api.nvim_win_set_width(0, CHART_WIDTH + 1)
   end
   vim.cmd("setlocal nonumber norelativenumber nolist nospell nofoldenable cursorline winfixwidth")
-  vim.cmd("setlocal signcolumn=no foldcolumn=0 colorcolumn= statuscolumn= linebreak breakindent breakindentopt=list:-1")
+  vim.cmd("setlocal conceallevel=2 concealcursor=nc signcolumn=no foldcolumn=0 colorcolumn= statuscolumn=")
+  vim.cmd("setlocal linebreak breakindent breakindentopt=list:-1")
   -- The steps are long lines, but a chart that wraps cannot be read.
   vim.api.nvim_set_option_value("wrap", vim.api.nvim_win_get_width(0) >= CHART_WIDTH, { scope = "local" })
   vim.bo[buffer].formatlistpat = [[^\(\d\+\.\|-\) ]]
