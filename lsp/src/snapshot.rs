@@ -18,7 +18,6 @@ use crate::source::Source;
 use crate::text::Text;
 
 /// It holds no lock, so it may be kept across a wait.
-
 pub(crate) struct Snapshot {
     pub(crate) uri: Url,
     pub(crate) version: i32,
