@@ -1,6 +1,8 @@
 //! The errors and warnings that only the strands reveal.
 
-use dbp_syntax::{Callee, Diagnostic, Expr, ExprKind, FreshId, Protocol, RoleId, Severity, Span};
+use dbp_syntax::{
+    Callee, Diagnostic, Expr, ExprKind, FreshId, Protocol, RoleId, Severity, Span, Symbol,
+};
 use rustc_hash::FxHashSet;
 
 use super::{Projection, claimed, peer_of};
@@ -14,19 +16,16 @@ const MAX_ERRORS: usize = 100;
 
 /// Adds to the diagnostics of the parser.
 pub(crate) fn lint(
-    text: &str,
     protocol: &Protocol,
     projection: &mut Projection,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
-    let is_error = |diagnostic: &&Diagnostic| diagnostic.severity == Severity::Error;
-    let errors: Vec<Span> = diagnostics
+    let is_broken = diagnostics
         .iter()
-        .filter(is_error)
-        .map(|d| d.span)
-        .collect();
+        .any(|found| found.severity == Severity::Error);
     let mut linter = Linter {
-        first_broken_message: first_broken_message(text, &errors),
+        is_broken,
+        first_lost_use: first_lost_use(protocol).filter(|_| is_broken),
         protocol,
         projection,
         found: Vec::new(),
@@ -34,7 +33,7 @@ pub(crate) fn lint(
     linter.executability();
     linter.claims();
     // What a broken file seems to lack may be on its broken lines.
-    if errors.is_empty() {
+    if !is_broken {
         linter.nothing_to_check();
         linter.unused_fresh();
     }
@@ -43,21 +42,34 @@ pub(crate) fn lint(
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
 }
 
-/// The start of the first line that has both an error and an arrow.
-fn first_broken_message(text: &str, errors: &[Span]) -> Option<usize> {
-    let lines = errors.iter().filter_map(|error| {
-        let (before, after) = text.split_at_checked(error.start)?;
-        let start = before.rfind(['\n', '\r']).map_or(0, |end| end + 1);
-        let end = error.start + after.find(['\n', '\r']).unwrap_or(after.len());
-        text[start..end].contains(['>', '→']).then_some(start)
-    });
-    lines.min()
+/// Where a value is first used in a statement that is too broken to be in the tree.
+fn first_lost_use(protocol: &Protocol) -> Option<usize> {
+    let mut kept: Vec<Span> = protocol
+        .messages
+        .iter()
+        .map(|message| message.span)
+        .collect();
+    kept.extend(protocol.lets.iter().map(|abbreviation| abbreviation.span));
+    kept.extend(protocol.leaks.iter().map(|leak| leak.span));
+    kept.extend(protocol.claims.iter().map(|claim| claim.span));
+    kept.sort_unstable();
+    let is_lost = |&at: &usize| {
+        let started = &kept[..kept.partition_point(|statement| statement.start <= at)];
+        started.last().is_none_or(|statement| statement.end <= at)
+    };
+    let uses = protocol
+        .occurrences
+        .iter()
+        .filter(|name| !name.is_declaration);
+    let values = uses.filter(|name| matches!(name.symbol, Symbol::Fresh(_) | Symbol::Let(_)));
+    values.map(|name| name.span.start).filter(is_lost).min()
 }
 
 struct Linter<'a> {
     protocol: &'a Protocol,
     projection: &'a mut Projection,
-    first_broken_message: Option<usize>,
+    is_broken: bool,
+    first_lost_use: Option<usize>,
     found: Vec<Diagnostic>,
 }
 
@@ -94,7 +106,7 @@ impl Linter<'_> {
             for role in [claim.role].into_iter().chain(peer_of(&claim.kind)) {
                 let nodes = &self.projection.roles[role.0].nodes;
                 let idle = nodes.iter().all(|node| node.step == Step::Leak);
-                if idle && self.first_broken_message.is_none() {
+                if idle && !self.is_broken {
                     let name = self.role_name(role);
                     let message = format!("this claim is about {name}, which has no messages");
                     let error = Diagnostic::error("idle-role", claim.span, message);
@@ -130,13 +142,7 @@ impl Linter<'_> {
         let (terms, role) = (&self.projection.terms, &self.projection.roles[id.0]);
         let received = role.nodes[..moment].iter().filter(|node| node.is_receive());
         let garbled = |broken| received.clone().any(|n| terms.contains(n.meaning, broken));
-        let dropped = self.first_broken_message.is_some_and(|line| {
-            let starts = self.protocol.messages.iter().map(|m| m.span);
-            let kept = starts
-                .into_iter()
-                .any(|s| s.start <= line + 8 && line <= s.end);
-            line < at && !kept
-        });
+        let dropped = self.first_lost_use.is_some_and(|lost| lost < at);
         terms.key_holders(term).is_empty()
             && (dropped || self.projection.narration.broken.is_some_and(garbled))
     }
@@ -145,7 +151,6 @@ impl Linter<'_> {
     fn lacking_in(&mut self, id: RoleId, moment: usize, expr: &Expr, out: &mut Vec<(Term, Span)>) {
         let term = self.lower(expr);
         let knowledge = &self.projection.roles[id.0].knowledge;
-        // A part that is not watched cancels out of its sum.
         if knowledge.had(term, moment) {
             return;
         }

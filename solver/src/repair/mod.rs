@@ -7,7 +7,7 @@ mod trial;
 
 use std::cmp::Reverse;
 
-use dbp_syntax::{MessageId, TextEdit};
+use dbp_syntax::{FreshId, MessageId, TextEdit};
 use rayon::prelude::*;
 
 pub use self::edits::Change;
@@ -16,6 +16,7 @@ pub use self::field::{Field, Purpose};
 pub use self::places::{Container, Location};
 use self::trial::{Standing, Trial, edited};
 use crate::query::Budget;
+use crate::term::{Maker, Shape};
 use crate::{Action, Bundle, Model, Options, Outcome, Verdict, Window, stack};
 
 /// How many repairs to offer.
@@ -96,6 +97,24 @@ impl Model {
     }
 }
 
+impl Model {
+    /// Whether each role still learns every fresh value that it does here. An edit that hides a value
+    /// for good takes checks away, and changes what the protocol is for.
+    fn is_understood_as_well_in(&self, edited: &Self) -> bool {
+        let learns = |model: &Self, role: usize, id: usize| {
+            let projection = &model.projection;
+            let value = projection
+                .terms
+                .find(Shape::Fresh(FreshId(id), Maker::Narration));
+            value.is_some_and(|value| projection.roles[role].knowledge.since(value).is_some())
+        };
+        let protocol = self.protocol();
+        (0..protocol.roles.len()).all(|role| {
+            (0..protocol.fresh.len()).all(|id| !learns(self, role, id) || learns(edited, role, id))
+        })
+    }
+}
+
 struct RepairSearch<'a> {
     model: &'a Model,
     outcomes: &'a [Outcome],
@@ -130,16 +149,21 @@ impl RepairSearch<'_> {
             let pairs = pairs.map(|pair| pair.map(|index| halves[index]).to_vec());
             let guided =
                 pairs.filter(|pair| offending.is_empty() || !pair.iter().all(|e| is_aside(e)));
-            self.try_all(&guided.take(MAX_PAIRS).collect::<Vec<_>>());
+            let most = if self.found.is_empty() {
+                MAX_PAIRS
+            } else {
+                MAX_PAIRS / 8
+            };
+            self.try_all(&guided.take(most).collect::<Vec<_>>());
         }
         // The sort is stable, so among equals an edit of an offending message stays ahead.
         self.found.sort_by_key(|(size, repair)| {
-            let slows_prover = repair.added_work_ns > 0.0;
+            let added = (repair.added_flight_ns * 1e3) as u64;
             (
                 repair.adds_cryptography_in_window,
                 *size,
                 Reverse(repair.fixes.len()),
-                slows_prover,
+                added,
             )
         });
     }
@@ -189,7 +213,9 @@ impl RepairSearch<'_> {
         let claims = |had: fn(&Verdict) -> bool| {
             (0..self.outcomes.len()).filter(move |&claim| had(&self.outcomes[claim].verdict))
         };
-        if !is_safe(&self.claim) || !claims(|v| matches!(v, Verdict::Safe(_))).all(|c| is_safe(&c))
+        if !self.model.is_understood_as_well_in(&model)
+            || !is_safe(&self.claim)
+            || !claims(|v| matches!(v, Verdict::Safe(_))).all(|c| is_safe(&c))
         {
             return Tried::NoRepair;
         }

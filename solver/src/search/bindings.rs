@@ -75,9 +75,9 @@ impl Bindings {
         bound.filter_map(|&(var, _)| Some((var, self.slot(var).value?)))
     }
 
-    pub(super) fn new_variable(&mut self) -> Term {
+    pub(super) fn new_variable(&mut self, sort: Sort) -> Term {
         self.spare += 1;
-        self.terms.var(self.spare - 1, Sort::Any)
+        self.terms.var(self.spare - 1, sort)
     }
 
     fn slot(&self, var: Var) -> Slot {

@@ -1,12 +1,12 @@
 //! The choice of a goal, and the cases in which the attacker gets a term.
 
 use dbp_syntax::RoleId;
-use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::bindings::Honesty;
+use super::keys::Keys;
 use super::order::Vertex;
-use super::sources::{Spot, Walk};
+use super::sources::{Clear, Spot, Walk};
 use super::state::{Goal, Span, Status, Want, Way};
 use super::{Flow, Search, Stop};
 use crate::query::Searcher;
@@ -29,11 +29,14 @@ pub(super) struct Source {
 
 pub(super) type SourceList = SmallVec<[Source; 8]>;
 
-/// Whether a term is wanted by itself, or as a summand of some sum.
+/// Which spots may give a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Need {
-    Whole,
-    Summand,
+    Any,
+    /// Whole fields that are no variables.
+    Plain,
+    /// All the others: summands and variables.
+    Indirect,
 }
 
 impl Search<'_> {
@@ -41,14 +44,29 @@ impl Search<'_> {
     /// likeliest to fail.
     pub(super) fn branch(&mut self) -> Flow {
         let (mut best, mut waiting) = (None, false);
+        let awaited = self.awaited();
         for index in 0..self.state.goals.len() {
             if self.state.goals[index].1 != Status::Open {
                 continue;
             }
             let Some(cost) = self.cost(index) else {
-                waiting |= !matches!(self.state.goals[index].0, Goal::Know { .. });
+                waiting |= matches!(
+                    self.state.goals[index].0,
+                    Goal::Within { .. } | Goal::Span(_)
+                );
                 continue;
             };
+            // Until the variable that a goal waits for has a value, the branch may be for nothing.
+            let is_urgent = match self.state.goals[index].0 {
+                Goal::Derive { term, .. } if cost > 1 && !awaited.is_empty() => {
+                    let term = self.state.bindings.apply(term);
+                    awaited
+                        .iter()
+                        .any(|&variable| self.terms().contains(term, variable))
+                }
+                _ => false,
+            };
+            let cost = if is_urgent { 1 + cost / 4 } else { cost };
             if best.is_none_or(|(least, _)| cost < least) {
                 best = Some((cost, index));
             }
@@ -64,29 +82,39 @@ impl Search<'_> {
                 self.skipped = true;
                 Ok(())
             }
+            None if self.keys == Keys::OnTrial => Err(Stop::KeyLost),
             None => Err(Stop::Attack(Box::new(self.extract()))),
         }
+    }
+
+    fn awaited(&self) -> TermList {
+        let variables = self.state.goals.iter().filter_map(|goal| match *goal {
+            (Goal::Within { variable, .. }, Status::Open) => {
+                Some(self.state.bindings.peek(variable))
+            }
+            _ => None,
+        });
+        variables.collect()
     }
 
     /// Roughly how many cases a goal has, or `None` if it is simple or has to wait.
     fn cost(&mut self, goal: usize) -> Option<usize> {
         match self.state.goals[goal].0 {
             Goal::Equal(..) => Some(0),
+            Goal::Sum { .. } | Goal::Plain(_) => None,
             Goal::InTime { .. } => Some(3),
             Goal::Derive { term, .. } => {
                 let term = self.state.bindings.apply(term);
-                let bindings = &self.state.bindings;
-                let holders = bindings.terms.key_holders(term);
-                let corruptible = |agent: &&Term| bindings.honesty(**agent) != Honesty::Honest;
-                let own = holders.iter().filter(corruptible).count()
-                    + usize::from(bindings.terms.is_composable(term));
-                Some(own + self.weigh(&self.sources_of(term, Need::Whole)))
+                Some(self.ways_to_derive(term, self.need(term)))
             }
             Goal::Within { variable, .. } => {
                 let value = self.state.bindings.apply(variable);
                 self.state.bindings.as_open(value).is_none().then_some(0)
             }
-            Goal::Span(ref span) => span.pending.is_none().then_some(4),
+            Goal::Span(ref span) => {
+                let span = span.pending.is_none().then(|| span.clone())?;
+                Some(self.separator(&span).1)
+            }
             Goal::Know { term, .. } => {
                 // Other goals may yet give its variables a value, and spare the case split.
                 let term = self.state.bindings.apply(term);
@@ -96,8 +124,28 @@ impl Search<'_> {
         }
     }
 
+    fn need(&self, term: Term) -> Need {
+        if self.plain.contains(&term) {
+            Need::Plain
+        } else {
+            Need::Any
+        }
+    }
+
+    pub(super) fn ways_to_derive(&self, term: Term, need: Need) -> usize {
+        let bindings = &self.state.bindings;
+        let holders = bindings.terms.key_holders(term);
+        let corruptible = |agent: &&Term| bindings.honesty(**agent) != Honesty::Honest;
+        let own = holders.iter().filter(corruptible).count()
+            + usize::from(bindings.terms.is_composable(term));
+        match self.keys {
+            Keys::Kept | Keys::KeptWithinBound | Keys::OnTrial if !holders.is_empty() => own,
+            _ => own + self.weigh(&self.sources_of(term, need)),
+        }
+    }
+
     /// A new run costs more than one that is there, and a variable more than a term.
-    fn weigh(&self, sources: &[Source]) -> usize {
+    pub(super) fn weigh(&self, sources: &[Source]) -> usize {
         let weight = |&source: &Source| {
             let is_open = self
                 .state
@@ -122,13 +170,15 @@ impl Search<'_> {
                 send,
                 want,
             } => self.branch_within(variable, sum, send, &want),
-            Goal::Span(span) => self.branch_span(span),
+            Goal::Span(span) => self.branch_span(&span),
+            Goal::Sum { .. } | Goal::Plain(_) => self.explore(),
             Goal::Know { term, by } => self.branch_open_sum(term, by),
         }
     }
 
     fn branch_derive(&mut self, goal: usize, term: Term, at: Vertex) -> Flow {
         let term = self.state.bindings.apply(term);
+        let need = self.need(term);
         self.state.set_status(goal, Status::Derived(Way::Own));
         for holder in self.terms().key_holders(term) {
             self.case(|search| search.state.bindings.assume(holder, Honesty::Dishonest))?;
@@ -136,8 +186,11 @@ impl Search<'_> {
                 return Ok(());
             }
         }
+        if !self.terms().key_holders(term).is_empty() && self.is_key_kept(goal) {
+            return Ok(());
+        }
         let want = Want::Term { term, at };
-        let sources = self.sources_of(term, Need::Whole);
+        let sources = self.sources_of(term, need);
         let is_plain = |source: &Source| {
             let is_open = self
                 .state
@@ -201,10 +254,27 @@ impl Search<'_> {
 
     fn may_hold(&self, spot: &Spot, term: Term, need: Need, is_carried: bool) -> bool {
         let bindings = &self.state.bindings;
-        if bindings.as_open(spot.term).is_some() {
-            return is_carried;
+        let is_variable = bindings.as_open(spot.term).is_some();
+        let is_plain = !is_variable && spot.sum.is_none();
+        match need {
+            Need::Plain if !is_plain => false,
+            Need::Indirect if is_plain => false,
+            _ if is_variable => is_carried && self.may_lie_within(spot.term, term),
+            _ => bindings.may_unify(spot.term, term),
         }
-        (need == Need::Whole || spot.sum.is_some()) && bindings.may_unify(spot.term, term)
+    }
+
+    /// A quick test that is true whenever some spot of a value may turn out to be the term.
+    fn may_lie_within(&self, value: Term, term: Term) -> bool {
+        let bindings = &self.state.bindings;
+        bindings.may_unify(value, term)
+            || match bindings.terms.shape(bindings.peek(value)) {
+                Shape::Binary(Op::Pair, left, right) => {
+                    self.may_lie_within(left, term) || self.may_lie_within(right, term)
+                }
+                Shape::Binary(Op::Senc | Op::Aenc, plain, _) => self.may_lie_within(plain, term),
+                _ => false,
+            }
     }
 
     /// The cases in which what is wanted comes from one of `sources`. They meet `goal`, if given.
@@ -254,16 +324,12 @@ impl Search<'_> {
         let value = self.state.bindings.apply(variable);
         let mut walk = Walk {
             terms: self.terms(),
-            known: &FxHashSet::default(),
+            clear: &Clear::default(),
             spots: Vec::new(),
         };
         walk.visit(value, sum, &TermList::new());
-        let need = match want {
-            Want::Term { .. } => Need::Whole,
-            Want::Summand { .. } => Need::Summand,
-        };
         for spot in walk.spots {
-            if self.may_hold(&spot, want.term(), need, true) {
+            if self.may_hold(&spot, want.term(), Need::Any, true) {
                 self.take(&spot, want, |_| Some(send))?;
             }
         }
@@ -299,17 +365,13 @@ impl Search<'_> {
             let Some(send) = unlock(search) else {
                 return false;
             };
-            match (want, spot.sum) {
-                (_, None) => {}
-                (Want::Term { at, .. }, Some(sum)) => {
-                    let mask = search.terms().sum([sum, spot.term]);
-                    search.state.know(mask, *at);
-                }
-                (Want::Summand { span, .. }, Some(sum)) => search.state.add(Goal::Span(Span {
-                    pending: Some((sum, send)),
-                    ..span.clone()
-                })),
-            }
+            let span = match want {
+                Want::Term { .. } if spot.sum.is_none() => return true,
+                Want::Term { term, at } => Span::new(*term, *at),
+                Want::Summand { span, .. } => span.clone(),
+            };
+            let pending = Some((spot.sum.unwrap_or(spot.term), send));
+            search.state.add(Goal::Span(Span { pending, ..span }));
             true
         })
     }

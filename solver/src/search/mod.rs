@@ -8,6 +8,7 @@
 mod bindings;
 mod branch;
 mod extract;
+mod keys;
 mod order;
 mod settle;
 mod sources;
@@ -22,6 +23,7 @@ use dbp_syntax::RoleId;
 use rustc_hash::FxHashMap;
 
 use self::bindings::{Bindings, Honesty};
+use self::keys::Keys;
 use self::order::Vertex;
 use self::sources::{Instance, Sources};
 use self::state::{Goal, Run, State};
@@ -39,6 +41,8 @@ const MAX_GOALS: usize = 1 << 19;
 #[derive(Debug)]
 enum Stop {
     Attack(Box<Trace>),
+    /// While keys are on trial, the attacker gets one.
+    KeyLost,
     Early(Reason),
 }
 
@@ -57,13 +61,17 @@ pub(crate) struct Search<'a> {
     state: State,
     /// The moment, before all others, at which the attacker gets what the query gives it.
     outset: Vertex,
+    keys: Keys,
     bound: usize,
     met_bound: bool,
     skipped: bool,
     depth: usize,
     steps: u64,
-    /// Scratch space: the `Derive` goal of each term.
+    /// What `settle` has gathered from the goals, under the substitution of that moment: the
+    /// `Derive` goal of each term, the moment of each sum, and the terms that are `Plain`.
     derived: FxHashMap<Term, usize>,
+    sums: FxHashMap<Term, Vertex>,
+    plain: Vec<Term>,
 }
 
 impl<'a> Search<'a> {
@@ -80,12 +88,15 @@ impl<'a> Search<'a> {
             instances: Vec::new(),
             outset: state.order.vertex(),
             state,
+            keys: Keys::Unproved,
             bound: 0,
             met_bound: false,
             skipped: false,
             depth: 0,
             steps: 0,
             derived: FxHashMap::default(),
+            sums: FxHashMap::default(),
+            plain: Vec::new(),
         }
     }
 }
@@ -96,10 +107,17 @@ impl Searcher for Search<'_> {
     }
 
     fn run(&mut self, bound: usize) -> Finding {
-        (self.bound, self.met_bound, self.skipped) = (bound, false, false);
-        match self.attempt(Self::start) {
+        self.bound = bound;
+        // One run beyond the bound is needed to tell whether the bound is met.
+        let ready = self
+            .prepare_instances(bound + 1)
+            .and_then(|()| self.prove_keys_kept());
+        (self.met_bound, self.skipped) = (false, false);
+        let flow = ready.and_then(|()| self.attempt(Self::start));
+        match flow {
             Err(Stop::Attack(trace)) => Finding::Attack(*trace),
             Err(Stop::Early(reason)) => Finding::Stopped(reason),
+            Err(Stop::KeyLost) => Finding::Incomplete,
             Ok(()) if self.terms().is_full() => Finding::Stopped(Reason::Memory),
             Ok(()) if self.skipped => Finding::Incomplete,
             Ok(()) if self.met_bound => Finding::Bounded,
@@ -109,20 +127,26 @@ impl Searcher for Search<'_> {
 }
 
 impl Search<'_> {
-    fn start(&mut self) -> Flow {
-        // One run beyond the bound is needed to tell whether the bound is met.
-        self.prepare_instances(self.bound + 1)?;
-        let claimant = Arc::clone(&self.instances[0][self.query.role.0]);
+    /// Adds the claiming run, which has passed no node yet.
+    #[must_use]
+    fn add_claimant(&mut self) -> bool {
         let cheat = self.query.dishonest_role();
-        let mut possible = self.add_run(self.query.role);
-        for role in (0..self.projection.roles.len()).map(RoleId) {
-            let honesty = match cheat == Some(role) {
-                true => Honesty::Dishonest,
-                false => Honesty::Honest,
-            };
-            let agent = claimant.variables[role.0];
-            possible &= self.state.bindings.assume(agent, honesty);
+        self.add_run(self.query.role)
+            && (0..self.projection.roles.len()).all(|role| {
+                let honesty = match cheat == Some(RoleId(role)) {
+                    true => Honesty::Dishonest,
+                    false => Honesty::Honest,
+                };
+                let agent = self.state.runs[0].instance.variables[role];
+                self.state.bindings.assume(agent, honesty)
+            })
+    }
+
+    fn start(&mut self) -> Flow {
+        if !self.add_claimant() {
+            return Ok(());
         }
+        let claimant = Arc::clone(&self.state.runs[0].instance);
         let last = self.reach(0, claimant.patterns.len() - 1);
         if let Aim::Secret(secret) = self.query.aim {
             let secret = self
@@ -132,7 +156,7 @@ impl Search<'_> {
             self.state.order.link(last, end);
             self.state.know(secret, end);
         }
-        if possible { self.explore() } else { Ok(()) }
+        self.explore()
     }
 
     fn prepare_instances(&mut self, runs: usize) -> Flow {
@@ -253,7 +277,10 @@ impl Search<'_> {
 
     /// In a distance fraud, what the claiming run receives in a window is due at its Request.
     fn deadline(&self, run: usize, node: usize) -> Option<Vertex> {
-        let (_, rule) = self.query.bounding()?;
+        let (_, rule) = self
+            .query
+            .bounding()
+            .filter(|_| self.keys != Keys::OnTrial)?;
         let mut rounds = self.query.rounds().iter();
         let round = rounds.find(|round| (round.request..=round.response).contains(&node))?;
         (run == 0 && rule == WindowRule::Distance).then(|| self.state.runs[0].nodes[round.request])

@@ -3,6 +3,7 @@
 use std::collections::hash_map::Entry;
 
 use super::Search;
+use super::keys::Keys;
 use super::order::Vertex;
 use super::state::{Goal, Span, Status};
 use crate::query::{Aim, Searcher};
@@ -13,10 +14,10 @@ impl Search<'_> {
     pub(super) fn settle(&mut self) -> bool {
         self.agents_are_distinct()
             && self.merge_derivations()
+            && self.merge_sums()
             && self.simplify_goals()
             && self.chains_are_useful()
-            && self.window_is_possible()
-            && !self.has_partner()
+            && (self.keys == Keys::OnTrial || (self.window_is_possible() && !self.has_partner()))
     }
 
     fn agents_are_distinct(&self) -> bool {
@@ -59,6 +60,24 @@ impl Search<'_> {
             }
         }
         true
+    }
+
+    /// Likewise a sum comes within reach once, and is no key or mask on the way to itself.
+    fn merge_sums(&mut self) -> bool {
+        self.sums.clear();
+        self.plain.clear();
+        let state = &mut self.state;
+        state.goals.iter().all(|(goal, _)| match *goal {
+            Goal::Sum { term, at } => {
+                let first = *self.sums.entry(state.bindings.apply(term)).or_insert(at);
+                state.order.identify(first, at)
+            }
+            Goal::Plain(term) => {
+                self.plain.push(state.bindings.apply(term));
+                true
+            }
+            _ => true,
+        })
     }
 
     fn simplify_goals(&mut self) -> bool {
@@ -124,34 +143,33 @@ impl Search<'_> {
     }
 
     fn simplify_sums(&mut self) -> bool {
-        for index in 0..self.state.goals.len() {
-            if let (Goal::Know { term, by }, Status::Open) = self.state.goals[index] {
-                self.simplify_sum(index, term, by);
-            } else if !self.simplify_span(index) {
-                return false;
-            }
-        }
-        true
+        (0..self.state.goals.len()).all(|index| match self.state.goals[index] {
+            (Goal::Know { term, by }, Status::Open) => self.simplify_sum(index, term, by),
+            _ => self.simplify_span(index),
+        })
     }
 
-    fn simplify_sum(&mut self, goal: usize, term: Term, by: Vertex) {
+    fn simplify_sum(&mut self, goal: usize, term: Term, by: Vertex) -> bool {
         let sum = self.state.bindings.apply(term);
         if !matches!(self.terms().shape(sum), Shape::Xor(..)) {
-            return;
+            return true;
         }
-        let target = self.state.without_known(sum, by);
+        let state = &mut self.state;
+        let target = state.without_known(sum, by);
         if target != sum {
-            self.state.close(goal);
-            self.state.know(target, by);
-        } else if !self.state.has_open_summand(sum) {
-            self.state.close(goal);
-            self.state.add(Goal::Span(Span {
-                target,
-                by,
-                rows: Vec::new(),
-                pending: None,
-            }));
+            state.close(goal);
+            state.know(target, by);
+        } else if !state.has_open_summand(sum) {
+            state.close(goal);
+            let at = *self.sums.entry(sum).or_insert_with(|| {
+                let at = state.order.vertex();
+                state.note(Goal::Sum { term: sum, at });
+                state.add(Goal::Span(Span::new(sum, at)));
+                at
+            });
+            return state.order.precede(at, by);
         }
+        true
     }
 
     /// Nothing is first learnt from a value that the attacker had before it was sent.
@@ -172,6 +190,15 @@ impl Search<'_> {
             }
         }
         true
+    }
+
+    /// Whether the state already says that the attacker gets a term before a moment.
+    pub(super) fn has_before(&mut self, term: Term, by: Vertex) -> bool {
+        let goal = self.derived.get(&self.state.bindings.apply(term));
+        let Some(&(Goal::Derive { at, .. }, _)) = goal.map(|&goal| &self.state.goals[goal]) else {
+            return false;
+        };
+        self.state.order.reaches(at, by) && !self.state.order.reaches(by, at)
     }
 
     /// Whether an agreement claim is met. Whatever is added to the state, it stays met.

@@ -1,7 +1,7 @@
 //! The places in sent messages from which the attacker can first get a term.
 
 use dbp_syntax::RoleId;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::projection::{Projection, Role};
 use crate::query::Query;
@@ -17,35 +17,74 @@ pub(super) struct Spot {
     pub(super) locks: TermList,
 }
 
+/// What the attacker has from the fields that a run has sent or received in the clear.
+#[derive(Debug, Default)]
+pub(super) struct Clear {
+    fields: FxHashSet<Term>,
+    /// For a variable that was a summand of such a field, the rest of that sum. To have the one is
+    /// to have the other. Each rest is free of the variables that were entered before it.
+    masks: FxHashMap<Term, Term>,
+}
+
+impl Clear {
+    fn has(&self, terms: &Terms, term: Term) -> bool {
+        terms.is_public(term) || self.fields.contains(&term)
+    }
+
+    /// A term that the attacker has exactly if it has this one, without what it has anyway.
+    fn reduce(&self, terms: &mut Terms, mut term: Term) -> Term {
+        let masked = |summand| Some([summand, *self.masks.get(&summand)?]);
+        while !self.has(terms, term)
+            && let Some([variable, rest]) = terms.summands(term).into_iter().find_map(masked)
+        {
+            term = terms.sum([term, variable, rest]);
+        }
+        let mut summands = terms.summands(term);
+        summands.retain(|summand| !self.has(terms, *summand) && !self.has(terms, term));
+        terms.sum(summands)
+    }
+
+    /// A variable for which the rest of a sum can stand, without leading back to itself.
+    fn unmasked_by(&self, terms: &Terms, sum: Term) -> Option<Term> {
+        let summands = terms.summands(sum);
+        summands.iter().copied().rfind(|&variable| {
+            let mut loops = |part| part == variable || self.masks.contains_key(&part);
+            let mut rest = summands.iter().filter(|&&other| other != variable);
+            matches!(terms.shape(variable), Shape::Var(_))
+                && summands.len() > 1
+                && !rest.any(|&other| terms.any(other, &mut loops))
+        })
+    }
+
+    fn add(&mut self, terms: &mut Terms, message: Term) {
+        let mut pending = vec![message];
+        while let Some(field) = pending.pop() {
+            let field = self.reduce(terms, field);
+            if let Shape::Binary(Op::Pair, left, right) = terms.shape(field) {
+                pending.extend([right, left]);
+            } else if let Some(variable) = self.unmasked_by(terms, field) {
+                self.masks.insert(variable, terms.sum([field, variable]));
+            }
+            self.fields.insert(field);
+        }
+    }
+}
+
 /// Collects the spots of a term, leaving out what the attacker has anyway.
 pub(super) struct Walk<'a> {
     pub(super) terms: &'a mut Terms,
-    pub(super) known: &'a FxHashSet<Term>,
+    pub(super) clear: &'a Clear,
     pub(super) spots: Vec<Spot>,
 }
 
 impl Walk<'_> {
-    fn is_known(&self, term: Term) -> bool {
-        self.terms.is_public(term) || self.known.contains(&term)
-    }
-
-    fn unknown_summands(&self, term: Term) -> TermList {
-        let mut summands = self.terms.summands(term);
-        summands.retain(|summand| !self.is_known(*summand));
-        summands
-    }
-
     /// Visits a term that is a part of `sum`, if that is given.
     pub(super) fn visit(&mut self, term: Term, sum: Option<Term>, locks: &TermList) {
-        if self.is_known(term) {
-            return;
-        }
+        let term = self.clear.reduce(self.terms, term);
         let shape = self.terms.shape(term);
-        if let Shape::Xor(..) = shape {
-            let summands = self.unknown_summands(term);
-            let own = (summands.len() > 1).then(|| self.terms.sum(summands.clone()));
-            for summand in summands {
-                self.visit(summand, sum.or(own), locks);
+        if let Shape::Xor(..) | Shape::Zero = shape {
+            for summand in self.terms.summands(term) {
+                self.visit(summand, sum.or(Some(term)), locks);
             }
             return;
         }
@@ -66,11 +105,11 @@ impl Walk<'_> {
     }
 }
 
-fn spots(terms: &mut Terms, term: Term, known: &FxHashSet<Term>) -> Vec<Spot> {
+fn spots(terms: &mut Terms, term: Term, clear: &Clear) -> Vec<Spot> {
     let spots = Vec::new();
     let mut walk = Walk {
         terms,
-        known,
+        clear,
         spots,
     };
     walk.visit(term, None, &TermList::new());
@@ -113,7 +152,7 @@ impl Sources {
             stride: roles.map(|role| role.variables.len()).max().unwrap_or(0),
             typed: query.typed,
         };
-        let nothing = FxHashSet::default();
+        let nothing = Clear::default();
         // The agents of the claiming run are the first variables.
         let agents = (0..projection.roles.len()).map(|role| terms.var(role, Sort::Agent));
         let agents: Vec<Term> = agents.collect();
@@ -183,27 +222,15 @@ impl Sources {
     }
 }
 
-/// The spots of a strand's sends. A field that the run has already sent or received in the clear
-/// tells the attacker nothing, so it is neither a spot nor a mask.
+/// The spots of a strand's sends.
 fn role_spots(role: &Role, terms: &mut Terms) -> Vec<(usize, Spot)> {
-    let mut known = FxHashSet::default();
-    let mut found = Vec::new();
+    let (mut clear, mut found) = (Clear::default(), Vec::new());
     for (index, node) in role.nodes.iter().enumerate() {
         if !node.is_receive() {
-            let spots = spots(terms, node.pattern, &known).into_iter();
+            let spots = spots(terms, node.pattern, &clear).into_iter();
             found.extend(spots.map(|spot| (index, spot)));
         }
-        let mut clear = vec![node.pattern];
-        while let Some(field) = clear.pop() {
-            let mut summands = terms.summands(field);
-            summands.retain(|summand| !terms.is_public(*summand) && !known.contains(summand));
-            known.insert(field);
-            match (terms.shape(field), summands.as_slice()) {
-                (Shape::Binary(Op::Pair, left, right), _) => clear.extend([right, left]),
-                (Shape::Xor(..), &[summand]) => clear.push(summand),
-                _ => {}
-            }
-        }
+        clear.add(terms, node.pattern);
     }
     found
 }

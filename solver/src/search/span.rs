@@ -5,7 +5,7 @@ use super::order::Vertex;
 use super::state::{Goal, Span, Status, Want};
 use super::{Flow, Search};
 use crate::query::Searcher;
-use crate::term::{Term, add_sorted};
+use crate::term::{Sort, Term, add_sorted};
 
 /// Rows in reduced echelon form: each starts with its pivot, which no other row has.
 #[derive(Debug, Default)]
@@ -44,10 +44,41 @@ impl Search<'_> {
         self.terms().summands(sum).into_vec()
     }
 
-    fn echelon(&mut self, rows: &[Term]) -> Echelon {
+    fn echelon_of(&mut self, rows: &[Term]) -> Echelon {
         let mut echelon = Echelon::default();
         for &row in rows {
             echelon.insert(&self.summands(row));
+        }
+        echelon
+    }
+
+    /// The rows of a goal, and the sums that the state has already put within its reach. Taking
+    /// those at once spares a case for each order in which they could be asked for.
+    fn echelon(&mut self, span: &Span) -> Echelon {
+        let sent = self.state.runs.iter().flat_map(|run| {
+            let spots = run.instance.spots.iter();
+            spots.filter_map(|(node, spot)| Some((spot, Some(*run.nodes.get(*node)?))))
+        });
+        let given = self
+            .sources
+            .given
+            .spots
+            .iter()
+            .map(|(_, spot)| (spot, None));
+        let unlocked = given.chain(sent).filter(|(spot, _)| spot.locks.is_empty());
+        let mut sums: Vec<_> = unlocked
+            .filter_map(|(spot, send)| Some((spot.sum?, send)))
+            .collect();
+        sums.dedup();
+
+        let mut echelon = self.echelon_of(&span.rows);
+        for (sum, send) in sums {
+            if send.is_none_or(|send| self.state.order.reaches(send, span.by)) {
+                let row = self.state.without_known(sum, send.unwrap_or(self.outset));
+                if !self.state.has_open_summand(row) {
+                    echelon.insert(&self.summands(row));
+                }
+            }
         }
         echelon
     }
@@ -58,9 +89,9 @@ impl Search<'_> {
             return true;
         };
         let mut span = span.clone();
-        let echelon = self.echelon(&span.rows);
         let Some((sum, send)) = span.pending.take() else {
-            if echelon.reduce(&self.summands(span.target)).is_empty() {
+            let target = self.summands(span.target);
+            if self.echelon(&span).reduce(&target).is_empty() {
                 self.state.close(goal);
             }
             return true;
@@ -70,51 +101,81 @@ impl Search<'_> {
             return true;
         }
         // The sum was chosen for meeting a separator oddly, so it cannot depend on the rows.
-        let is_new = !echelon.reduce(&self.summands(row)).is_empty();
+        let is_new = !self
+            .echelon_of(&span.rows)
+            .reduce(&self.summands(row))
+            .is_empty();
         span.rows.push(row);
         self.state.close(goal);
         self.state.add(Goal::Span(span));
         is_new
     }
 
-    /// The rows do not span the target, and a separator shows it. So either one of its summands
-    /// turns out equal to a summand outside it, or the attacker has something else that meets it
-    /// oddly. The first such thing is one of its summands, or a sum that it took out of a message
-    /// and that has one which the attacker did not put there.
-    pub(super) fn branch_span(&mut self, span: Span) -> Flow {
-        let echelon = self.echelon(&span.rows);
-        let mut columns = self.summands(span.target);
-        let free = echelon.reduce(&columns).into_iter();
-        let separators = free.map(|free| echelon.separator(free));
-        let cases = |separator: &Vec<Term>| -> usize {
-            let ways = |&summand| 1 + self.sources_of(summand, Need::Whole).len();
-            separator.iter().map(ways).sum()
-        };
-        let Some(separator) = separators.min_by_key(cases) else {
-            return self.explore();
-        };
-        columns.extend(echelon.rows.iter().flatten());
-        columns.sort_unstable();
-        columns.dedup();
-        columns.retain(|column| !separator.contains(column));
+    /// A set of summands that meets the target oddly and every row evenly, with roughly the number
+    /// of cases that it leads to. Of the sets at hand it is the one with the fewest.
+    pub(super) fn separator(&mut self, span: &Span) -> (Vec<Term>, usize) {
+        let echelon = self.echelon(span);
+        let mut best = (Vec::new(), usize::MAX);
+        for free in echelon.reduce(&self.summands(span.target)) {
+            let separator = echelon.separator(free);
+            let mut cases = 0;
+            for &summand in &separator {
+                if self.has_before(summand, span.by) {
+                    return (vec![summand], 1);
+                }
+                let in_sums = self.weigh(&self.sources_of(summand, Need::Indirect));
+                cases += usize::from(self.ways_to_derive(summand, Need::Plain) > 0) + in_sums;
+            }
+            if cases < best.1 {
+                best = (separator, cases);
+            }
+        }
+        best
+    }
 
+    /// The rows do not span the target, and a separator shows it. Either one of its summands turns
+    /// out equal to a summand outside it, or the attacker has something more that meets it oddly.
+    /// The first such thing was not got by adding. So it is one of the summands, got plainly; or it
+    /// comes out of a message, and has one of the summands that the attacker did not put there.
+    pub(super) fn branch_span(&mut self, span: &Span) -> Flow {
+        let (separator, _) = self.separator(span);
+        let rows = self.echelon(span).rows;
+        let mut others: Vec<Term> = rows.iter().flatten().copied().collect();
+        others.extend(self.summands(span.target));
+        others.sort_unstable();
+        others.dedup();
+        others.retain(|other| !separator.contains(other));
+        let rows = rows.into_iter().map(|row| self.terms().sum(row)).collect();
+        let span = &Span {
+            rows,
+            ..span.clone()
+        };
+
+        let is_had = matches!(separator[..], [only] if self.has_before(only, span.by));
         for &summand in &separator {
             self.case(|search| {
                 let mut span = span.clone();
                 span.rows.push(summand);
                 search.state.know(summand, span.by);
                 search.state.add(Goal::Span(span));
+                if !is_had {
+                    search.state.note(Goal::Plain(summand));
+                }
                 true
             })?;
         }
+        if is_had {
+            return Ok(());
+        }
+
         for &summand in &separator {
-            for &other in &columns {
+            for &other in &others {
                 self.unified(summand, other, |search| {
                     search.state.add(Goal::Span(span.clone()));
                     true
                 })?;
             }
-            let sources = self.sources_of(summand, Need::Summand);
+            let sources = self.sources_of(summand, Need::Indirect);
             let span = span.clone();
             self.branch_sources(&sources, &Want::Summand { summand, span }, None)?;
         }
@@ -159,7 +220,7 @@ impl Search<'_> {
         };
         self.case(|search| {
             let state = &mut search.state;
-            let whole = state.bindings.new_variable();
+            let whole = state.bindings.new_variable(Sort::Any);
             let value = state.bindings.terms.sum([whole, rest]);
             state.know(whole, by);
             state.bindings.bind(var, value)

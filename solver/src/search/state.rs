@@ -22,6 +22,17 @@ pub(super) struct Span {
     pub(super) pending: Option<(Term, Vertex)>,
 }
 
+impl Span {
+    pub(super) fn new(target: Term, by: Vertex) -> Self {
+        Self {
+            target,
+            by,
+            rows: Vec::new(),
+            pending: None,
+        }
+    }
+}
+
 /// What a spot is wanted for.
 #[derive(Clone, Debug)]
 pub(super) enum Want {
@@ -68,6 +79,14 @@ pub(super) enum Goal {
         send: Vertex,
         want: Want,
     },
+    /// No task, but a fact: this is the moment from which the attacker can add up `term`.
+    Sum {
+        term: Term,
+        at: Vertex,
+    },
+    /// No task, but a fact: the attacker first makes this term itself, or finds it as a whole
+    /// field that is no variable.
+    Plain(Term),
     /// A late check of a run.
     Equal(Term, Term),
     /// A receive in the window that opens at `request` keeps to the hijacking rule.
@@ -170,6 +189,11 @@ impl State {
 
     pub(super) fn add(&mut self, goal: Goal) {
         self.goals.push((goal, Status::Open));
+    }
+
+    /// Adds a fact, which asks for nothing.
+    pub(super) fn note(&mut self, fact: Goal) {
+        self.goals.push((fact, Status::Closed));
     }
 
     pub(super) fn know(&mut self, term: Term, by: Vertex) {

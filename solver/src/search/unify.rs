@@ -236,7 +236,7 @@ impl Unification<'_> {
     fn name_sums(&mut self, term: Term, variable: Term, problem: &mut Problem) -> Term {
         let shape = match self.bindings.terms.shape(term) {
             Shape::Xor(..) if self.bindings.terms.contains(term, variable) => {
-                let name = self.bindings.new_variable();
+                let name = self.bindings.new_variable(Sort::Any);
                 problem.sums.push(self.bindings.terms.sum([name, term]));
                 return name;
             }
@@ -260,4 +260,71 @@ fn exposes(terms: &Terms, term: Term, part: Term) -> bool {
             Shape::Binary(_, x, y) => exposes(terms, x, part) || exposes(terms, y, part),
             _ => false,
         }
+}
+
+#[cfg(test)]
+mod tests {
+    use dbp_syntax::Callee;
+
+    use super::*;
+    use crate::term::{Op, Unary};
+
+    fn random_term(terms: &mut Terms, rng: &mut fastrand::Rng, leaves: &[Term], depth: u8) -> Term {
+        let kind = if depth == 0 { 0 } else { rng.u8(..6) };
+        let leaf = leaves[rng.usize(..leaves.len())];
+        let mut part = |terms: &mut Terms| random_term(terms, rng, leaves, depth - 1);
+        let shape = match kind {
+            0 => return leaf,
+            1 | 2 => Shape::Unary(Unary::OneWay(Callee::Hash), part(terms)),
+            3 => Shape::Binary(Op::Pair, part(terms), part(terms)),
+            _ => {
+                let summands = [part(terms), part(terms)];
+                return terms.sum(summands);
+            }
+        };
+        terms.intern(shape)
+    }
+
+    /// Each unifier unifies, and each ground solution from a pool of values is an instance of one.
+    #[test]
+    fn unifiers_are_sound_and_complete() {
+        let (mut rng, mut solvable) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..1500 {
+            let mut terms = Terms::default();
+            let [a, b] = [0, 1].map(|n| terms.intern(Shape::Constant(n)));
+            let variables = [0, 1].map(|n| terms.var(n, Sort::Any));
+            let leaves = [a, b, variables[0], variables[1]];
+            let sides = [(); 2].map(|()| random_term(&mut terms, &mut rng, &leaves, 3));
+            let mut pool = vec![Term::ZERO, a, b];
+            pool.extend([(); 12].map(|()| random_term(&mut terms, &mut rng, &[a, b], 2)));
+            let mut bindings = Bindings::new(terms, 2);
+            let unifiers = bindings.unifiers(sides[0], sides[1]);
+            assert!(!unifiers.incomplete);
+            let mut general = Vec::new();
+            for unifier in unifiers.found {
+                let mark = bindings.mark();
+                assert!(
+                    unifier
+                        .into_iter()
+                        .all(|(var, value)| bindings.bind(var, value))
+                );
+                assert_eq!(bindings.apply(sides[0]), bindings.apply(sides[1]));
+                let values = variables.map(|variable| bindings.apply(variable));
+                general.push(bindings.terms.tuple(&values));
+                bindings.undo(mark);
+            }
+            for values in pool.iter().flat_map(|&x| pool.iter().map(move |&y| [x, y])) {
+                let terms = &mut bindings.terms;
+                let [left, right] =
+                    sides.map(|side| terms.instantiate(side, &values, Maker::Helped));
+                if left == right {
+                    let solution = terms.tuple(&values);
+                    let mut general = general.iter();
+                    assert!(general.any(|&g| !bindings.unifiers(g, solution).found.is_empty()));
+                    solvable += 1;
+                }
+            }
+        }
+        assert!(solvable > 1000);
+    }
 }

@@ -246,3 +246,6 @@ impl Judge<'_> {
 fn require(condition: bool, refusal: Refusal) -> Result<(), Refusal> {
     if condition { Ok(()) } else { Err(refusal) }
 }
+
+#[cfg(test)]
+mod tests;
