@@ -63,7 +63,7 @@ enum Tried {
     NotExecutable,
     NoRepair,
     Repairs(Box<Repair>),
-    NotTried,
+    Interrupted,
 }
 
 impl Model {
@@ -183,7 +183,7 @@ impl RepairSearch<'_> {
         let mut executable = Vec::new();
         for (index, result) in results.into_iter().enumerate() {
             match result {
-                Tried::NotExecutable | Tried::NotTried => continue,
+                Tried::NotExecutable | Tried::Interrupted => continue,
                 Tried::NoRepair => executable.push(index),
                 Tried::Repairs(repair) => {
                     let size = candidates[index].iter().map(|edit| edit.size).sum();
@@ -197,7 +197,7 @@ impl RepairSearch<'_> {
 
     fn try_one(&self, candidate: &[&Edit]) -> Tried {
         if self.budget.check(0).is_err() {
-            return Tried::NotTried;
+            return Tried::Interrupted;
         }
         let edits = text_edits(candidate);
         let model = Model::new(&edited(&self.model.text, &edits));
