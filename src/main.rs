@@ -11,7 +11,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, completions, diagram, fmt, repair, strands};
+use crate::commands::{check, completions, diagram, export, fmt, repair, strands};
 
 /// Finds mafia, distance, hijacking and terrorist frauds in distance-bounding protocols.
 #[derive(Parser)]
@@ -29,6 +29,8 @@ enum Command {
     Strands(strands::Args),
     /// Draw the honest run or an attack
     Diagram(diagram::Args),
+    /// Write a protocol for another tool
+    Export(export::Args),
     /// Format protocols, keeping comments
     Fmt(fmt::Args),
     /// Propose edits that remove an attack
@@ -48,6 +50,7 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Strands(args) => strands::run(&args),
         Command::Diagram(args) => diagram::run(&args),
+        Command::Export(args) => export::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Repair(args) => repair::run(&args),
         Command::Lsp { stdio: _ } => return dbp_lsp::serve(),

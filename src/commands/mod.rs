@@ -3,6 +3,7 @@
 pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod diagram;
+pub(crate) mod export;
 pub(crate) mod fmt;
 pub(crate) mod repair;
 pub(crate) mod strands;
