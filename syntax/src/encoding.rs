@@ -132,23 +132,29 @@ fn decode_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Decode
     }
 }
 
-/// Any bytes can be read as Windows-1252, so the guess is taken only where being wrong cannot
-/// change the protocol: if the file also holds UTF-8, that must be in comments.
+/// Any bytes can be read as Windows-1252. In comments a wrong guess does no harm. Elsewhere the
+/// guess is taken only if there is no UTF-8, and the result reads as Western European text.
 fn decode_windows_1252(bytes: &[u8]) -> Option<String> {
-    let as_utf8 = String::from_utf8_lossy(bytes);
-    let is_utf8 = |c: char| !c.is_ascii() && c != char::REPLACEMENT_CHARACTER;
-    let mut code = lex(&as_utf8)
+    let has_utf8 =
+        |code: &str| code.contains(|c: char| !c.is_ascii() && c != char::REPLACEMENT_CHARACTER);
+    let text = WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let is_doubtful =
+        in_code(&String::from_utf8_lossy(bytes), has_utf8) || in_code(&text, is_garbled);
+    (!is_doubtful).then(|| text.into_owned())
+}
+
+fn in_code(text: &str, test: impl Fn(&str) -> bool) -> bool {
+    let mut code = lex(text)
         .into_iter()
         .filter(|lexeme| lexeme.kind != Kind::Comment);
-    if code.any(|lexeme| as_utf8[lexeme.span.range()].contains(is_utf8)) {
-        return None;
-    }
-    Some(
-        WINDOWS_1252
-            .decode_without_bom_handling(bytes)
-            .0
-            .into_owned(),
-    )
+    code.any(|lexeme| test(&text[lexeme.span.range()]))
+}
+
+/// What other code pages turn into: rare signs, and whole words of accented letters.
+fn is_garbled(code: &str) -> bool {
+    let mut accented_runs = code.split(|c: char| c.is_ascii() || !c.is_alphabetic());
+    code.contains(['ƒ', '‡', 'ˆ', '˜', '¤', '¦', '¨', '¬', '¯', '¸'])
+        || accented_runs.any(|run| run.chars().count() > 3)
 }
 
 fn malformed(encoding: &'static str, text_before: &str) -> DecodeError {

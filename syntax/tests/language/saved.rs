@@ -72,6 +72,19 @@ fn windows_1252() {
 }
 
 #[test]
+fn another_code_page_is_taken_only_in_comments() {
+    // Russian in Windows-1251, and an accent in GBK.
+    for words in [&b"\xcf\xf0\xee\xf2\xee\xea\xee\xeb"[..], b"Caf\xa8\xa6"] {
+        assert!(decode(&[b"// ", words, b"\nprotocol T"].concat()).is_ok());
+        let error = decode(&[b"\nprotocol \"", words, b"\""].concat()).unwrap_err();
+        assert_eq!(
+            error.to_string(),
+            "line 2 is not valid UTF-8; save the file as UTF-8"
+        );
+    }
+}
+
+#[test]
 fn comments_in_mixed_encodings_survive_formatting() {
     let bytes = b"// voil\xc3\xa0\n// \xfc\nprotocol T\n";
     let (text, encoding) = decode(bytes).unwrap();
