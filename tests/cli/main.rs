@@ -2,6 +2,7 @@
 
 mod check;
 mod diagram;
+mod export;
 mod fmt;
 mod harness;
 mod inert;

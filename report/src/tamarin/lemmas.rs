@@ -150,7 +150,10 @@ fn bounding(name: &str, scenario: Scenario, bound: &Bound, names: &Names) -> Opt
         times.extend([open, close]);
     }
     let mut honest: Vec<RoleId> = others(bound.verifier, names).collect();
+    let mut name = name.to_owned();
     if scenario != Scenario::Mafia {
+        // This ranking orders a run's steps first, which settles most cases of "in the window".
+        name += " [heuristic=i]";
         honest.retain(|&role| role != bound.prover);
         times.push("#before".to_owned());
         premises.push(format!("Dishonest({prover}) @ #before"));
@@ -159,7 +162,7 @@ fn bounding(name: &str, scenario: Scenario, bound: &Bound, names: &Names) -> Opt
     let quantified = format!("run {} {}", names.roles.join(" "), times.join(" "));
     Some(
         meaning.lines().map(comment).collect::<String>()
-            + &implication(name, &quantified, &premises, &conclusions),
+            + &implication(&name, &quantified, &premises, &conclusions),
     )
 }
 
@@ -207,10 +210,7 @@ fn claim(model: &Model, index: usize, names: &Names) -> Option<String> {
                 &format!("Running_{number}"),
                 [peer_name, role].into_iter().chain(&values),
             );
-            let conclusion = match model.strand(peer).nodes.is_empty() {
-                true => "F".to_owned(),
-                false => format!("(Ex #before. {running} @ #before & #before < #done)"),
-            };
+            let conclusion = format!("(Ex #before. {running} @ #before & #before < #done)");
             let meaning = format!(
                 "With honest peers, {peer_name} was running with {role} and the same values."
             );

@@ -109,7 +109,8 @@ fn header(protocol: &Protocol, names: &Names, needs: &Needs) -> String {
         String::new(),
         "  tamarin-prover --prove FILE".into(),
         String::new(),
-        "A verified lemma holds for any number of runs. A falsified one is an attack.".into(),
+        "A verified claim holds for any number of runs. The trace of a falsified one is an attack."
+            .into(),
         String::new(),
         "Left out:".into(),
         "  - The bound on runs, and times, distances and costs. Only the order of events counts."

@@ -66,7 +66,7 @@ impl Names {
         let mut spell = |name: &str| {
             let wanted = match name {
                 // The truth values. Unlike the reserved words, `f` and `t` are too handy to give up.
-                "F" | "T" => format!("{name}_"),
+                "F" | "T" => format!("{name}{name}"),
                 _ => identifier(name),
             };
             let spelling = variables.claim(&wanted);
