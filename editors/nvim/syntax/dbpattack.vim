@@ -5,7 +5,7 @@ if exists('b:current_syntax')
 endif
 
 syntax match DbpLifeline /│/
-syntax match DbpTime /^\s*[0-9.>]\+ \%([pnuµm]\)\?s\ze [ ┃┗]/
+syntax match DbpTime /^\s*[0-9.>+-]\+ \%([pnuµm]\)\?s\ze [ ┃┗]/
 syntax match DbpWindow /┃\|[┏┗].*/
 syntax match DbpOffending /[╞<…]\?═\+[╡>…]\?/
 syntax match DbpVerdictAttack /: \zsattack\>\%( (.*\|$\)/ contained

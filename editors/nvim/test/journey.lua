@@ -10,27 +10,10 @@ local function open_bundle(editor, name)
   editor:expect("&filetype", "dbpattack")
 end
 
-local function take_screenshots(editor)
-  editor:lua([[vim.fn.win_execute(vim.fn.bufwinid("dbp://attack"), "normal! zb")]])
-  for theme, shade in pairs({ light = "NvimDark", dark = "NvimLight" }) do
-    editor:call("nvim_command", "set background=" .. theme)
-    -- The default scheme leaves most of a program in one colour.
-    local colours = { Keyword = "Magenta", Type = "Blue", LspCodeLens = "Grey4", LspInlayHint = "Grey4" }
-    for group, colour in pairs(colours) do
-      editor:call("nvim_set_hl", 0, group, { fg = shade .. colour, bold = group == "Type" })
-    end
-    editor:call("nvim_set_hl", 0, "Normal", { fg = shade .. "Grey2", bg = theme == "light" and "White" or "#14161b" })
-    editor:call("nvim_command", "echo '' | redraw!")
-    -- The answer to this comes after the events of that redraw.
-    editor:eval("1")
-    require("screenshot")(editor, vim.fs.abspath(("../../docs/images/nvim-%s.png"):format(theme)))
-  end
-end
-
 return function(test)
   test("journey: open, hover, bundle, jump, mend, save, clear", function(start)
     local editor = start({
-      size = { 146, 42 },
+      size = { 146, 40 },
       config = [[
         vim.o.number = true
         vim.o.hlsearch = false
@@ -63,7 +46,8 @@ return function(test)
     editor:type("<CR>")
     editor:expect(Editor.place, "meadows.dbp:" .. RESPONSE)
     if vim.env.DBP_SCREENSHOTS then
-      take_screenshots(editor)
+      editor:lua('vim.fn.win_execute(vim.fn.bufwinid("dbp://attack"), "normal! zb")')
+      require("screenshot")(editor)
     end
 
     editor:type(MEND)

@@ -33,6 +33,7 @@ export interface Attack {
 
 /** The answer to `dbp/attacks`. */
 export interface Analysis {
+  protocol: string;
   stale: boolean;
   solving: boolean;
   results: Result[];

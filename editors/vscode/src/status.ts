@@ -13,7 +13,7 @@ interface Look {
 }
 
 export function showStatus(context: vscode.ExtensionContext, server: Server, focus: Focus): void {
-  const item = vscode.window.createStatusBarItem("status", vscode.StatusBarAlignment.Left);
+  const item = vscode.window.createStatusBarItem("status", vscode.StatusBarAlignment.Left, 1);
   item.name = "dbp";
   const update = (): void => {
     const { document } = focus;

@@ -24,7 +24,9 @@ const QUIET = {
   "editor.minimap.enabled": false,
   "editor.cursorBlinking": "solid",
   "editor.fontFamily": "'DejaVu Sans Mono', monospace",
-  "editor.fontSize": 15,
+  "editor.fontSize": 16,
+  "editor.lineHeight": 28,
+  "editor.hover.above": false,
   "editor.occurrencesHighlight": "off",
   "editor.matchBrackets": "never",
   "editor.quickSuggestions": { other: "off" },
@@ -106,7 +108,7 @@ export class CodeServer {
     prepare({ installed, bin: path.join(this.#home, "bin") });
 
     const context = await this.#browser.newContext({
-      viewport: { width: 1360, height: 790 },
+      viewport: { width: 1440, height: 860 },
       deviceScaleFactor: process.env.DBP_SCREENSHOTS ? 1.5 : 1,
     });
     context.setDefaultTimeout(PATIENCE_MS);

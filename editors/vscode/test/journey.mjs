@@ -34,8 +34,10 @@ async function showThemes(code) {
     await code.configure({ "workbench.colorTheme": `Default ${name}` });
     await expect(async () => ((await inkOf(code)) > 128 ? "dark" : "light"), theme);
     if (process.env.DBP_SCREENSHOTS) {
-      await code.page.mouse.move(0, 0);
-      await code.quickFixes(/np/);
+      await code.page.mouse.move(400, 850);
+      await code.goTo(CLOSING, 3);
+      await code.hover(/message 4/i);
+      await code.editor.locator(".codelens-decoration a", { hasText: "mafia" }).waitFor();
       await code.page.screenshot({ path: path.join(import.meta.dirname, `../../../docs/images/vscode-${theme}.png`) });
       await code.keyboard.press("Escape");
     }
@@ -50,8 +52,7 @@ export default function (test) {
     await code.command("View: Toggle Primary Side Bar Visibility");
 
     await code.goTo(RESPONSE, 5);
-    await code.command("Show or Focus Hover");
-    await expect(() => textOf(code.page.locator(".monaco-hover:visible")), /forged.*window opens.*window closes.*line 12/);
+    await code.hover(/forged.*window opens.*window closes.*line 12/);
     await code.goTo(1);
 
     await code.editor.locator(".codelens-decoration a", { hasText: "mafia" }).click();
@@ -115,7 +116,7 @@ export default function (test) {
     await code.panel.locator(".steps li").first().click();
     await code.expectLine(7);
 
-    await code.page.reload();
+    await Promise.all([code.page.waitForEvent("load"), code.command("Developer: Reload Window")]);
     await expectDiagram(code, "secret");
   });
 
@@ -148,7 +149,7 @@ export default function (test) {
     await code.expectStatus("1 attack");
     await code.command("dbp: Show Attack");
     await expectDiagram(code, "mafia");
-    await until(async () => (await textOf(code.panel.locator(".dbp-title"))).includes(markup));
+    await until(async () => (await textOf(code.panel.locator("h1"))).includes(markup));
     await code.panel.getByRole("button", { name: "honest run" }).click();
     await until(async () => (await textOf(code.panel.locator("svg"))).includes("<b>&amp;</b>"));
     assert.equal(await code.panel.locator("main :is(img, b, script)").count(), 0);

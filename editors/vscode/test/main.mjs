@@ -3,12 +3,12 @@
 import fs from "node:fs";
 import path from "node:path";
 import { CodeServer } from "./code-server.mjs";
-import grammar from "./grammar.mjs";
+import language from "./language.mjs";
 import journey from "./journey.mjs";
 import setup from "./setup.mjs";
 
 const tests = [];
-for (const register of [grammar, journey, setup]) {
+for (const register of [language, journey, setup]) {
   register((name, body) => tests.push({ name, body }));
 }
 

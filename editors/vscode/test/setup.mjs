@@ -4,18 +4,15 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { until } from "./workbench.mjs";
 
-/** A server that notes its process id beside itself. */
-const WRAPPER = `#!/bin/sh\necho $$ >"$0.ran"\nexec '${process.env.DBP_BIN.replaceAll("'", "'\\''")}' "$@"\n`;
+/** A workspace with a server of its own, which notes its process id beside itself. */
+const OWN_SERVER = {
+  ".vscode/settings.json": JSON.stringify({ "dbp.path": "${workspaceFolder}/own-dbp" }),
+  "own-dbp": `#!/bin/sh\necho $$ >"$0.ran"\nexec '${process.env.DBP_BIN.replaceAll("'", "'\\''")}' "$@"\n`,
+};
 
 export default function (test) {
   test("an untrusted workspace cannot choose the server, and a trusted one can", async (window) => {
-    const code = await window({
-      settings: { "security.workspace.trust.enabled": true },
-      files: {
-        ".vscode/settings.json": JSON.stringify({ "dbp.path": "${workspaceFolder}/own-dbp" }),
-        "own-dbp": WRAPPER,
-      },
-    });
+    const code = await window({ settings: { "security.workspace.trust.enabled": true }, files: OWN_SERVER });
     const mark = `${code.folder}/own-dbp.ran`;
     await code.page.locator(".statusbar-item", { hasText: "Restricted Mode" }).waitFor();
     await code.expectStatus("1 attack");
@@ -29,10 +26,7 @@ export default function (test) {
   });
 
   test("a server that dies is started again", async (window) => {
-    const code = await window({
-      settings: { "dbp.path": "./own-dbp" },
-      files: { "own-dbp": WRAPPER },
-    });
+    const code = await window({ files: OWN_SERVER });
     const pid = () => fs.readFileSync(`${code.folder}/own-dbp.ran`, "utf8").trim();
     await code.expectErrors([12]);
     const first = pid();

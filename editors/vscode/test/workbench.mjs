@@ -74,6 +74,11 @@ export class Workbench {
     await this.editor.and(this.page.locator(".focused")).waitFor();
   }
 
+  async hover(pattern) {
+    await this.command("Show or Focus Hover");
+    await expect(() => textOf(this.page.locator(".monaco-hover:visible")), pattern);
+  }
+
   /** Opens the quick fixes, asking again until one matches: repairs are searched for in the background. */
   async quickFixes(pattern) {
     const menu = this.page.locator(".action-widget");

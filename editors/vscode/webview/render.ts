@@ -11,7 +11,9 @@ export function render({ analysis, attackId }: View, choose: Choose): Node[] {
   const attack = analysis.attacks.find(({ id }) => id === attackId);
   const svg = (attack ?? analysis.honest)?.svg;
   return [
-    ...(svg === undefined ? [] : [tabs(analysis, attackId, choose), figure(svg)]),
+    element("nav", "", element("h1", "", analysis.protocol), ...tabs(analysis, attackId, choose)),
+    ...(attack === undefined ? [] : [element("p", "lead", ...sentence(attack.summary))]),
+    ...(svg === undefined ? [] : [figure(svg)]),
     ...section("Offending messages", "ol", "offending", attack?.offending.map(linked)),
     ...section("Step by step", "ol", "steps", attack?.steps.map(linked)),
     ...section("Verdicts", "ul", "verdicts", analysis.results.map(verdict)),
@@ -36,7 +38,7 @@ function section(title: string, tag: "ol" | "ul", className: string, items: Node
 }
 
 /** One button for each diagram: the attacks, then the honest run. */
-function tabs({ attacks, honest }: Analysis, attackId: string | null, choose: Choose): Node {
+function tabs({ attacks, honest }: Analysis, attackId: string | null, choose: Choose): Node[] {
   const tab = (label: string, choice: Choice): Node => {
     const button = element("button", choice.kind, label);
     button.setAttribute("aria-pressed", String((choice.kind === "attack" ? choice.id : null) === attackId));
@@ -47,7 +49,7 @@ function tabs({ attacks, honest }: Analysis, attackId: string | null, choose: Ch
     const ambiguous = attacks.some((other) => other.role !== role);
     return tab(ambiguous ? `${claim} (${role})` : claim, { kind: "attack", id });
   });
-  return element("nav", "", ...buttons, ...(honest === null ? [] : [tab("honest run", { kind: "honest" })]));
+  return honest === null ? buttons : [...buttons, tab("honest run", { kind: "honest" })];
 }
 
 function figure(source: string): Node {
@@ -55,9 +57,24 @@ function figure(source: string): Node {
   for (const arrow of svg.querySelectorAll("[data-line]")) {
     arrow.setAttribute("role", "link");
   }
+  dropHeading(svg);
   const frame = element("figure", "", svg);
   frame.style.setProperty("--natural-width", `${svg.getAttribute("width") ?? 0}px`);
   return frame;
+}
+
+/** The page has the title and the summary as text that wraps, so the chart starts at its first zone. */
+function dropHeading(svg: Element): void {
+  const number = (from: Element | null, name: string): number => Number(from?.getAttribute(name) ?? 0);
+  const top = Math.max(0, number(svg.querySelector(".dbp-zone"), "y") - 4);
+  for (const text of svg.querySelectorAll(".dbp-title, .dbp-summary")) {
+    if (number(text, "y") < top) {
+      text.remove();
+    }
+  }
+  const height = number(svg, "height") - top;
+  svg.setAttribute("viewBox", `0 ${top} ${number(svg, "width")} ${height}`);
+  svg.setAttribute("height", String(height));
 }
 
 function linked({ text, range }: Step): Node {

@@ -1,6 +1,7 @@
-// The grammar, under the tokeniser that VS Code uses.
+// The grammar, under the tokeniser that VS Code uses, and the snippets, under the checker.
 
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import fs from "node:fs";
 import { createRequire } from "node:module";
 import oniguruma from "vscode-oniguruma";
@@ -36,6 +37,23 @@ export default function (test) {
         const token = tokens.find(({ startIndex, endIndex }) => startIndex <= at && at + text.length <= endIndex);
         assert.ok(token?.scopes.at(-1).startsWith(scope), `${text} in ${line} is ${token?.scopes}, not ${scope}`);
       }
+    }
+  });
+
+  test("every snippet, with its defaults, is a protocol without errors or warnings", () => {
+    const snippets = JSON.parse(fs.readFileSync(new URL("../snippets.json", import.meta.url)));
+    const before = {
+      commitment: 'protocol "Snippet"\nroles V, P\n',
+      ultrasound: fs.readFileSync(new URL("../../test/meadows.dbp", import.meta.url), "utf8"),
+    };
+    for (const { prefix, body } of Object.values(snippets)) {
+      const defaults = { 0: "" };
+      const text = body.join("\n").replace(/\$\{(\d):([^}]*)\}|\$(\d)/g, (_, stop, value, again) => {
+        return again === undefined ? (defaults[stop] = value) : defaults[again];
+      });
+      const input = (before[prefix] ?? "") + text;
+      const { stdout } = spawnSync(process.env.DBP_BIN, ["check", "--format", "json", "--runs", "1", "-"], { input });
+      assert.deepEqual(JSON.parse(stdout).files[0].diagnostics, [], prefix);
     }
   });
 }
