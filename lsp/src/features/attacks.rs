@@ -93,7 +93,8 @@ pub(crate) fn attacks(document: &Snapshot) -> Reply {
     if let Some(results) = &document.results {
         let outcomes = results.outcomes().iter();
         reply.results = outcomes.map(|o| result(document, results, o)).collect();
-        let shown = |found| attack(document, results, found);
+        let lines = LineIndex::new(results.solve.source.text.as_str());
+        let shown = |found| attack(document, results, &lines, found);
         reply.attacks = results.attacks().filter_map(shown).collect();
     }
     reply
@@ -126,6 +127,7 @@ fn result(document: &Snapshot, results: &Results, outcome: &Outcome) -> ClaimRes
 fn attack(
     document: &Snapshot,
     results: &Results,
+    lines: &LineIndex,
     (outcome, attack): (&Outcome, &Attack),
 ) -> Option<ShownAttack> {
     let story = Story::attack(results.protocol(), outcome)?;
@@ -141,7 +143,7 @@ fn attack(
     Some(ShownAttack {
         claim: claim(document, results, outcome),
         drawing: Drawing {
-            svg: svg(results, &story, &attack.bundle),
+            svg: follow_lines(results, &story.svg(lines), &attack.bundle),
             chart: rows(results, &story, outcome),
         },
         offending: offending.collect(),
@@ -183,8 +185,8 @@ fn rows(results: &Results, story: &Story<'_>, outcome: &Outcome) -> Vec<Row> {
     rows.collect()
 }
 
-/// The diagram, with each `data-line` moved to where its statement is now.
-fn svg(results: &Results, story: &Story<'_>, bundle: &Bundle) -> String {
+/// A diagram of the solved text, with each `data-line` moved to where its statement is now.
+fn follow_lines(results: &Results, svg: &str, bundle: &Bundle) -> String {
     const ATTRIBUTE: &str = " data-line=\"";
     let solved = &results.solve.source.text;
     let moved = |tag: &str| {
@@ -199,7 +201,6 @@ fn svg(results: &Results, story: &Story<'_>, bundle: &Bundle) -> String {
         ))
     };
     // Users' text has its angle brackets escaped, so a piece that starts with one is a tag.
-    let svg = story.svg(&LineIndex::new(solved.as_str()));
     let pieces = svg.split_inclusive('>').map(|piece| {
         let (text, tag) = piece.split_at(piece.find('<').unwrap_or(piece.len()));
         text.to_owned() + moved(tag).as_deref().unwrap_or(tag)

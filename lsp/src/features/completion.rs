@@ -1,5 +1,7 @@
 //! Completion. In a message it offers only what the sender has at that line.
 
+use std::collections::HashMap;
+
 use dbp_syntax::{ENVIRONMENT_KEYS, RoleId, Symbol, TokenKind};
 use tower_lsp::lsp_types::{
     CompletionItem, CompletionItemKind as ItemKind, CompletionResponse, InsertTextFormat, TextEdit,
@@ -133,7 +135,12 @@ impl List<'_> {
                 values.map(|(_, name)| name.text.clone()).collect()
             }
         };
-        values.iter().for_each(|value| self.value(value));
+        let symbols: HashMap<_, _> = names::declared(protocol)
+            .map(|(symbol, name)| (&name.text, symbol))
+            .collect();
+        for value in &values {
+            self.value(value, symbols.get(value).copied());
+        }
         self.roles(None);
         for (symbol, name) in declared() {
             if let Symbol::Function(_) = symbol {
@@ -155,8 +162,7 @@ impl List<'_> {
             .any(|value| value.starts_with("sk(") && *value != own)
     }
 
-    fn value(&mut self, value: &str) {
-        let symbol = names::look_up(self.document.protocol(), value);
+    fn value(&mut self, value: &str, symbol: Option<Symbol>) {
         let kind = match symbol {
             Some(Symbol::Fresh(_)) => ItemKind::VARIABLE,
             _ => ItemKind::VALUE,
