@@ -66,7 +66,9 @@ impl Prover {
     }
 
     fn prove(&self, theory: &str, lemma: &str) -> Answer {
-        let Some(log) = self.run(theory, &[format!("--prove={lemma}")], self.limit) else {
+        // `is_well_formed` has made the derivation check, which would only use up the time here.
+        let flags = [format!("--prove={lemma}"), "--derivcheck-timeout=0".into()];
+        let Some(log) = self.run(theory, &flags, self.limit) else {
             return Answer::OutOfTime;
         };
         let summary = log
@@ -108,7 +110,10 @@ fn tamarin_agrees() {
         let source = fs::read_to_string(path).unwrap();
         let (theory, file) = (theory(&source), checked(&source));
         if !prover.is_well_formed(&theory) {
-            faults.push(format!("{}: not well-formed", name(path)));
+            faults.push(format!(
+                "{}: does not load in time, or has a warning",
+                name(path)
+            ));
         }
         let doubts_attacks = control == Answer::Falsified && theory.contains("\nbuiltins: xor\n");
         let claims = paired(&theory, &file);
