@@ -37,6 +37,7 @@ const QUIET = {
   "files.autoSave": "off",
   "files.hotExit": "off",
   "git.enabled": false,
+  "security.workspace.trust.banner": "never",
   "security.workspace.trust.enabled": false,
   "security.workspace.trust.startupPrompt": "never",
 };
@@ -108,7 +109,7 @@ export class CodeServer {
     prepare({ installed, bin: path.join(this.#home, "bin") });
 
     const context = await this.#browser.newContext({
-      viewport: { width: 1440, height: 860 },
+      viewport: { width: 1440, height: 840 },
       deviceScaleFactor: process.env.DBP_SCREENSHOTS ? 1.5 : 1,
     });
     context.setDefaultTimeout(PATIENCE_MS);

@@ -42,8 +42,12 @@ export class Workbench {
   }
 
   async open(name) {
-    await this.page.getByRole("treeitem", { name, exact: true }).click();
-    await this.page.locator(".tab.active", { hasText: name }).waitFor();
+    // A row can move from under the pointer while the window settles, so click until it has opened.
+    await until(async () => {
+      await this.page.getByRole("treeitem", { name, exact: true }).click();
+      return this.page.locator(".tab.active", { hasText: name }).isVisible();
+    });
+    await this.page.locator(`.monaco-editor[data-uri$="${encodeURIComponent(name)}"]`).waitFor();
     await this.editor.locator(".view-line").first().click();
   }
 
