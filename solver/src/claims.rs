@@ -15,8 +15,11 @@ pub(crate) enum Logic {
     Direct,
     /// Hijacking: an attack on this distance query is one too.
     Implied(usize),
-    /// Terrorist fraud. Its own query asks whether the help lets the helper in again.
-    Terrorist { mafia: usize, hand_over: HandOver },
+    /// Terrorist fraud. Each way to help has a query: whether it lets the helper in again.
+    Terrorist {
+        mafia: usize,
+        helps: Vec<(usize, HandOver)>,
+    },
 }
 
 /// One line of the results.
@@ -39,6 +42,14 @@ impl Claim {
             Logic::Direct => None,
             Logic::Implied(distance) => Some((distance, Scenario::Distance)),
             Logic::Terrorist { mafia, .. } => Some((mafia, Scenario::Mafia)),
+        }
+    }
+
+    /// The queries that are asked for this claim alone.
+    pub(crate) fn own_queries(&self) -> Vec<usize> {
+        match &self.logic {
+            Logic::Terrorist { helps, .. } => helps.iter().map(|(again, _)| *again).collect(),
+            Logic::Direct | Logic::Implied(_) => vec![self.query],
         }
     }
 
@@ -128,10 +139,14 @@ impl Claims {
                 }
                 Scenario::Terrorist => {
                     let mafia = mafia.unwrap_or_else(|| ask(WindowRule::Mafia));
-                    let again = ask(WindowRule::Mafia);
-                    let hand_over = HandOver::new(protocol, projection, blocks);
-                    self.queries[again].given = hand_over.afterwards(projection);
-                    (again, Logic::Terrorist { mafia, hand_over })
+                    let hand_overs = HandOver::all(protocol, projection, blocks).into_iter();
+                    let helps: Vec<_> = hand_overs
+                        .map(|help| (ask(WindowRule::Mafia), help))
+                        .collect();
+                    for (again, help) in &helps {
+                        self.queries[*again].given = help.afterwards(projection);
+                    }
+                    (helps[0].0, Logic::Terrorist { mafia, helps })
                 }
             };
             self.claims.push(Claim {

@@ -212,8 +212,17 @@ impl Knowledge {
             parts: if known { vec![term] } else { Vec::new() },
         };
         if !known {
-            self.await_span(terms, term, row);
-        } else if let Some(lead) = self.reduce(&mut row) {
+            return self.await_span(terms, term, row);
+        }
+        // The shorter of two rows with one lead is the better pivot: it keeps proofs short.
+        let rival = row
+            .summands
+            .last()
+            .and_then(|lead| self.basis.get_mut(lead));
+        if let Some(rival) = rival.filter(|rival| rival.summands.len() > row.summands.len()) {
+            std::mem::swap(rival, &mut row);
+        }
+        if let Some(lead) = self.reduce(&mut row) {
             self.basis.insert(lead, row);
             for (waiting, row) in self.stuck.remove(&lead).unwrap_or_default() {
                 self.await_span(terms, waiting, row);

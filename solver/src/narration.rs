@@ -1,9 +1,12 @@
 //! The narration as ground terms: the one honest execution, with agent `n` in role `n`.
 
-use dbp_syntax::{Callee, Expr, ExprKind, FreshId, LetId, Protocol};
+use dbp_syntax::{Callee, Expr, ExprKind, FreshId, LetId, Protocol, Span};
 use rustc_hash::FxHashMap;
 
 use crate::term::{Maker, Op, Shape, Term, TermList, Terms, Unary};
+
+/// The most summands in all the different sums of a file. Elimination takes cubic time in them.
+pub(crate) const MAX_SUMMANDS: usize = 4096;
 
 /// A public constant.
 #[derive(Debug)]
@@ -26,6 +29,9 @@ pub(crate) struct Narration {
     pub(crate) written_sums: FxHashMap<Term, TermList>,
     /// Stands in for every term with an error. It is public, so no further error follows from it.
     pub(crate) broken: Option<Term>,
+    /// The first sum that is over the limit. It is broken, as is each new sum after it.
+    pub(crate) excess_sum: Option<Span>,
+    summands: usize,
     constant_index: FxHashMap<String, Term>,
 }
 
@@ -68,16 +74,13 @@ impl Narration {
             }
             ExprKind::Xor(operands) => {
                 let operands = self.lower_all(terms, operands);
-                self.sum(terms, &operands)
+                self.sum(terms, &operands, expr.span)
             }
             ExprKind::Call(callee, arguments) => {
                 let arguments = self.lower_all(terms, arguments);
                 call(terms, *callee, &arguments)
             }
-            ExprKind::Error => {
-                let term = self.constant(terms, "?".into(), 0);
-                *self.broken.insert(term)
-            }
+            ExprKind::Error => self.broken(terms),
         }
     }
 
@@ -85,12 +88,26 @@ impl Narration {
         exprs.iter().map(|expr| self.lower(terms, expr)).collect()
     }
 
-    fn sum(&mut self, terms: &mut Terms, operands: &[Term]) -> Term {
+    fn broken(&mut self, terms: &mut Terms) -> Term {
+        let term = self.constant(terms, "?".into(), 0);
+        *self.broken.insert(term)
+    }
+
+    fn sum(&mut self, terms: &mut Terms, operands: &[Term], span: Span) -> Term {
         let sum = terms.sum(operands.iter().copied());
-        let written: TermList = operands.iter().flat_map(|&o| terms.summands(o)).collect();
-        if written.len() == terms.summands(sum).len() {
-            self.written_sums.entry(sum).or_insert(written);
+        let summands = terms.summands(sum);
+        if summands.len() < 2 || self.written_sums.contains_key(&sum) {
+            return sum;
         }
+        self.summands += summands.len();
+        if self.summands > MAX_SUMMANDS {
+            self.excess_sum.get_or_insert(span);
+            return self.broken(terms);
+        }
+        let written: TermList = operands.iter().flat_map(|&o| terms.summands(o)).collect();
+        let has_cancelled = written.len() > summands.len();
+        self.written_sums
+            .insert(sum, if has_cancelled { summands } else { written });
         sum
     }
 

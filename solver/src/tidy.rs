@@ -5,30 +5,45 @@
 
 use dbp_syntax::RoleId;
 
+use crate::query::Budget;
 use crate::replay::Judge;
 use crate::term::{Maker, Shape, Term, Terms};
-use crate::trace::{Act, Trace};
+use crate::trace::Trace;
 
 /// Each try is a replay, so a long trace gets fewer.
 const MAX_REPLAYED_EVENTS: usize = 20_000;
 
-pub(crate) fn tidy(judge: Judge, terms: &mut Terms, mut trace: Trace) -> Trace {
-    drop_idle_ends(judge, terms, &mut trace);
+pub(crate) fn tidy(judge: Judge, budget: &Budget, terms: &mut Terms, mut trace: Trace) -> Trace {
+    let mut replayed = 0;
+    let mut holds = |terms: &mut Terms, trace: &Trace| {
+        replayed += trace.events.len();
+        replayed <= MAX_REPLAYED_EVENTS
+            && budget.check(0).is_ok()
+            && judge.replay(terms, trace).is_ok()
+    };
+    // The last nodes of other runs go, as long as the attack does without them.
+    for run in 1..trace.runs.len() {
+        while let Some(last) = trace.events.iter().rposition(|event| event.run == run) {
+            let event = trace.events.remove(last);
+            if !holds(terms, &trace) {
+                trace.events.insert(last, event);
+                break;
+            }
+        }
+    }
     number_runs_by_appearance(terms, &mut trace);
-    let mut tries = MAX_REPLAYED_EVENTS / trace.events.len();
     for run in 0..trace.runs.len() {
         for variable in 0..trace.runs[run].values.len() {
+            if budget.check(0).is_err() {
+                return trace;
+            }
             for wanted in honest_values(judge, terms, &trace, run, variable) {
-                if tries == 0 {
-                    return trace;
-                }
-                tries -= 1;
                 let free = trace.runs[run].values[variable];
                 let mut plainer = trace.clone();
                 plainer.dishonest.retain(|&agent| agent != free);
                 let free = terms.shape(free);
                 plainer.map(terms, |_, leaf| (leaf == free).then_some(wanted));
-                if judge.replay(terms, &plainer).is_ok() {
+                if holds(terms, &plainer) {
                     trace = plainer;
                     break;
                 }
@@ -69,24 +84,6 @@ fn honest_values(
     found.retain(|&other| !terms.contains(other, value) && !is_made(other));
     found.dedup();
     found
-}
-
-/// Takes off the last nodes of other runs, as long as the attack does without them.
-fn drop_idle_ends(judge: Judge, terms: &mut Terms, trace: &mut Trace) {
-    let mut tries = MAX_REPLAYED_EVENTS / trace.events.len();
-    for run in 1..trace.runs.len() {
-        while let Some(last) = trace.events.iter().rposition(|event| event.run == run)
-            && trace.events[last].act != Act::Node(0)
-            && tries > 0
-        {
-            tries -= 1;
-            let event = trace.events.remove(last);
-            if judge.replay(terms, trace).is_err() {
-                trace.events.insert(last, event);
-                break;
-            }
-        }
-    }
 }
 
 /// Run 0 stays the claiming run. A run without events goes.

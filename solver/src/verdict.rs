@@ -35,15 +35,19 @@ impl Claim {
         {
             return Ruling::Attack(query, witness);
         }
-        let decisive = match (&self.logic, answer(self.query)) {
-            (Logic::Terrorist { hand_over, .. }, Answer::Safe { .. }) => {
-                return Ruling::HarmlessHelp(hand_over);
+        let mut decisive = self.query;
+        if let Logic::Terrorist { mafia, helps } = &self.logic {
+            // If no prover would help, it is as safe as it is against a mafia fraud.
+            decisive = *mafia;
+            for (again, hand_over) in helps {
+                match answer(*again) {
+                    Answer::Safe { .. } => return Ruling::HarmlessHelp(hand_over),
+                    Answer::Unknown(_) => decisive = *again,
+                    Answer::Attack(_) => {}
+                }
             }
-            // No prover would help, so it is as safe as it is against a mafia fraud.
-            (Logic::Terrorist { mafia, .. }, Answer::Attack(_)) => answer(*mafia),
-            (_, own) => own,
-        };
-        match decisive {
+        }
+        match answer(decisive) {
             Answer::Attack(witness) => Ruling::Attack(self.query, witness),
             &Answer::Safe { unbounded } => Ruling::Safe { unbounded },
             Answer::Unknown(unknown) => Ruling::Unknown(unknown),
@@ -53,10 +57,14 @@ impl Claim {
 
 impl Decider<'_> {
     pub(crate) fn outcomes(&self, claims: &Claims) -> Vec<Outcome> {
-        let is_moot = |query, answers: &[Answer]| {
-            let owner = claims.claims.iter().find(|claim| claim.query == query);
-            let implying = owner.and_then(Claim::implied_by);
-            implying.is_some_and(|(other, _)| matches!(answers[other], Answer::Attack(_)))
+        let mut implying = vec![None; claims.queries.len()];
+        for claim in &claims.claims {
+            for query in claim.own_queries() {
+                implying[query] = claim.implied_by().map(|(query, _)| query);
+            }
+        }
+        let is_moot = |query: usize, answers: &[Answer]| {
+            implying[query].is_some_and(|other| matches!(answers[other], Answer::Attack(_)))
         };
         let answers = self.decide_all(&claims.queries, is_moot);
         let mut outcomes: Vec<Outcome> = Vec::new();
@@ -105,7 +113,8 @@ impl Decider<'_> {
 
     fn found_attack(&self, claim: &Claim, query: &Query, witness: Witness) -> Verdict {
         let Witness { trace, mut terms } = witness;
-        let trace = tidy(self.judge(query, Collusion::Forbidden), &mut terms, trace);
+        let judge = self.judge(query, Collusion::Forbidden);
+        let trace = tidy(judge, &self.budget, &mut terms, trace);
         self.attack(claim, query, &mut terms, &trace, None)
     }
 
@@ -180,9 +189,10 @@ impl Decider<'_> {
     }
 
     fn exposure(&self, claim: &Claim) -> Option<Exposure> {
-        let Logic::Terrorist { hand_over, .. } = &claim.logic else {
+        let Logic::Terrorist { helps, .. } = &claim.logic else {
             return None;
         };
+        let (_, hand_over) = helps.first()?;
         let mut terms = self.projection.terms.clone();
         let exposed = hand_over.exposed(self.projection, &mut terms);
         let spell = |list: &[_]| self.speller().all(&terms, list);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Projection, claimed, peer_of};
 use crate::Step;
-use crate::narration::Narration;
+use crate::narration::{MAX_SUMMANDS, Narration};
 use crate::spelling::Speller;
 use crate::term::{Op, Shape, Term};
 
@@ -20,6 +20,11 @@ pub(crate) fn lint(
     projection: &mut Projection,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
+    if let Some(span) = projection.narration.excess_sum {
+        let message =
+            format!("the sums of this file have more than {MAX_SUMMANDS} summands in all");
+        diagnostics.push(Diagnostic::error("limit", span, message));
+    }
     let is_broken = diagnostics
         .iter()
         .any(|found| found.severity == Severity::Error);

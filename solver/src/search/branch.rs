@@ -9,6 +9,7 @@ use super::order::Vertex;
 use super::sources::{Clear, Spot, Walk};
 use super::state::{Goal, Span, Status, Want, Way};
 use super::{Flow, Search, Stop};
+use crate::Reason;
 use crate::query::Searcher;
 use crate::term::{Op, Shape, Term, TermList};
 
@@ -25,6 +26,16 @@ enum Sender {
 pub(super) struct Source {
     sender: Sender,
     spot: usize,
+}
+
+impl Source {
+    /// The run that it is in, unless that is yet to be added.
+    pub(super) fn run(self) -> Option<usize> {
+        match self.sender {
+            Sender::Run(run) => Some(run),
+            Sender::Given | Sender::New(_) => None,
+        }
+    }
 }
 
 pub(super) type SourceList = SmallVec<[Source; 8]>;
@@ -49,6 +60,8 @@ impl Search<'_> {
             if self.state.goals[index].1 != Status::Open {
                 continue;
             }
+            // In a large protocol, weighing one goal takes far longer than a look at the clock.
+            self.check_limits()?;
             let Some(cost) = self.cost(index) else {
                 waiting |= matches!(
                     self.state.goals[index].0,
@@ -82,7 +95,8 @@ impl Search<'_> {
                 self.skipped = true;
                 Ok(())
             }
-            None if self.keys == Keys::OnTrial => Err(Stop::KeyLost),
+            // A key is lost. How does not matter, only that the lemma is not proved.
+            None if self.keys == Keys::OnTrial => Err(Stop::Early(Reason::SkippedCase)),
             None => Err(Stop::Attack(Box::new(self.extract()))),
         }
     }
@@ -101,15 +115,27 @@ impl Search<'_> {
     fn cost(&mut self, goal: usize) -> Option<usize> {
         match self.state.goals[goal].0 {
             Goal::Equal(..) => Some(0),
-            Goal::Sum { .. } | Goal::Plain(_) => None,
+            Goal::Sum { .. } | Goal::Plain(_) | Goal::NotBefore { .. } => None,
             Goal::InTime { .. } => Some(3),
             Goal::Derive { term, .. } => {
                 let term = self.state.bindings.apply(term);
                 Some(self.ways_to_derive(term, self.need(term)))
             }
-            Goal::Within { variable, .. } => {
-                let value = self.state.bindings.apply(variable);
+            Goal::Within {
+                variable,
+                sum: None,
+                ..
+            } => {
+                let value = self.state.bindings.peek(variable);
                 self.state.bindings.as_open(value).is_none().then_some(0)
+            }
+            Goal::Within {
+                sum: Some(sum),
+                send,
+                ..
+            } => {
+                let value = self.state.without_known(sum, send);
+                (!self.state.has_open_summand(value)).then_some(0)
             }
             Goal::Span(ref span) => {
                 let span = span.pending.is_none().then(|| span.clone())?;
@@ -171,7 +197,7 @@ impl Search<'_> {
                 want,
             } => self.branch_within(variable, sum, send, &want),
             Goal::Span(span) => self.branch_span(&span),
-            Goal::Sum { .. } | Goal::Plain(_) => self.explore(),
+            Goal::Sum { .. } | Goal::Plain(_) | Goal::NotBefore { .. } => self.explore(),
             Goal::Know { term, by } => self.branch_open_sum(term, by),
         }
     }
@@ -190,7 +216,10 @@ impl Search<'_> {
             return Ok(());
         }
         let want = Want::Term { term, at };
-        let sources = self.sources_of(term, need);
+        let mut sources = self.sources_of(term, need);
+        let in_sum = |source: &Source| self.spot(*source).1.sum.is_some();
+        let is_masked = sources.iter().any(in_sum);
+        sources.retain(|source| !in_sum(source));
         let is_plain = |source: &Source| {
             let is_open = self
                 .state
@@ -210,10 +239,18 @@ impl Search<'_> {
                 true
             })?;
         }
+        // Which sums it takes is for the linear algebra to say, so they are one case here.
+        self.case(|search| {
+            search
+                .state
+                .set_status(goal, Status::Derived(Way::Unmasked));
+            search.state.add(Goal::Span(Span::new(term, at)));
+            is_masked
+        })?;
         self.branch_sources(&devious, &want, Some(goal))
     }
 
-    fn spot(&self, source: Source) -> &(usize, Spot) {
+    pub(super) fn spot(&self, source: Source) -> &(usize, Spot) {
         let instance = match source.sender {
             Sender::Given => &self.sources.given,
             Sender::Run(run) => &*self.state.runs[run].instance,
@@ -313,7 +350,8 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Goes on into the value that a variable has got.
+    /// Goes on into the value that a variable has got. In a sum it takes all variables together,
+    /// since a role that never splits `x ^ y` gives neither a value of its own.
     fn branch_within(
         &mut self,
         variable: Term,
@@ -321,13 +359,18 @@ impl Search<'_> {
         send: Vertex,
         want: &Want,
     ) -> Flow {
-        let value = self.state.bindings.apply(variable);
+        let values = match sum {
+            Some(sum) => self.state.summands_from_variables(sum, send),
+            None => TermList::from_slice(&[self.state.bindings.apply(variable)]),
+        };
         let mut walk = Walk {
             terms: self.terms(),
             clear: &Clear::default(),
             spots: Vec::new(),
         };
-        walk.visit(value, sum, &TermList::new());
+        for value in values {
+            walk.visit(value, sum, &TermList::new());
+        }
         for spot in walk.spots {
             if self.may_hold(&spot, want.term(), Need::Any, true) {
                 self.take(&spot, want, |_| Some(send))?;

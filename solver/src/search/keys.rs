@@ -6,8 +6,11 @@
 
 use super::bindings::Honesty;
 use super::state::Goal;
-use super::{Flow, Search, Stop};
+use super::{Flow, Search};
 use crate::term::{Op, Shape, Sort, Unary};
+
+/// The most steps to spend on the lemma at one bound. The claim may well be easier.
+const MAX_TRIAL_STEPS: u64 = 30_000;
 
 /// What is known of the long-term keys of honest agents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,14 +30,17 @@ impl Search<'_> {
             return Ok(());
         }
         (self.keys, self.met_bound, self.skipped) = (Keys::OnTrial, false, false);
+        let allowed = self.budget.max_steps;
+        self.budget.max_steps = allowed.min(self.steps + MAX_TRIAL_STEPS);
         let mut trials = [1, 2].into_iter();
         let trial = trials.try_for_each(|holders| self.attempt(|s| s.try_first_key(holders)));
+        self.budget.max_steps = allowed;
+        self.check_limits()?;
         self.keys = match trial {
             Ok(()) if self.skipped => Keys::AtRisk,
             Ok(()) if self.met_bound => Keys::KeptWithinBound,
             Ok(()) => Keys::Kept,
-            Err(Stop::KeyLost) => Keys::AtRisk,
-            Err(stop) => return Err(stop),
+            Err(_) => Keys::AtRisk,
         };
         Ok(())
     }

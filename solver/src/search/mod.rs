@@ -9,6 +9,7 @@ mod bindings;
 mod branch;
 mod extract;
 mod keys;
+mod open_sum;
 mod order;
 mod settle;
 mod sources;
@@ -41,8 +42,6 @@ const MAX_GOALS: usize = 1 << 19;
 #[derive(Debug)]
 enum Stop {
     Attack(Box<Trace>),
-    /// While keys are on trial, the attacker gets one.
-    KeyLost,
     Early(Reason),
 }
 
@@ -117,7 +116,6 @@ impl Searcher for Search<'_> {
         match flow {
             Err(Stop::Attack(trace)) => Finding::Attack(*trace),
             Err(Stop::Early(reason)) => Finding::Stopped(reason),
-            Err(Stop::KeyLost) => Finding::Incomplete,
             Ok(()) if self.terms().is_full() => Finding::Stopped(Reason::Memory),
             Ok(()) if self.skipped => Finding::Incomplete,
             Ok(()) if self.met_bound => Finding::Bounded,
@@ -176,10 +174,7 @@ impl Search<'_> {
     /// Searches every attack that extends the present state.
     fn explore(&mut self) -> Flow {
         self.steps += 1;
-        // In a large state one step costs far more than a look at the clock.
-        if self.steps.is_multiple_of(32) || self.state.goals.len() > 256 {
-            self.check_limits()?;
-        }
+        self.check_limits()?;
         if !self.settle() {
             return Ok(());
         }

@@ -17,6 +17,7 @@ impl Search<'_> {
             && self.merge_sums()
             && self.simplify_goals()
             && self.chains_are_useful()
+            && self.state.keeps_delays()
             && (self.keys == Keys::OnTrial || (self.window_is_possible() && !self.has_partner()))
     }
 

@@ -164,12 +164,13 @@ impl Sources {
         let sent = sources.spots.iter().flatten().chain(&sources.given.spots);
         let hidden = sent.filter(|(_, spot)| spot.sum.is_some() || !spot.locks.is_empty());
         let mut carried: Vec<Term> = hidden.map(|(_, spot)| spot.term).collect();
-        let nodes = projection.roles.iter().flat_map(|role| &role.nodes);
-        for term in nodes
-            .filter(|node| node.is_receive())
-            .flat_map(|n| n.terms())
-        {
-            let spots = spots(terms, term, &nothing);
+        for role in &projection.roles {
+            // A mask may be a variable at first, and show its shape only in a later equation.
+            let receives = role.nodes.iter().filter(|node| node.is_receive());
+            let received = receives.flat_map(|node| node.terms());
+            let spots: Vec<Spot> = received
+                .flat_map(|term| spots(terms, term, &nothing))
+                .collect();
             if spots.iter().any(|spot| spot.sum.is_some()) {
                 carried.extend(spots.iter().map(|spot| spot.term));
             }

@@ -1,11 +1,12 @@
 //! Goals that are sums: deduction by linear algebra over GF(2), with variables.
 
-use super::branch::Need;
+use super::branch::{Need, SourceList};
 use super::order::Vertex;
+use super::sources::Spot;
 use super::state::{Goal, Span, Status, Want};
 use super::{Flow, Search};
 use crate::query::Searcher;
-use crate::term::{Sort, Term, add_sorted};
+use crate::term::{Shape, Term, add_sorted};
 
 /// Rows in reduced echelon form: each starts with its pivot, which no other row has.
 #[derive(Debug, Default)]
@@ -111,6 +112,30 @@ impl Search<'_> {
         is_new
     }
 
+    /// The spots that may give a new row with this summand.
+    fn new_sums_with(&mut self, summand: Term, by: Vertex, echelon: &Echelon) -> SourceList {
+        let mut sources = self.sources_of(summand, Need::Indirect);
+        sources.retain(|&mut source| {
+            let (node, Spot { term, sum, .. }) = *self.spot(source);
+            if source
+                .run()
+                .is_some_and(|run| self.state.is_delayed(run, node, by))
+            {
+                return false;
+            }
+            let bindings = &self.state.bindings;
+            // The value of a variable may hold further sums.
+            let is_leaf = bindings.as_open(term).is_none()
+                || matches!(
+                    bindings.terms.shape(bindings.peek(term)),
+                    Shape::Fresh(..) | Shape::Unary(..)
+                );
+            sum.filter(|_| is_leaf)
+                .is_none_or(|sum| !echelon.reduce(&self.summands(sum)).is_empty())
+        });
+        sources
+    }
+
     /// A set of summands that meets the target oddly and every row evenly, with roughly the number
     /// of cases that it leads to. Of the sets at hand it is the one with the fewest.
     pub(super) fn separator(&mut self, span: &Span) -> (Vec<Term>, usize) {
@@ -123,8 +148,9 @@ impl Search<'_> {
                 if self.has_before(summand, span.by) {
                     return (vec![summand], 1);
                 }
-                let in_sums = self.weigh(&self.sources_of(summand, Need::Indirect));
-                cases += usize::from(self.ways_to_derive(summand, Need::Plain) > 0) + in_sums;
+                let in_sums = self.new_sums_with(summand, span.by, &echelon);
+                cases += usize::from(self.ways_to_derive(summand, Need::Plain) > 0);
+                cases += self.weigh(&in_sums);
             }
             if cases < best.1 {
                 best = (separator, cases);
@@ -139,7 +165,8 @@ impl Search<'_> {
     /// comes out of a message, and has one of the summands that the attacker did not put there.
     pub(super) fn branch_span(&mut self, span: &Span) -> Flow {
         let (separator, _) = self.separator(span);
-        let rows = self.echelon(span).rows;
+        let echelon = self.echelon(span);
+        let rows = echelon.rows.clone();
         let mut others: Vec<Term> = rows.iter().flatten().copied().collect();
         others.extend(self.summands(span.target));
         others.sort_unstable();
@@ -169,62 +196,42 @@ impl Search<'_> {
         }
 
         for &summand in &separator {
+            self.branch_on_time(summand, span, &echelon)?;
+        }
+        for &summand in &separator {
             for &other in &others {
                 self.unified(summand, other, |search| {
                     search.state.add(Goal::Span(span.clone()));
                     true
                 })?;
             }
-            let sources = self.sources_of(summand, Need::Indirect);
+            let sources = self.new_sums_with(summand, span.by, &echelon);
             let span = span.clone();
             self.branch_sources(&sources, &Want::Summand { summand, span }, None)?;
         }
         Ok(())
     }
 
-    /// An open variable among the summands that occurs in no other summand.
-    pub(super) fn pivot(&self, sum: Term) -> Option<Term> {
-        let bindings = &self.state.bindings;
-        let summands = bindings.terms.summands(sum);
-        summands.iter().copied().rev().find(|&variable| {
-            let hides =
-                |&other: &Term| other != variable && bindings.terms.contains(other, variable);
-            bindings.as_open(variable).is_some() && !summands.iter().any(hides)
-        })
-    }
-
-    /// A sum with an open variable `x` among its summands. Either the attacker can derive `x` in
-    /// time, and `x` drops out. Or it cannot; then every goal that supplies `x` is later, and the
-    /// whole sum becomes the variable in place of `x`.
-    pub(super) fn branch_open_sum(&mut self, term: Term, by: Vertex) -> Flow {
-        let sum = self.state.bindings.apply(term);
-        let pivot = self.pivot(sum);
-        // With `x` also inside another summand, the second case cannot be written down.
-        self.skipped |= pivot.is_none();
-        let mut summands = self.summands(sum).into_iter();
-        let any_open = || summands.find(|&summand| self.state.bindings.as_open(summand).is_some());
-        let Some(variable) = pivot.or_else(any_open) else {
-            return Ok(());
-        };
-        let rest = self.terms().sum([sum, variable]);
-        let supplied = self.state.supplied_at(variable);
-        if pivot.is_none() || !supplied.is_empty() {
-            self.case(|search| {
-                search.state.know(variable, by);
-                search.state.know(rest, by);
-                true
-            })?;
+    /// A send that has the summand in an open sum is either in time, and the sum a row for free, or
+    /// it is not. From then on it is not, so that each set of sends is tried in one order only.
+    fn branch_on_time(&mut self, summand: Term, span: &Span, echelon: &Echelon) -> Flow {
+        for source in self.new_sums_with(summand, span.by, echelon) {
+            let (node, spot) = self.spot(source).clone();
+            let is_sure = spot.sum.is_some()
+                && spot.locks.is_empty()
+                && self.state.bindings.apply(spot.term) == summand;
+            let (Some(run), by) = (source.run().filter(|_| is_sure), span.by) else {
+                continue;
+            };
+            if !self.state.is_before(run, node, by) {
+                self.case(|search| {
+                    let send = search.reach(run, node);
+                    search.state.add(Goal::Span(span.clone()));
+                    search.state.order.precede(send, by)
+                })?;
+                self.state.note(Goal::NotBefore { run, node, by });
+            }
         }
-        let Some(var) = pivot.and_then(|pivot| self.state.bindings.as_open(pivot)) else {
-            return Ok(());
-        };
-        self.case(|search| {
-            let state = &mut search.state;
-            let whole = state.bindings.new_variable(Sort::Any);
-            let value = state.bindings.terms.sum([whole, rest]);
-            state.know(whole, by);
-            state.bindings.bind(var, value)
-                && supplied.iter().all(|&later| state.order.precede(by, later))
-        })
+        Ok(())
     }
 }

@@ -9,7 +9,7 @@ use dbp_syntax::RoleId;
 use super::bindings::{Bindings, BindingsMark};
 use super::order::{Order, OrderMark, Vertex};
 use super::sources::Instance;
-use crate::term::Term;
+use crate::term::{Term, TermList};
 
 /// The attacker can derive `target`, a sum without open variables among its summands, before `by`.
 #[derive(Clone, Debug)]
@@ -87,6 +87,12 @@ pub(super) enum Goal {
     /// No task, but a fact: the attacker first makes this term itself, or finds it as a whole
     /// field that is no variable.
     Plain(Term),
+    /// No task, but a fact: a run does not pass this node before `by`.
+    NotBefore {
+        run: usize,
+        node: usize,
+        by: Vertex,
+    },
     /// A late check of a run.
     Equal(Term, Term),
     /// A receive in the window that opens at `request` keeps to the hijacking rule.
@@ -104,6 +110,8 @@ pub(super) enum Way {
     Own,
     /// It takes it out of this send.
     From(Vertex),
+    /// It takes it out of a sum that some role sends.
+    Unmasked,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -220,6 +228,28 @@ impl State {
         vertex
     }
 
+    /// Whether a run has passed a node, and before a given moment.
+    pub(super) fn is_before(&mut self, run: usize, node: usize, by: Vertex) -> bool {
+        let vertex = self.runs[run].nodes.get(node);
+        vertex.is_some_and(|&vertex| self.order.reaches(vertex, by))
+    }
+
+    /// Whether the `NotBefore` facts hold.
+    pub(super) fn keeps_delays(&mut self) -> bool {
+        (0..self.goals.len()).all(|index| match self.goals[index].0 {
+            Goal::NotBefore { run, node, by } => !self.is_before(run, node, by),
+            _ => true,
+        })
+    }
+
+    /// Whether a `NotBefore` fact keeps a run from passing a node before a moment.
+    pub(super) fn is_delayed(&mut self, sender: usize, send: usize, moment: Vertex) -> bool {
+        self.goals.iter().any(|(goal, _)| {
+            matches!(*goal, Goal::NotBefore { run, node, by }
+                if run == sender && node <= send && self.order.reaches(moment, by))
+        })
+    }
+
     /// The deadlines of the simple goals on a free variable: the attacker supplies its value.
     pub(super) fn supplied_at(&mut self, variable: Term) -> Vec<Vertex> {
         let simple = self.goals.iter().filter_map(|goal| match *goal {
@@ -244,6 +274,20 @@ impl State {
             !supplied && !self.bindings.terms.is_public(summand)
         });
         self.bindings.terms.sum(summands)
+    }
+
+    /// The summands that a sum has got from its open variables, less those that the attacker
+    /// supplies by `deadline`.
+    pub(super) fn summands_from_variables(&mut self, sum: Term, deadline: Vertex) -> TermList {
+        let value = self.without_known(sum, deadline);
+        let mut summands = self.bindings.terms.summands(value);
+        for written in self.bindings.terms.summands(sum) {
+            if self.bindings.as_open(written).is_none() {
+                let written = self.bindings.apply(written);
+                summands.retain(|summand| *summand != written);
+            }
+        }
+        summands
     }
 
     pub(super) fn has_open_summand(&self, sum: Term) -> bool {

@@ -8,7 +8,7 @@ use crate::knowledge::{Holder, Knowledge, Proof};
 use crate::projection::Projection;
 use crate::term::{Op, Shape, Term, TermList, Terms};
 use crate::trace::{Act, Trace};
-use crate::{Channel, Place, Rule, Step};
+use crate::{Channel, Place, Rule, Step, stack};
 
 /// Where the parties stand, and where the windows are.
 #[derive(Clone, Debug)]
@@ -350,7 +350,8 @@ impl Planner<'_> {
         let inputs = premises
             .iter()
             .filter_map(|&premise| self.derive(party, premise, at));
-        let after: Vec<usize> = inputs.collect();
+        // A chain of keys can be far longer than any term is deep.
+        let after: Vec<usize> = stack::with_room(|| inputs.collect());
         // Work that can be done before the Request is not charged to the window.
         let phases = after.iter().map(|&work| self.plan.works[work].phase);
         let work = self.push(Work {

@@ -1,5 +1,6 @@
 //! The solver, through its public interface. `docs/algorithm.md` says how to run a long campaign.
 
+mod classics;
 mod generate;
 mod ground;
 mod projection;

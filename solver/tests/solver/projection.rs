@@ -85,6 +85,21 @@ fn a_broken_message_causes_no_error_in_those_that_rely_on_it() {
 }
 
 #[test]
+fn sums_beyond_the_limit_are_refused() {
+    let file = |count| {
+        let lets: String = (1..=count)
+            .map(|n| format!("let x{n} = nv ^ {n}; "))
+            .collect();
+        format!("{lets}let c = P ^ V; V -> P: nv; claim V: secret nv")
+    };
+    assert!(diagnostics(&file(2047)).is_empty());
+    assert_eq!(
+        diagnostics(&file(2048)),
+        ["limit at P ^ V: the sums of this file have more than 4096 summands in all"]
+    );
+}
+
+#[test]
 fn a_commitment_is_opaque_until_it_is_opened() {
     let verifier = valid(&library_text("brands-chaum")).strand(RoleId(0));
     let [commit, _, response, opening] = &verifier.nodes[..] else {

@@ -151,6 +151,57 @@ fn a_run_that_adds_a_known_value_to_a_hidden_one_is_an_oracle() {
 }
 
 #[test]
+fn a_run_that_takes_a_mask_off_later_is_an_oracle_for_the_mask() {
+    let oracle = "V -> P: k ^ mac(sh(V, P), d); V -> P: d; P -> V: k; fresh V: e; V -> P: e";
+    let round = "timed {; V -> P: c; P -> V: h(c, mac(sh(V, P), e)); }";
+    expect(&format!("check mafia; {oracle}; {round}"), "attack/3");
+    expect(
+        &format!("{oracle}, senc(c, mac(sh(V, P), e)); claim V: secret c"),
+        "attack/3",
+    );
+    // Here the mask is a long-term key, which the lemma on keys must not take for secret.
+    let body = "V -> P: k ^ (d, sh(V, P)); V -> P: d; P -> V: k; claim P: secret sh(V, P)";
+    expect(body, "attack/1");
+}
+
+#[test]
+fn a_role_may_forward_a_sum_that_it_cannot_split() {
+    let body =
+        "V -> P: senc(c ^ d, sh(V, P)); P -> V: c ^ d; claim V: secret c; claim V: secret c ^ d";
+    expect(body, "safe attack/2");
+    expect(&format!("matching typed; {body}"), "safe attack/2");
+}
+
+#[test]
+fn a_prover_hands_over_no_more_than_it_must_in_whatever_order_the_fields_are() {
+    let terrorist = |request: &str, response: &str| {
+        let start = "check terrorist; V -> P: d; P -> V: senc((d, n), sh(V, P))";
+        expect(
+            &format!("{start}; timed {{; V -> P: {request}; P -> V: {response}; }}"),
+            "attack/2",
+        );
+    };
+    terrorist("senc(c, sh(V, P)), V, c", "h(c, n)");
+    terrorist("c, V, P, mac(sh(V, P), c)", "h(mac(sh(V, P), c), n)");
+    terrorist("senc(c, sh(V, P)), senc(c, n)", "h(c, n)");
+    terrorist("senc(c, n), senc(c, sh(V, P))", "h(c, n)");
+    // Of two ways that need no long-term key, only the second is harmless.
+    terrorist("senc(c, h(sh(V, P))), senc(c, n)", "c");
+}
+
+#[test]
+fn a_helper_stands_in_only_for_the_sends_that_the_response_waits_for() {
+    let block = |aside: &str| {
+        format!(
+            "roles S; check terrorist; V -> P: d; P -> V: senc((d, n), sh(V, P)); \
+             timed {{; V -> P: c; P -> S: sign(1, sk(P)), h(sh(V, P), c); {aside}P -> V: h(c, n); }}"
+        )
+    };
+    expect(&block(""), "attack/3");
+    expect(&block("S -> V: S; "), "safe");
+}
+
+#[test]
 fn a_key_that_is_a_sum_cannot_open_its_own_ciphertext() {
     expect("V -> P: senc((c ^ d, k), c ^ d); claim V: secret k", "safe");
     expect(

@@ -124,8 +124,9 @@ struct Hunt {
 
 impl Hunt {
     fn explore(&mut self, world: &World) -> bool {
+        self.effort = self.effort.saturating_sub(3);
         let is_agreement = world.outcome.property == Property::Agree;
-        if world.is_attack() || (world.next(0).is_none() && is_agreement) {
+        if self.effort == 0 || world.is_attack() || (world.next(0).is_none() && is_agreement) {
             return world.is_attack();
         }
         let able =

@@ -1,13 +1,17 @@
 //! Terrorist fraud: what a far prover must hand over so that a near helper can answer for it.
 
-use dbp_syntax::{Protocol, RoleId};
-use rustc_hash::FxHashSet;
+mod needs;
 
-use crate::Step;
-use crate::knowledge::{Holder, Knowledge, Proof};
+use dbp_syntax::{Protocol, RoleId};
+
+use self::needs::Round;
+use crate::knowledge::{Holder, Knowledge};
 use crate::projection::Projection;
-use crate::term::{Op, Shape, Term, Terms, Unary, add_sorted};
+use crate::term::{Op, Shape, Term, Terms, Unary};
 use crate::trace::{Act, Trace, TraceEvent};
+
+/// The most hand-overs to try for one claim.
+const MAX_HAND_OVERS: usize = 8;
 
 /// The help for one round, in terms of the narration.
 #[derive(Debug, Default)]
@@ -27,47 +31,51 @@ pub(crate) struct HandOver {
 }
 
 impl HandOver {
-    /// Adds to the terms of `projection`, since a hand-over may be a sum that no message has.
-    pub(crate) fn new(protocol: &Protocol, projection: &mut Projection, rounds: &[usize]) -> Self {
+    /// One or more: a prover may have several ways to its answer, none of which needs all that
+    /// another does. Adds to the terms of `projection`, since it may hand over a new sum.
+    pub(crate) fn all(
+        protocol: &Protocol,
+        projection: &mut Projection,
+        rounds: &[usize],
+    ) -> Vec<Self> {
+        let mut eavesdropper = Listener::new();
+        let mut plans: Vec<Vec<Vec<Term>>> = vec![Vec::new()];
+        for &round in rounds {
+            eavesdropper.listen(protocol, projection, round);
+            let round = Round::new(protocol, round);
+            let choices = round.hand_overs(projection, &mut eavesdropper.knowledge, MAX_HAND_OVERS);
+            let longer = choices.iter().flat_map(|items| {
+                plans
+                    .iter()
+                    .map(move |plan| [plan, std::slice::from_ref(items)].concat())
+            });
+            plans = longer.take(MAX_HAND_OVERS).collect();
+        }
+        let sorted = |plan| Self::new(protocol, projection, rounds, plan);
+        plans.into_iter().map(sorted).collect()
+    }
+
+    /// Sorts the items of each round into those that the helper picks, and those that it is given.
+    fn new(
+        protocol: &Protocol,
+        projection: &mut Projection,
+        rounds: &[usize],
+        plan: Vec<Vec<Term>>,
+    ) -> Self {
         let request = &protocol.messages[protocol.timed[rounds[0]].request.0];
         let (verifier, prover) = (request.from, request.to);
-        let (terms, role) = (&mut projection.terms, &projection.roles[prover.0]);
-        let narration = &projection.narration;
-        let mut helper = Knowledge::new(Holder::Attacker(Vec::new()));
-        let (mut heard, mut helps) = (0, Vec::new());
-        for &round in rounds {
-            let timed = &protocol.timed[round];
-            let window = timed.request..=timed.response;
-            let mut needs = Needs {
-                knowledge: &role.knowledge,
-                before: role.node_of(timed.request).unwrap_or(0),
-                seen: FxHashSet::default(),
-                items: Vec::new(),
-            };
-            for node in &role.nodes {
-                if matches!(node.step, Step::Send(message) if window.contains(&message)) {
-                    needs.visit(terms, node.meaning);
-                }
-            }
-
-            for &message in &narration.messages[heard..timed.request.0] {
-                helper.learn(terms, message);
-            }
-            heard = timed.request.0;
-            for (leak, &term) in protocol.leaks.iter().zip(&narration.leaks) {
-                if leak.after <= heard {
-                    helper.learn(terms, term);
-                }
-            }
-            let is_new = |item: &Term| match terms.shape(*item) {
+        let mut helper = Listener::new();
+        let helps = rounds.iter().zip(plan).map(|(&round, items)| {
+            helper.listen(protocol, projection, round);
+            let request = projection.roles[prover.0].node_of(protocol.timed[round].request);
+            let is_new = |item: &Term| match projection.terms.shape(*item) {
                 Shape::Fresh(id, _) => {
-                    protocol.fresh[id.0].owner == prover
-                        && projection.first_use[id.0] > Some(needs.before)
+                    protocol.fresh[id.0].owner == prover && projection.first_use[id.0] > request
                 }
                 _ => false,
             };
-            let (adopted, mut shared): (Vec<Term>, _) =
-                needs.items.iter().copied().partition(is_new);
+            let (adopted, mut shared): (Vec<Term>, Vec<Term>) = items.into_iter().partition(is_new);
+            let (helper, terms) = (&mut helper.knowledge, &mut projection.terms);
             for &value in &adopted {
                 helper.learn(terms, value);
             }
@@ -75,16 +83,16 @@ impl HandOver {
             for &item in &shared {
                 helper.learn(terms, item);
             }
-            helps.push(Help {
+            Help {
                 round,
                 shared,
                 adopted,
-            });
-        }
+            }
+        });
         Self {
             verifier,
             prover,
-            rounds: helps,
+            rounds: helps.collect(),
         }
     }
 
@@ -156,7 +164,13 @@ impl HandOver {
                 node.and_then(|node| trace.position(0, node)).unwrap_or(0)
             };
             let (open, close) = (position(timed.request), position(timed.response));
-            trace.events[open..=close].sort_by_key(|event| event.run == run);
+            let round = Round::new(protocol, help.round);
+            let mut events = std::mem::take(&mut trace.events);
+            events[open..=close].sort_by_key(|&event| {
+                let (role, node) = (trace.runs[event.run].role, trace.node(projection, event));
+                node.is_some_and(|node| round.can_wait(role, node.span))
+            });
+            trace.events = events;
             let shared = help.shared.iter().map(|&item| TraceEvent {
                 run,
                 act: Act::HandOver(trace.honest_value(protocol, terms, item)),
@@ -179,64 +193,28 @@ impl HandOver {
     }
 }
 
-/// Finds the largest terms that the prover has before a Request and uses in answering it.
-struct Needs<'a> {
-    knowledge: &'a Knowledge,
-    /// The prover's moment just before the Request.
-    before: usize,
-    seen: FxHashSet<Term>,
-    items: Vec<Term>,
+/// Someone who hears the narration, up to one Request after another.
+struct Listener {
+    knowledge: Knowledge,
+    heard: usize,
 }
 
-impl Needs<'_> {
-    fn is_early(&self, term: Term) -> bool {
-        self.knowledge.had(term, self.before)
-    }
-
-    fn visit(&mut self, terms: &mut Terms, term: Term) {
-        if self.is_early(term) {
-            return self.add(terms, term);
-        }
-        if !self.seen.insert(term) {
-            return;
-        }
-        let mut premises = self.knowledge.premises(terms, term).into_vec();
-        if let Some(Proof::Xor(_)) = self.knowledge.proof(term) {
-            // Masks that the prover takes off and puts on need be handed over only as their sum.
-            let (early, late) = self
-                .operands(term)
-                .into_iter()
-                .partition(|&t| self.is_early(t));
-            let early: Vec<Term> = early;
-            let mask = terms.sum(early);
-            self.add(terms, mask);
-            premises = late;
-        }
-        for premise in premises {
-            self.visit(terms, premise);
+impl Listener {
+    fn new() -> Self {
+        Self {
+            knowledge: Knowledge::new(Holder::Attacker(Vec::new())),
+            heard: 0,
         }
     }
 
-    /// The terms, in ascending order, that nested exclusive ors after the Request add up.
-    fn operands(&self, term: Term) -> Vec<Term> {
-        let mut operands = vec![term];
-        let nested = |&term: &Term| match self.knowledge.proof(term) {
-            Some(Proof::Xor(parts)) if !self.is_early(term) => Some((term, parts)),
-            _ => None,
-        };
-        while let Some((sum, parts)) = operands.iter().find_map(nested) {
-            operands = add_sorted(&add_sorted(&operands, &[sum]), parts);
+    fn listen(&mut self, protocol: &Protocol, projection: &mut Projection, round: usize) {
+        let (narration, request) = (&projection.narration, protocol.timed[round].request.0);
+        let leaks = protocol.leaks.iter().zip(&narration.leaks);
+        let leaks = leaks.filter(|(leak, _)| (self.heard..=request).contains(&leak.after));
+        let messages = narration.messages[self.heard..request].iter();
+        for &term in messages.chain(leaks.map(|(_, term)| term)) {
+            self.knowledge.learn(&mut projection.terms, term);
         }
-        operands
-    }
-
-    fn add(&mut self, terms: &mut Terms, term: Term) {
-        let term = terms.without_public(term);
-        if let Shape::Binary(Op::Pair, left, right) = terms.shape(term) {
-            self.add(terms, left);
-            self.add(terms, right);
-        } else if term != Term::ZERO && self.seen.insert(term) {
-            self.items.push(term);
-        }
+        self.heard = request;
     }
 }
