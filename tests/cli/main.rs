@@ -10,4 +10,5 @@ mod inputs;
 mod json;
 mod library;
 mod manual;
+mod repair;
 mod reports;
