@@ -37,7 +37,6 @@ pub(crate) struct Finished {
     pub(crate) stdout: String,
 }
 
-#[expect(clippy::zombie_processes, reason = "`wait4` reaps it")]
 pub(crate) fn run(command: &mut Command) -> Finished {
     command
         .stdin(Stdio::null())
