@@ -100,7 +100,7 @@ fn repair() {
             });
             let title = found
                 .first()
-                .map(|best| dbp_report::repair_title(model.protocol(), best));
+                .map(|best| dbp_report::repair_label(model.protocol(), &outcomes, best));
             let title = title.map_or("none".into(), |title| title.to_string());
             println!(
                 "{name:18}{:10}{ms:7.1} ms  {title}",

@@ -1,3 +1,4 @@
+# shellcheck shell=bash
 # What both editors' test scripts need: system packages, pinned tools and the server. Source it from bash.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)

@@ -54,11 +54,6 @@ impl Checked {
         Self { outcomes, ..self }
     }
 
-    /// The text.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
     /// The lines of the text.
     pub fn lines(&self) -> &LineIndex {
         &self.lines

@@ -110,7 +110,7 @@ impl fmt::Display for Prose {
 }
 
 /// Text that Markdown shows as it is, within a line. It makes no link, not even of a bare address.
-pub fn escape_markdown(text: &str) -> String {
+fn escape_markdown(text: &str) -> String {
     let text = inert(text);
     let mut escaped = String::new();
     for (at, c) in text.char_indices() {

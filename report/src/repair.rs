@@ -8,8 +8,62 @@ use crate::text::count;
 use crate::units::duration;
 use crate::verdict::Claim;
 
+/// A repair in one line, for a menu: what it does, what it fixes, and what the prover pays.
+pub fn repair_label(protocol: &Protocol, outcomes: &[Outcome], repair: &Repair) -> Prose {
+    let cost = match repair.added_work_ns {
+        _ if protocol.timed.is_empty() => String::new(),
+        ns if ns > 0.0 => format!("; prover's time +{}", added_work(repair)),
+        _ => "; prover's time unchanged".to_owned(),
+    };
+    let fixes = fixed_keywords(outcomes, repair).join(", ");
+    prose![
+        repair_title(protocol, repair),
+        format!(" (fixes {fixes}{cost})")
+    ]
+}
+
+/// Each repair once, although it may be found for several attacks.
+pub(crate) fn distinct(searches: &[(usize, Repairs)]) -> Vec<&Repair> {
+    let mut repairs: Vec<&Repair> = Vec::new();
+    for repair in searches.iter().flat_map(|(_, search)| &search.found) {
+        if repairs.iter().all(|other| other.text != repair.text) {
+            repairs.push(repair);
+        }
+    }
+    repairs
+}
+
+/// The kinds of claim that a repair makes safe, each once.
+pub(crate) fn fixed_keywords(outcomes: &[Outcome], repair: &Repair) -> Vec<&'static str> {
+    let mut keywords = Vec::new();
+    for outcome in repair.fixes.iter().filter_map(|&claim| outcomes.get(claim)) {
+        if !keywords.contains(&outcome.property.keyword()) {
+            keywords.push(outcome.property.keyword());
+        }
+    }
+    keywords
+}
+
 /// What a repair does, as a command: ``Add `B` to the ciphertext in message 2``.
-pub fn repair_title(protocol: &Protocol, repair: &Repair) -> Prose {
+pub(crate) fn repair_title(protocol: &Protocol, repair: &Repair) -> Prose {
+    if let [
+        Change::Add { term, to },
+        Change::Add {
+            term: other,
+            to: same,
+        },
+    ] = &repair.changes[..]
+        && to == same
+    {
+        return prose![
+            "Add ",
+            code(term),
+            " and ",
+            code(other),
+            " to ",
+            place(protocol, to)
+        ];
+    }
     let changes = repair.changes.iter().map(|change| match change {
         Change::Add { term, to } => prose!["add ", code(term), " to ", place(protocol, to)],
         Change::Tag { tag, on } => prose!["tag ", place(protocol, on), " with ", code(tag)],
@@ -26,8 +80,16 @@ pub fn repair_title(protocol: &Protocol, repair: &Repair) -> Prose {
     list(changes).capitalised()
 }
 
+fn added_work(repair: &Repair) -> String {
+    let time = duration(repair.added_work_ns);
+    match repair.adds_cryptography_in_window {
+        true => format!("{time} of cryptography"),
+        false => time,
+    }
+}
+
 /// What a repair achieves, and what it adds to the prover's time, as a sentence.
-pub fn repair_effect(protocol: &Protocol, outcomes: &[Outcome], repair: &Repair) -> Prose {
+pub(crate) fn repair_effect(protocol: &Protocol, outcomes: &[Outcome], repair: &Repair) -> Prose {
     let cost = match (repair.added_work_ns > 0.0, repair.added_flight_ns > 0.0) {
         _ if protocol.timed.is_empty() => String::new(),
         (false, false) => "; adds nothing to the prover's time".to_owned(),
@@ -36,13 +98,8 @@ pub fn repair_effect(protocol: &Protocol, outcomes: &[Outcome], repair: &Repair)
             duration(repair.added_flight_ns)
         ),
         (true, _) => format!(
-            "; adds {} {}to the prover's time, and {} to the time of flight",
-            duration(repair.added_work_ns),
-            if repair.adds_cryptography_in_window {
-                "of cryptography "
-            } else {
-                ""
-            },
+            "; adds {} to the prover's time, and {} to the time of flight",
+            added_work(repair),
             duration(repair.added_flight_ns)
         ),
     };

@@ -26,7 +26,7 @@ pub struct Model {
     protocol: Protocol,
     diagnostics: Vec<Diagnostic>,
     pub(crate) projection: Projection,
-    /// None if the text has errors.
+    /// Empty if the text has errors.
     pub(crate) claims: Claims,
 }
 

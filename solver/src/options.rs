@@ -50,7 +50,7 @@ impl Cancel {
     }
 
     /// Whether it has been asked to.
-    pub fn is_cancelled(&self) -> bool {
+    pub(crate) fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
 }

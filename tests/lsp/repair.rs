@@ -26,11 +26,10 @@ fn the_best_repair_is_one_insertion_that_clears_the_attack() {
     let text = library::protocol("p3-no-nonce").replace("nv)\n", "nv) // Closes.\n");
     let mut editor = patient(&text);
     let fix = quick_fixes(&mut editor, "P -|> V: nv").remove(0);
-    assert!(
-        words(&fix["title"]).starts_with("Add `np` to the MAC"),
-        "{fix}"
+    assert_eq!(
+        fix["title"],
+        "Add `np` to the MAC in message 4 (fixes mafia; prover's time unchanged)"
     );
-    assert!(words(&fix["title"]).contains("prover's time"), "{fix}");
     assert_eq!(fix["isPreferred"], true);
     assert_eq!(fix["diagnostics"][0], editor.diagnostics()[0]);
     editor.apply(&fix["edit"]);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use dbp_report::{no_repair, repair_effect, repair_title};
+use dbp_report::{no_repair, repair_label};
 use dbp_solver::{Outcome, Repair};
 use dbp_syntax::Span;
 use futures::future::join_all;
@@ -70,8 +70,7 @@ pub(crate) fn tell(results: &Results, outcome: &Outcome, search: &Search) -> Str
 }
 
 fn title(results: &Results, repair: &Repair) -> String {
-    let effect = repair_effect(results.protocol(), results.outcomes(), repair);
-    format!("{}. {effect}", repair_title(results.protocol(), repair))
+    repair_label(results.protocol(), results.outcomes(), repair).to_string()
 }
 
 fn fix(document: &Snapshot, results: &Results, repair: &Repair, is_best: bool) -> CodeAction {

@@ -1,6 +1,7 @@
 //! Results as JSON, for scripts. Every field here is a promise; `docs/cli.md` lists them.
 
 mod attack;
+mod repairs;
 
 use dbp_solver::{Outcome, Reason, Verdict};
 use dbp_syntax::{Diagnostic, Protocol};

@@ -6,8 +6,7 @@ use dbp_solver::{Repair, Repairs, Verdict};
 use super::{Colour, Page, bold, plain, tint};
 use crate::checked::Checked;
 use crate::lines::LineIndex;
-use crate::remedies::distinct;
-use crate::repair::{no_repair, repair_effect, repair_title};
+use crate::repair::{distinct, no_repair, repair_effect, repair_title};
 use crate::text::inert;
 use crate::verdict::summary;
 

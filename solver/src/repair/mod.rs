@@ -95,9 +95,7 @@ impl Model {
             tried: search.tried,
         }
     }
-}
 
-impl Model {
     /// Whether each role still learns every fresh value that it does here. An edit that hides a value
     /// for good takes checks away, and changes what the protocol is for.
     fn is_understood_as_well_in(&self, edited: &Self) -> bool {

@@ -7,6 +7,7 @@
 
 mod bindings;
 mod branch;
+mod derive;
 mod extract;
 mod keys;
 mod open_sum;

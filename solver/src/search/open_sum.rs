@@ -1,6 +1,6 @@
 //! Goals that are sums with open variables among their summands.
 
-use super::branch::Need;
+use super::derive::Need;
 use super::order::Vertex;
 use super::state::Goal;
 use super::unify::Escapes;

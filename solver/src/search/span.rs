@@ -1,6 +1,6 @@
 //! Goals that are sums: deduction by linear algebra over GF(2), with variables.
 
-use super::branch::{Need, SourceList};
+use super::derive::{Need, SourceList};
 use super::order::Vertex;
 use super::sources::Spot;
 use super::state::{Goal, Span, Status, Want};

@@ -41,7 +41,12 @@ impl Search<'_> {
                     if is_barred {
                         return false;
                     }
-                    let is_its_goal = |(goal, _): &(Goal, _)| matches!(*goal, Goal::InTime { run: r, node: n, .. } if (r, n) == (run, node));
+                    let is_its_goal = |(goal, _): &(Goal, _)| match *goal {
+                        Goal::InTime {
+                            run: r, node: n, ..
+                        } => (r, n) == (run, node),
+                        _ => false,
+                    };
                     if rule == WindowRule::Hijacking
                         && step.is_receive()
                         && !state.goals.iter().any(is_its_goal)

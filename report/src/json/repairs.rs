@@ -1,15 +1,12 @@
-//! The repairs for all attacks on one file, for a terminal or as JSON.
+//! The repairs for all attacks on one file, as JSON.
 
 use dbp_solver::{Outcome, Repair, Repairs};
 use dbp_syntax::Protocol;
 use serde::Serialize;
 
+use super::print;
 use crate::checked::Checked;
-use crate::json::print;
-use crate::repair::{no_repair, repair_effect, repair_title};
-
-/// A search for repairs, with the index of the outcome that it is for.
-pub(crate) type Searched = (usize, Repairs);
+use crate::repair::{distinct, fixed_keywords, no_repair, repair_effect, repair_title};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -35,17 +32,6 @@ struct UnrepairedJson<'a> {
     role: &'a str,
     summary: String,
     interrupted: bool,
-}
-
-/// Each repair once, although it may be found for several attacks.
-pub(crate) fn distinct(searches: &[Searched]) -> Vec<&Repair> {
-    let mut repairs: Vec<&Repair> = Vec::new();
-    for repair in searches.iter().flat_map(|(_, search)| &search.found) {
-        if repairs.iter().all(|other| other.text != repair.text) {
-            repairs.push(repair);
-        }
-    }
-    repairs
 }
 
 impl Checked {
@@ -84,15 +70,9 @@ fn repair_json<'a>(
     outcomes: &[Outcome],
     repair: &'a Repair,
 ) -> RepairJson<'a> {
-    let mut fixes: Vec<_> = repair
-        .fixes
-        .iter()
-        .map(|&c| outcomes[c].property.keyword())
-        .collect();
-    fixes.dedup();
     RepairJson {
         title: repair_title(protocol, repair).to_string(),
-        fixes,
+        fixes: fixed_keywords(outcomes, repair),
         summary: repair_effect(protocol, outcomes, repair).to_string(),
         adds_cryptography_in_window: repair.adds_cryptography_in_window,
         added_work_ns: repair.added_work_ns,
