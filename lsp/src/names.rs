@@ -27,6 +27,7 @@ pub(crate) fn declaration(protocol: &Protocol, symbol: Symbol) -> Option<&Name> 
         Symbol::Function(id) => Some(&protocol.functions[id.0].name),
         Symbol::Let(id) => Some(&protocol.lets[id.0].name),
         Symbol::Builtin(_) => None,
+        other => unreachable!("no case for {other:?}"),
     }
 }
 
@@ -73,5 +74,6 @@ pub(crate) fn signature(source: &Source, symbol: Symbol) -> String {
         }
         Symbol::Let(id) => source.text.excerpt(protocol.lets[id.0].span),
         Symbol::Builtin(callee) => callee.name(protocol).to_owned(),
+        other => unreachable!("no case for {other:?}"),
     }
 }

@@ -141,6 +141,7 @@ pub fn purpose(protocol: &Protocol, outcomes: &[Outcome], field: &Field, of: &Pu
             ]
         }
         Purpose::Nothing => prose!["no checked claim depends on ", code(&field.text)],
+        other => unreachable!("no case for {other:?}"),
     }
     .sentence()
 }
@@ -179,6 +180,7 @@ fn noun(protocol: &Protocol, container: Container) -> Prose {
         Container::Call(Callee::Mac) => "MAC".into(),
         Container::Call(Callee::Hash) => "hash".into(),
         Container::Call(other) => prose!["call of ", code(other.name(protocol))],
+        other => unreachable!("no case for {other:?}"),
     }
 }
 

@@ -78,6 +78,7 @@ fn meaning(property: Property) -> &'static str {
         }
         Property::Secret => "The attacker learns a secret",
         Property::Agree => "A run finishes without a partner that agrees with it",
+        other => unreachable!("no case for {other:?}"),
     }
 }
 

@@ -85,6 +85,7 @@ fn fraud(scenario: Scenario) -> &'static str {
         Scenario::Distance => "distance fraud",
         Scenario::Hijacking => "distance hijacking",
         Scenario::Terrorist => "terrorist fraud",
+        other => unreachable!("no case for {other:?}"),
     }
 }
 
@@ -100,6 +101,7 @@ fn why(unknown: &Unknown) -> String {
         Reason::ReplayRefused => {
             "the search proposed an attack that does not replay (a bug in dbp)"
         }
+        other => unreachable!("no case for {other:?}"),
     };
     match unknown.covered_runs {
         0 => format!("{reason}; no number of runs was fully covered"),
@@ -145,6 +147,7 @@ impl Claim<'_> {
                     if on.is_empty() { "" } else { " on " },
                     list(on.iter().map(term)),
                 ],
+                other => unreachable!("no case for {other:?}"),
             },
             (property, Subject::Rounds(_)) => property.keyword().into(),
         }
@@ -212,6 +215,7 @@ impl Claim<'_> {
                 ]
             }
             Breach::Terrorist { shared, adopted } => self.collusion(shared, adopted),
+            other => unreachable!("no case for {other:?}"),
         };
         let implied = attack.implied_by;
         let implied = implied.map(|scenario| format!(", by the {}", fraud(scenario)));
@@ -290,6 +294,7 @@ impl Claim<'_> {
                     code(ours)
                 ]
             }
+            other => unreachable!("no case for {other:?}"),
         }
     }
 
@@ -346,5 +351,6 @@ fn spell(protocol: &Protocol, expr: &Expr) -> String {
             format!("{}({})", callee.name(protocol), joined(items, ", "))
         }
         ExprKind::Error => "?".to_owned(),
+        other => unreachable!("no case for {other:?}"),
     }
 }

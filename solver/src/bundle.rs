@@ -127,6 +127,7 @@ pub enum Channel {
 
 /// A penetrator action, named as in the paper where the paper has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Rule {
     /// Makes a fresh value.
     Fresh,

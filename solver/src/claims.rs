@@ -148,6 +148,7 @@ impl Claims {
                     }
                     (helps[0].0, Logic::Terrorist { mafia, helps })
                 }
+                other => unreachable!("no case for {other:?}"),
             };
             self.claims.push(Claim {
                 property: Property::Bounding(scenario),
@@ -183,6 +184,7 @@ impl Claims {
                 };
                 (Property::Agree, Some(peer), aim)
             }
+            ref other => unreachable!("no case for {other:?}"),
         };
         let query = self.ask(protocol, claim.role, aim);
         self.claims.push(Claim {

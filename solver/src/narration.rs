@@ -81,6 +81,7 @@ impl Narration {
                 call(terms, *callee, &arguments)
             }
             ExprKind::Error => self.broken(terms),
+            other => unreachable!("no case for {other:?}"),
         }
     }
 

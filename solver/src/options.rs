@@ -6,6 +6,7 @@ use std::time::Duration;
 
 /// The procedure that searches for attacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Engine {
     /// Backward search over partial orders, with exclusive or.
     #[default]

@@ -6,6 +6,7 @@ use crate::Bundle;
 
 /// A property that can be checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Property {
     /// Secure distance bounding in one scenario.
     Bounding(Scenario),
@@ -80,6 +81,7 @@ pub struct Attack {
 
 /// What an attack achieves.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Breach {
     /// A near attacker answers for a far, honest prover.
     Mafia,
@@ -102,6 +104,7 @@ pub enum Breach {
 
 /// How the nearest thing to a partner falls short of agreement.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Disagreement {
     /// The peer has no run in that role.
     NoRun,
@@ -154,6 +157,7 @@ pub struct Unknown {
 
 /// Why a search did not finish.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Reason {
     /// Time ran out.
     Timeout,

@@ -161,6 +161,7 @@ pub struct Timed {
 
 /// A way to attack a distance bound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Scenario {
     /// A near attacker makes a far, honest prover look near.
     Mafia,
@@ -174,7 +175,7 @@ pub enum Scenario {
 
 impl Scenario {
     /// Every scenario, in the order of reports.
-    pub const ALL: [Self; 4] = [
+    pub const ALL: &[Self] = &[
         Self::Mafia,
         Self::Distance,
         Self::Hijacking,
@@ -206,6 +207,7 @@ pub struct Claim {
 
 /// What a `claim` statement claims.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum ClaimKind {
     /// The attacker cannot derive the term.
     Secret(Expr),
@@ -240,6 +242,7 @@ pub struct Expr {
 
 /// The shape of a term.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum ExprKind {
     /// The name of the agent that plays a role.
     Role(RoleId),
@@ -266,6 +269,7 @@ pub enum ExprKind {
 
 /// A built-in or declared function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Callee {
     /// `pk(A)`.
     Pk,

@@ -6,6 +6,7 @@ use crate::{Callee, FreshId, FunctionId, LetId, RoleId, Span};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Symbol {
     /// A role.
     Role(RoleId),

@@ -42,6 +42,7 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
             Symbol::Fresh(_) => SymbolKind::VARIABLE,
             Symbol::Let(_) => SymbolKind::CONSTANT,
             Symbol::Function(_) | Symbol::Builtin(_) => SymbolKind::FUNCTION,
+            other => unreachable!("no case for {other:?}"),
         };
         let detail = names::signature(&document.source, declared);
         all.push(symbol(

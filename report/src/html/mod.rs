@@ -66,10 +66,12 @@ fn show(prose: &Prose) -> String {
 }
 
 fn overview<'a>(sections: impl Iterator<Item = Section<'a>>) -> String {
-    let heads = Scenario::ALL.map(|scenario| format!("<th>{}</th>", scenario.keyword()));
+    let heads = Scenario::ALL
+        .iter()
+        .map(|scenario| format!("<th>{}</th>", scenario.keyword()));
     format!(
         "<div class=\"scroll\"><table>\n<thead><tr><th>protocol</th>{}<th>secrecy and agreement</th></tr></thead>\n<tbody>\n{}</tbody>\n</table></div>\n",
-        heads.concat(),
+        heads.collect::<String>(),
         sections.map(Section::row).collect::<String>()
     )
 }
@@ -110,7 +112,13 @@ impl Section<'_> {
             format!("<td>{}</td>", entries.collect::<String>())
         };
         let cells = match file.model() {
-            Some(_) => Scenario::ALL.map(|scenario| cell(Some(scenario))).concat() + &cell(None),
+            Some(_) => Scenario::ALL
+                .iter()
+                .copied()
+                .map(Some)
+                .chain([None])
+                .map(cell)
+                .collect(),
             None => r#"<td colspan="5"><span class="badge error">error</span></td>"#.to_owned(),
         };
         format!(

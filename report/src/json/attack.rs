@@ -243,5 +243,6 @@ pub(crate) fn rule_word(rule: Rule) -> &'static str {
         Rule::Hash => "hash",
         Rule::Sig => "sig",
         Rule::Xor => "xor",
+        other => unreachable!("no case for {other:?}"),
     }
 }

@@ -166,5 +166,6 @@ fn reason_word(reason: Reason) -> &'static str {
         Reason::SkippedCase => "skipped-case",
         Reason::XorUnsupported => "xor-unsupported",
         Reason::ReplayRefused => "replay-refused",
+        other => unreachable!("no case for {other:?}"),
     }
 }

@@ -128,6 +128,7 @@ fn bounding(name: &str, scenario: Scenario, bound: &Bound, names: &Names) -> Opt
              the Request and that no other run has sent since."
         ),
         Scenario::Terrorist => return None,
+        other => unreachable!("no case for {other:?}"),
     };
     let mut variables = names.variables.clone();
     let mut time = |word: &str, round: usize| match bound.rounds.len() {
@@ -184,6 +185,7 @@ fn window(scenario: Scenario, prover: &str, open: &str, close: &str) -> String {
         Scenario::Mafia | Scenario::Terrorist => {
             format!("(Ex other #at. Step(other, {prover}) @ #at & {open} < #at & #at < {close})")
         }
+        other => unreachable!("no case for {other:?}"),
     }
 }
 
@@ -216,6 +218,7 @@ fn claim(model: &Model, index: usize, names: &Names) -> Option<String> {
             );
             ("agree", "Commit", meaning, conclusion)
         }
+        ref other => unreachable!("no case for {other:?}"),
     };
     let arguments: Vec<&String> = names.roles.iter().chain(&values).collect();
     let premise = format!("{} @ #done", fact(&format!("{event}_{number}"), &arguments));

@@ -111,6 +111,7 @@ fn claim_events(
             }
             ClaimKind::Secret(_) => ("Secret", end, everyone, &view.ours),
             ClaimKind::Agree { .. } => ("Commit", end, everyone, &view.ours),
+            ref other => unreachable!("no case for {other:?}"),
         };
         terms.extend(patterns.iter().map(|pattern| Term::new(pattern, names)));
         let name = format!("{name}_{}", index + 1);

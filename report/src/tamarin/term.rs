@@ -73,6 +73,7 @@ impl Term {
                     Callee::Hash => Self::apply("h", [Self::tuple(arguments)]),
                     Callee::Mac => Self::apply("mac", [Self::tuple(arguments)]),
                     Callee::Declared(id) => Self::apply(&names.functions[id.0], arguments),
+                    other => unreachable!("no case for {other:?}"),
                 }
             }
         }

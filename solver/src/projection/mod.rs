@@ -237,13 +237,14 @@ pub(crate) fn claimed(kind: &ClaimKind) -> &[dbp_syntax::Expr] {
     match kind {
         ClaimKind::Secret(secret) => std::slice::from_ref(secret),
         ClaimKind::Agree { on, .. } => on,
+        other => unreachable!("no case for {other:?}"),
     }
 }
 
 pub(crate) fn peer_of(kind: &ClaimKind) -> Option<RoleId> {
     match kind {
-        ClaimKind::Secret(_) => None,
         ClaimKind::Agree { peer, .. } => Some(*peer),
+        _ => None,
     }
 }
 

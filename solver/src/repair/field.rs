@@ -21,6 +21,7 @@ pub struct Field {
 
 /// What happens without a field.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Purpose {
     /// The protocol cannot be executed, for this reason.
     Executability(String),

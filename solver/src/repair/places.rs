@@ -6,6 +6,7 @@ use crate::projection::claimed;
 
 /// What holds a field.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Container {
     /// The message itself, or a plain tuple in it.
     Message,

@@ -72,6 +72,7 @@ impl Sketch {
             let (peer, terms) = match &claim.kind {
                 ClaimKind::Secret(secret) => (None, std::slice::from_ref(secret)),
                 ClaimKind::Agree { peer, on } => (Some(role(*peer)), on.as_slice()),
+                other => unreachable!("no case for {other:?}"),
             };
             Claim {
                 role: role(claim.role),
@@ -164,5 +165,6 @@ fn lower(protocol: &Protocol, expr: &Expr) -> T {
             &callee.name(protocol).replace("mac", "keyed"),
             all(arguments),
         ),
+        other => unreachable!("no case for {other:?}"),
     }
 }

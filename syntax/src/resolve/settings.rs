@@ -18,7 +18,7 @@ impl Resolver<'_> {
         if self.said.insert("check", self.statement).is_none() {
             self.protocol.scenarios.clear();
         }
-        let keywords = Scenario::ALL.map(Scenario::keyword);
+        let keywords: Vec<_> = Scenario::ALL.iter().map(|s| s.keyword()).collect();
         for &word in words {
             if let Some(at) = self.choose(word, "scenario", &keywords)
                 && self.say_once(keywords[at], word)

@@ -88,6 +88,7 @@ fn check_tree(text: &str, protocol: &Protocol, is_sound: bool) {
                 assert_ne!(*peer, claim.role);
                 on.iter().for_each(|term| check(term, lets));
             }
+            other => unreachable!("no case for {other:?}"),
         }
     }
 }
@@ -110,6 +111,7 @@ fn check_expr(text: &str, protocol: &Protocol, expr: &Expr, lets: usize, is_soun
             check_call(protocol, *callee, arguments);
             arguments
         }
+        other => unreachable!("no case for {other:?}"),
     };
     for part in parts {
         assert!(expr.span.start <= part.span.start && part.span.end <= expr.span.end);
@@ -158,6 +160,7 @@ fn check_occurrences(text: &str, protocol: &Protocol) {
             Symbol::Function(id) => &protocol.functions[id.0].name,
             Symbol::Let(id) => &protocol.lets[id.0].name,
             Symbol::Builtin(_) => continue,
+            other => unreachable!("no case for {other:?}"),
         };
         assert_eq!(occurrence.is_declaration, occurrence.span == name.span);
         declarations += usize::from(occurrence.is_declaration);

@@ -74,6 +74,7 @@ pub(crate) fn tree(protocol: &Protocol) -> String {
             ClaimKind::Agree { peer, on } => {
                 format!("agree {} [{}]", role(*peer), terms(protocol, on))
             }
+            other => unreachable!("no case for {other:?}"),
         };
         lines.push(format!("claim {} {what}", role(claim.role)));
     }
@@ -101,6 +102,7 @@ pub(crate) fn term(protocol: &Protocol, expr: &Expr) -> String {
             format!("({} {})", callee.name(protocol), terms(protocol, parts))
         }
         ExprKind::Error => "error".into(),
+        other => unreachable!("no case for {other:?}"),
     }
 }
 

@@ -25,6 +25,7 @@ pub(super) fn describe(document: &Snapshot, writer: Writer, symbol: Symbol) -> O
             let others = others.map(|role| holding(role, &fresh.name.text));
             std::iter::once(maker).chain(others).collect()
         }
+        other => unreachable!("no case for {other:?}"),
     };
     let declaration = writer.listing(&names::signature(&document.source, symbol));
     Some(format!("{declaration}\n\n{}", lines.join("\n")))
