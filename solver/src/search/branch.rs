@@ -5,57 +5,73 @@ use super::state::{Goal, Status};
 use super::{Flow, Search, Stop};
 use crate::Reason;
 use crate::query::Searcher;
-use crate::term::{Shape, TermList};
+use crate::term::{Shape, Term, TermList};
 
 impl Search<'_> {
-    /// Splits the state into cases on one goal. Any goal will do, so it takes the one that looks
-    /// likeliest to fail.
+    /// Splits the state into cases on one goal.
     pub(super) fn branch(&mut self) -> Flow {
-        let (mut best, mut waiting) = (None, false);
-        let awaited = self.awaited();
+        let mark = self.blame.enter(self.state.goals.len());
+        let flow = self.choose().and_then(|goal| match goal {
+            Some(goal) => {
+                self.blame.choose(goal);
+                self.attempt(|search| search.branch_on(goal))
+            }
+            None => self.conclude(),
+        });
+        self.blame.leave(mark);
+        flow
+    }
+
+    /// Any goal that has cases will do, so this is the one that looks likeliest to fail. Among
+    /// equals it is the newest, which keeps the search on one line of thought.
+    fn choose(&mut self) -> Result<Option<usize>, Stop> {
+        let (mut best, awaited) = (None, self.awaited());
         for index in 0..self.state.goals.len() {
             if self.state.goals[index].1 != Status::Open {
                 continue;
             }
             // In a large protocol, weighing one goal takes far longer than a look at the clock.
             self.check_limits()?;
-            let Some(cost) = self.cost(index) else {
-                waiting |= matches!(
-                    self.state.goals[index].0,
-                    Goal::Within { .. } | Goal::Span(_)
-                );
-                continue;
+            let cost = match self.cost(index) {
+                None => continue,
+                Some(0) => return Ok(Some(index)),
+                // Until the variable that a goal waits for has a value, the branch may be for nothing.
+                Some(cost) if cost > 1 && self.may_bind(index, &awaited) => 1 + cost / 4,
+                Some(cost) => cost,
             };
-            // Until the variable that a goal waits for has a value, the branch may be for nothing.
-            let is_urgent = match self.state.goals[index].0 {
-                Goal::Derive { term, .. } if cost > 1 && !awaited.is_empty() => {
-                    let term = self.state.bindings.apply(term);
-                    awaited
-                        .iter()
-                        .any(|&variable| self.terms().contains(term, variable))
-                }
-                _ => false,
-            };
-            let cost = if is_urgent { 1 + cost / 4 } else { cost };
-            if best.is_none_or(|(least, _)| cost < least) {
-                best = Some((cost, index));
-            }
-            if cost == 0 {
-                break;
+            let rank = self.blame.rank(index, cost);
+            if best.is_none_or(|(least, _)| rank <= least) {
+                best = Some((rank, index));
             }
         }
-        match best {
-            Some((_, index)) => self.attempt(|search| search.branch_on(index)),
+        Ok(best.map(|(_, index)| index))
+    }
+
+    /// What a state means in which no goal has cases.
+    fn conclude(&mut self) -> Flow {
+        let waits = |(goal, status): &(Goal, Status)| {
+            *status == Status::Open && matches!(goal, Goal::Within { .. } | Goal::Span(_))
+        };
+        if self.state.goals.iter().any(waits) {
             // The earliest goal that waits for a variable is either cut or woken, since the attacker
             // supplies every variable that is left. Should that ever fail, no verdict rests on it.
-            None if waiting => {
-                self.skipped = true;
-                Ok(())
-            }
+            self.skipped = true;
+            Ok(())
+        } else if self.keys == Keys::OnTrial {
             // A key is lost. How does not matter, only that the lemma is not proved.
-            None if self.keys == Keys::OnTrial => Err(Stop::Early(Reason::SkippedCase)),
-            None => Err(Stop::Attack(Box::new(self.extract()))),
+            Err(Stop::Early(Reason::SkippedCase))
+        } else {
+            Err(Stop::Attack(Box::new(self.extract())))
         }
+    }
+
+    fn may_bind(&mut self, goal: usize, variables: &[Term]) -> bool {
+        let Goal::Derive { term, .. } = self.state.goals[goal].0 else {
+            return false;
+        };
+        let term = self.state.bindings.apply(term);
+        let mut variables = variables.iter();
+        variables.any(|&variable| self.terms().contains(term, variable))
     }
 
     fn awaited(&self) -> TermList {
@@ -99,10 +115,11 @@ impl Search<'_> {
                 Some(self.separator(&span).1)
             }
             Goal::Know { term, .. } => {
-                // Other goals may yet give its variables a value, and spare the case split.
                 let term = self.state.bindings.apply(term);
                 let is_sum = matches!(self.terms().shape(term), Shape::Xor(..));
-                is_sum.then(|| usize::MAX - usize::from(self.pivot(term).is_some()))
+                // Other goals may yet give its variables a value, and spare the case split. One that
+                // is entangled goes last of all, since it may have to skip a case.
+                is_sum.then(|| self.pivot(term).map_or(usize::MAX, |_| 4))
             }
         }
     }

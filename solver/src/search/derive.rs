@@ -62,8 +62,10 @@ impl Search<'_> {
         let bindings = &self.state.bindings;
         let holders = bindings.terms.key_holders(term);
         let corruptible = |agent: &&Term| bindings.honesty(**agent) != Honesty::Honest;
-        let own = holders.iter().filter(corruptible).count()
-            + usize::from(bindings.terms.is_composable(term));
+        let mut arguments = bindings.terms.arguments(term).into_iter();
+        let is_composable = bindings.terms.is_composable(term)
+            && !arguments.any(|argument| self.has_kept_key(argument));
+        let own = holders.iter().filter(corruptible).count() + usize::from(is_composable);
         match self.keys {
             Keys::Kept | Keys::KeptWithinBound | Keys::OnTrial if !holders.is_empty() => own,
             _ => own + self.weigh(&self.sources_of(term, need)),

@@ -6,11 +6,13 @@
 
 use super::bindings::Honesty;
 use super::state::Goal;
-use super::{Flow, Search};
-use crate::term::{Op, Shape, Sort, Unary};
+use super::{Flow, Search, Stop};
+use crate::Reason;
+use crate::term::{Op, Shape, Sort, Term, Unary};
 
-/// The most steps to spend on the lemma at one bound. The claim may well be easier.
-const MAX_TRIAL_STEPS: u64 = 30_000;
+/// The steps that the lemma and the claim each get at first. Each further turn is longer.
+const FIRST_TURN_STEPS: u64 = 10_000;
+const TURN_GROWTH: u64 = 4;
 
 /// What is known of the long-term keys of honest agents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,24 +27,51 @@ pub(super) enum Keys {
 }
 
 impl Search<'_> {
-    pub(super) fn prove_keys_kept(&mut self) -> Flow {
-        if matches!(self.keys, Keys::Kept | Keys::AtRisk) {
-            return Ok(());
+    /// Searches for an attack at the present bound. Either the lemma or the claim may be far easier
+    /// than the other, so they take turns of growing length until one is settled.
+    pub(super) fn search_with_lemma(&mut self) -> Flow {
+        let mut steps = FIRST_TURN_STEPS;
+        while !matches!(self.keys, Keys::Kept | Keys::AtRisk) {
+            self.keys = Keys::OnTrial;
+            let trial = self.turn(steps, |search| {
+                search.try_first_key(1)?;
+                search.try_first_key(2)
+            })?;
+            self.keys = match trial {
+                None => Keys::Unproved,
+                Some(Ok(())) if self.skipped => Keys::AtRisk,
+                Some(Ok(())) if self.met_bound => Keys::KeptWithinBound,
+                Some(Ok(())) => Keys::Kept,
+                Some(Err(_)) => Keys::AtRisk,
+            };
+            if self.keys != Keys::Unproved {
+                break;
+            }
+            if let Some(flow) = self.turn(steps, Self::start)? {
+                return flow;
+            }
+            steps = steps.saturating_mul(TURN_GROWTH);
         }
-        (self.keys, self.met_bound, self.skipped) = (Keys::OnTrial, false, false);
+        self.afresh(Self::start)
+    }
+
+    /// How a search ends, or `None` if it takes more than `steps`.
+    fn turn(&mut self, steps: u64, search: fn(&mut Self) -> Flow) -> Result<Option<Flow>, Stop> {
         let allowed = self.budget.max_steps;
-        self.budget.max_steps = allowed.min(self.steps + MAX_TRIAL_STEPS);
-        let mut trials = [1, 2].into_iter();
-        let trial = trials.try_for_each(|holders| self.attempt(|s| s.try_first_key(holders)));
+        self.budget.max_steps = allowed.min(self.steps.saturating_add(steps));
+        let flow = self.afresh(search);
         self.budget.max_steps = allowed;
-        self.check_limits()?;
-        self.keys = match trial {
-            Ok(()) if self.skipped => Keys::AtRisk,
-            Ok(()) if self.met_bound => Keys::KeptWithinBound,
-            Ok(()) => Keys::Kept,
-            Err(_) => Keys::AtRisk,
-        };
-        Ok(())
+        match flow {
+            Err(Stop::Early(Reason::Timeout | Reason::Cancelled)) => {
+                self.check_limits().map(|()| None)
+            }
+            flow => Ok(Some(flow)),
+        }
+    }
+
+    fn afresh(&mut self, search: fn(&mut Self) -> Flow) -> Flow {
+        (self.met_bound, self.skipped) = (false, false);
+        self.attempt(search)
     }
 
     /// Searches for a way to the private key of one honest agent, or the key that two share.
@@ -60,6 +89,18 @@ impl Search<'_> {
             agents.all(|agent| search.state.bindings.assume(agent, Honesty::Honest))
                 && search.add_claimant()
         })
+    }
+
+    /// Whether a term is, or has as a field, a key that the lemma keeps from the attacker.
+    pub(super) fn has_kept_key(&self, term: Term) -> bool {
+        let bindings = &self.state.bindings;
+        let is_kept = |field: Term| {
+            let holders = bindings.terms.key_holders(field);
+            let is_honest = |&agent: &Term| bindings.honesty(agent) == Honesty::Honest;
+            !holders.is_empty() && holders.iter().all(is_honest)
+        };
+        !matches!(self.keys, Keys::Unproved | Keys::AtRisk)
+            && bindings.terms.fields(term).into_iter().any(is_kept)
     }
 
     /// Whether the lemma rules out a goal for a key of honest agents.

@@ -6,6 +6,7 @@
 //! gets each term; then one branch stays true of that attack, and is never cut.
 
 mod bindings;
+mod blame;
 mod branch;
 mod derive;
 mod extract;
@@ -25,6 +26,7 @@ use dbp_syntax::RoleId;
 use rustc_hash::FxHashMap;
 
 use self::bindings::{Bindings, Honesty};
+use self::blame::Blame;
 use self::keys::Keys;
 use self::order::Vertex;
 use self::sources::{Instance, Sources};
@@ -62,6 +64,7 @@ pub(crate) struct Search<'a> {
     /// The moment, before all others, at which the attacker gets what the query gives it.
     outset: Vertex,
     keys: Keys,
+    blame: Blame,
     bound: usize,
     met_bound: bool,
     skipped: bool,
@@ -89,6 +92,7 @@ impl<'a> Search<'a> {
             outset: state.order.vertex(),
             state,
             keys: Keys::Unproved,
+            blame: Blame::default(),
             bound: 0,
             met_bound: false,
             skipped: false,
@@ -109,11 +113,9 @@ impl Searcher for Search<'_> {
     fn run(&mut self, bound: usize) -> Finding {
         self.bound = bound;
         // One run beyond the bound is needed to tell whether the bound is met.
-        let ready = self
+        let flow = self
             .prepare_instances(bound + 1)
-            .and_then(|()| self.prove_keys_kept());
-        (self.met_bound, self.skipped) = (false, false);
-        let flow = ready.and_then(|()| self.attempt(Self::start));
+            .and_then(|()| self.search_with_lemma());
         match flow {
             Err(Stop::Attack(trace)) => Finding::Attack(*trace),
             Err(Stop::Early(reason)) => Finding::Stopped(reason),

@@ -3,7 +3,7 @@
 use dbp_syntax::RoleId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::projection::{Projection, Role};
+use crate::projection::{Projection, Role, StrandNode};
 use crate::query::Query;
 use crate::term::{Maker, Op, Shape, Sort, Term, TermList, Terms};
 
@@ -165,15 +165,7 @@ impl Sources {
         let hidden = sent.filter(|(_, spot)| spot.sum.is_some() || !spot.locks.is_empty());
         let mut carried: Vec<Term> = hidden.map(|(_, spot)| spot.term).collect();
         for role in &projection.roles {
-            // A mask may be a variable at first, and show its shape only in a later equation.
-            let receives = role.nodes.iter().filter(|node| node.is_receive());
-            let received = receives.flat_map(|node| node.terms());
-            let spots: Vec<Spot> = received
-                .flat_map(|term| spots(terms, term, &nothing))
-                .collect();
-            if spots.iter().any(|spot| spot.sum.is_some()) {
-                carried.extend(spots.iter().map(|spot| spot.term));
-            }
+            carried.extend(masks(role, terms));
         }
         carried.retain(|&term| !matches!(terms.shape(term), Shape::Var(_)));
         carried.sort_unstable();
@@ -221,6 +213,29 @@ impl Sources {
         instance.variables = variables;
         instance
     }
+}
+
+/// The spots of whatever a role may take off a sum that it receives.
+fn masks(role: &Role, terms: &mut Terms) -> Vec<Term> {
+    let nothing = Clear::default();
+    let receives = role.nodes.iter().filter(|node| node.is_receive());
+    let mut masks = Vec::new();
+    for term in receives.clone().flat_map(StrandNode::terms) {
+        let summands = spots(terms, term, &nothing).into_iter();
+        masks.extend(summands.filter_map(|spot| spot.sum.and(Some(spot.term))));
+    }
+    // A mask may be a variable at first, and show its shape only in a later equation.
+    if !masks.is_empty() {
+        masks.extend(
+            receives
+                .flat_map(|node| &node.equations)
+                .map(|&(_, shape)| shape),
+        );
+    }
+    let within = masks.iter().flat_map(|&mask| spots(terms, mask, &nothing));
+    let within: Vec<Term> = within.map(|spot| spot.term).collect();
+    masks.extend(within);
+    masks
 }
 
 /// The spots of a strand's sends.

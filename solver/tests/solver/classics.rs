@@ -149,3 +149,28 @@ fn a_tag_of_lee_asano_and_kim_can_be_replayed_with_a_shifted_nonce() {
     ";
     expect(body, "attack/2 safe safe");
 }
+
+#[test]
+fn in_5g_aka_a_masked_counter_passes_through_the_serving_network() {
+    let body = "
+        roles U, N, H
+        fresh H: r, sqn
+        function f1/3, f2/2, f3/2, f5/2
+        let k = sh(U, H)
+        let autn = (sqn ^ f5(k, r), f1(k, sqn, r))
+        let ks = h(f3(k, r), N, sqn ^ f5(k, r))
+        let res = h(f2(k, r), N, r)
+        U -> N: aenc(U, pk(H))
+        N -> H: senc((aenc(U, pk(H)), N), sh(N, H))
+        H -> N: senc((r, autn, h(r, res), ks, U), sh(N, H))
+        N -> U: r, autn
+        U -> N: res
+        N -> H: senc((res, U), sh(N, H))
+        N -> U: mac(ks, 1)
+        claim U: secret ks
+        claim H: secret sqn
+        claim N: agree U on ks
+    ";
+    expect(body, "safe safe safe");
+    expect(&format!("{body}\nleak U: f5(k, r)"), "safe attack/3 safe");
+}

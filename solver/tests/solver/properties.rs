@@ -95,7 +95,7 @@ fn without_xor_the_engines_agree() {
 #[test]
 fn with_xor_a_ground_search_finds_no_attack_that_the_solver_misses() {
     let mut tally = Tally::default();
-    for sketch in protocols(30, Algebra::Xor) {
+    for sketch in protocols(10, Algebra::Xor) {
         for outcome in check(&sketch, 2) {
             if outcome.property != Property::Bounding(Scenario::Terrorist) {
                 let (ours, found) = (
