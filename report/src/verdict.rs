@@ -97,6 +97,7 @@ fn why(unknown: &Unknown) -> String {
         Reason::SkippedCase => {
             "the search had to skip an XOR equation that it cannot solve in full"
         }
+        Reason::SkippedHelp => "the prover has too many ways to help for all to be tried",
         Reason::XorUnsupported => "the paper's engine does not cover XOR",
         Reason::ReplayRefused => {
             "the search proposed an attack that does not replay (a bug in dbp)"

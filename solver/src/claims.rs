@@ -19,6 +19,8 @@ pub(crate) enum Logic {
     Terrorist {
         mafia: usize,
         helps: Vec<(usize, HandOver)>,
+        /// Whether the prover may have further ways.
+        is_partial: bool,
     },
 }
 
@@ -139,14 +141,24 @@ impl Claims {
                 }
                 Scenario::Terrorist => {
                     let mafia = mafia.unwrap_or_else(|| ask(WindowRule::Mafia));
-                    let hand_overs = HandOver::all(protocol, projection, blocks).into_iter();
-                    let helps: Vec<_> = hand_overs
+                    let ways = HandOver::all(protocol, projection, blocks);
+                    let is_partial = ways.is_partial;
+                    let helps: Vec<_> = ways
+                        .found
+                        .into_iter()
                         .map(|help| (ask(WindowRule::Mafia), help))
                         .collect();
                     for (again, help) in &helps {
                         self.queries[*again].given = help.afterwards(projection);
                     }
-                    (helps[0].0, Logic::Terrorist { mafia, helps })
+                    (
+                        helps[0].0,
+                        Logic::Terrorist {
+                            mafia,
+                            helps,
+                            is_partial,
+                        },
+                    )
                 }
                 other => unreachable!("no case for {other:?}"),
             };

@@ -167,6 +167,8 @@ pub enum Reason {
     Memory,
     /// It had to skip an equation with exclusive or that it cannot solve in full.
     SkippedCase,
+    /// The prover has more ways to help a terrorist than were tried, and those were all harmful.
+    SkippedHelp,
     /// The paper's engine covers only the free algebra, and the protocol uses exclusive or.
     XorUnsupported,
     /// The search proposed an attack that the replay checker refused. That is a bug in dbp.

@@ -36,7 +36,12 @@ impl Claim {
             return Ruling::Attack(query, witness);
         }
         let mut decisive = self.query;
-        if let Logic::Terrorist { mafia, helps } = &self.logic {
+        if let Logic::Terrorist {
+            mafia,
+            helps,
+            is_partial,
+        } = &self.logic
+        {
             // If no prover would help, it is as safe as it is against a mafia fraud.
             decisive = *mafia;
             for (again, hand_over) in helps {
@@ -45,6 +50,12 @@ impl Claim {
                     Answer::Unknown(_) => decisive = *again,
                     Answer::Attack(_) => {}
                 }
+            }
+            if *is_partial {
+                return Ruling::Unknown(&Unknown {
+                    reason: Reason::SkippedHelp,
+                    covered_runs: 0,
+                });
             }
         }
         match answer(decisive) {

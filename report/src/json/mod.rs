@@ -164,6 +164,7 @@ fn reason_word(reason: Reason) -> &'static str {
         Reason::Cancelled => "cancelled",
         Reason::Memory => "memory",
         Reason::SkippedCase => "skipped-case",
+        Reason::SkippedHelp => "skipped-help",
         Reason::XorUnsupported => "xor-unsupported",
         Reason::ReplayRefused => "replay-refused",
         other => unreachable!("no case for {other:?}"),

@@ -3,15 +3,19 @@
 mod needs;
 
 use dbp_syntax::{Protocol, RoleId};
+use rustc_hash::FxHashSet;
 
-use self::needs::Round;
+use self::needs::{Round, Ways};
 use crate::knowledge::{Holder, Knowledge};
 use crate::projection::Projection;
 use crate::term::{Op, Shape, Term, Terms, Unary};
 use crate::trace::{Act, Trace, TraceEvent};
 
 /// The most hand-overs to try for one claim.
-const MAX_HAND_OVERS: usize = 8;
+const MAX_HAND_OVERS: usize = 16;
+
+/// The terms to hand over for each round.
+type Plan = Vec<Vec<Term>>;
 
 /// The help for one round, in terms of the narration.
 #[derive(Debug, Default)]
@@ -37,31 +41,31 @@ impl HandOver {
         protocol: &Protocol,
         projection: &mut Projection,
         rounds: &[usize],
-    ) -> Vec<Self> {
+    ) -> Ways<Self> {
         let mut eavesdropper = Listener::new();
-        let mut plans: Vec<Vec<Vec<Term>>> = vec![Vec::new()];
+        let (mut plans, mut is_partial): (Vec<Plan>, _) = (vec![Vec::new()], false);
         for &round in rounds {
             eavesdropper.listen(protocol, projection, round);
-            let round = Round::new(protocol, round);
-            let choices = round.hand_overs(projection, &mut eavesdropper.knowledge, MAX_HAND_OVERS);
-            let longer = choices.iter().flat_map(|items| {
+            let ways =
+                Round::new(protocol, round).hand_overs(projection, &mut eavesdropper.knowledge);
+            let longer = ways.found.iter().flat_map(|items| {
                 plans
                     .iter()
                     .map(move |plan| [plan, std::slice::from_ref(items)].concat())
             });
-            plans = longer.take(MAX_HAND_OVERS).collect();
+            plans = thriftiest(longer);
+            is_partial |= ways.is_partial || plans.len() > MAX_HAND_OVERS;
+            plans.truncate(MAX_HAND_OVERS);
         }
         let sorted = |plan| Self::new(protocol, projection, rounds, plan);
-        plans.into_iter().map(sorted).collect()
+        Ways {
+            found: plans.into_iter().map(sorted).collect(),
+            is_partial,
+        }
     }
 
     /// Sorts the items of each round into those that the helper picks, and those that it is given.
-    fn new(
-        protocol: &Protocol,
-        projection: &mut Projection,
-        rounds: &[usize],
-        plan: Vec<Vec<Term>>,
-    ) -> Self {
+    fn new(protocol: &Protocol, projection: &mut Projection, rounds: &[usize], plan: Plan) -> Self {
         let request = &protocol.messages[protocol.timed[rounds[0]].request.0];
         let (verifier, prover) = (request.from, request.to);
         let mut helper = Listener::new();
@@ -191,6 +195,19 @@ impl HandOver {
         }
         trace
     }
+}
+
+/// The plans that do not give away all that another does. To give more is never less harmful.
+fn thriftiest(plans: impl Iterator<Item = Plan>) -> Vec<Plan> {
+    let mut kept: Vec<(FxHashSet<Term>, Plan)> = Vec::new();
+    for plan in plans {
+        let items: FxHashSet<Term> = plan.iter().flatten().copied().collect();
+        if !kept.iter().any(|(other, _)| other.is_subset(&items)) {
+            kept.retain(|(other, _)| !items.is_subset(other));
+            kept.push((items, plan));
+        }
+    }
+    kept.into_iter().map(|(_, plan)| plan).collect()
 }
 
 /// Someone who hears the narration, up to one Request after another.

@@ -10,6 +10,17 @@ use crate::term::{Op, Shape, Term, Terms, add_sorted};
 
 /// With more candidates than this, the prover's own way to its answer is the only one tried.
 const MAX_CANDIDATES: usize = 32;
+/// The most sets of candidates in which to look for another way.
+const MAX_POOLS: usize = 16;
+
+/// The ways to help, or as many of them as are worth the time.
+#[derive(Debug)]
+pub(crate) struct Ways<T> {
+    /// At least one.
+    pub(crate) found: Vec<T>,
+    /// Whether there may be others.
+    pub(crate) is_partial: bool,
+}
 
 /// One timed block, without the messages that its Response does not wait for.
 pub(super) struct Round<'a> {
@@ -49,14 +60,13 @@ impl<'a> Round<'a> {
         role == self.prover || !is_awaited
     }
 
-    /// From one to `most` sets of terms, each of which lets a helper answer, and has no secret term
-    /// to spare. The first does without long-term keys if any can.
+    /// The sets of terms that let a helper answer, and have no secret term to spare. The first does
+    /// without long-term keys if any can.
     pub(super) fn hand_overs(
         &self,
         projection: &mut Projection,
         eavesdropper: &mut Knowledge,
-        most: usize,
-    ) -> Vec<Vec<Term>> {
+    ) -> Ways<Vec<Term>> {
         let (terms, role) = (&mut projection.terms, &projection.roles[self.prover.0]);
         let exchange = self.messages.iter().map(|(id, message)| {
             (
@@ -83,12 +93,15 @@ impl<'a> Round<'a> {
         let (public, mut secret): (Vec<Term>, Vec<Term>) =
             needs.items.into_iter().partition(is_public);
         if secret.len() > MAX_CANDIDATES {
-            return vec![own_way];
+            return Ways {
+                found: vec![own_way],
+                is_partial: true,
+            };
         }
 
         // Terms are given up from the last: long-term keys, then those off the prover's own way.
         secret.sort_by_key(|&item| !terms.key_holders(item).is_empty());
-        let mut suffices = |items: &[Term]| {
+        least_sufficient_sets(secret, |items| {
             let mut helper = Knowledge::new(Holder::Attacker(Vec::new()));
             for &item in public.iter().chain(items) {
                 helper.learn(terms, item);
@@ -98,31 +111,48 @@ impl<'a> Round<'a> {
                 helper.learn(terms, message);
                 can_go_on
             })
+        })
+    }
+}
+
+/// The subsets of `all` that suffice and have nothing to spare. Later terms are given up first.
+fn least_sufficient_sets(
+    all: Vec<Term>,
+    mut suffices: impl FnMut(&[Term]) -> bool,
+) -> Ways<Vec<Term>> {
+    let without = |items: &[Term], item: Term| -> Vec<Term> {
+        items
+            .iter()
+            .copied()
+            .filter(|&other| other != item)
+            .collect()
+    };
+    let (mut found, mut pools) = (Vec::new(), vec![all]);
+    for next in 0..MAX_POOLS {
+        let Some(pool) = pools.get(next).cloned() else {
+            break;
         };
-        let without = |items: &[Term], item: Term| -> Vec<Term> {
-            items
-                .iter()
-                .copied()
-                .filter(|&other| other != item)
-                .collect()
-        };
-        let (mut found, mut pools) = (Vec::new(), vec![secret]);
-        while let Some(pool) = pools.pop().filter(|_| found.len() < most) {
-            let mut kept = pool.clone();
-            for &item in pool.iter().rev() {
-                let fewer = without(&kept, item);
-                if suffices(&fewer) {
-                    kept = fewer;
-                }
-            }
-            if !found.contains(&kept) {
-                // Any other way does without some term of this one.
-                let others = kept.iter().map(|&item| without(&pool, item));
-                pools.extend(others.filter(|pool| suffices(pool)));
-                found.push(kept);
+        let mut kept = pool.clone();
+        for &item in pool.iter().rev() {
+            let fewer = without(&kept, item);
+            if suffices(&fewer) {
+                kept = fewer;
             }
         }
-        found
+        // Any other set in this pool does without some term of this one.
+        for &item in &kept {
+            let other = without(&pool, item);
+            if !pools.contains(&other) && suffices(&other) {
+                pools.push(other);
+            }
+        }
+        if !found.contains(&kept) {
+            found.push(kept);
+        }
+    }
+    Ways {
+        found,
+        is_partial: pools.len() > MAX_POOLS,
     }
 }
 
@@ -206,5 +236,25 @@ impl Needs<'_> {
         } else if term != Term::ZERO && self.seen.insert(term) {
             self.items.push(term);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_least_set_is_found_although_two_pools_lead_to_the_same_one() {
+        let mut terms = Terms::default();
+        let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|n| terms.intern(Shape::Made(n)));
+        let least = [vec![a, b], vec![c], vec![a, d], vec![b, e]];
+        let mut ways = least_sufficient_sets(vec![a, b, c, d, e], |items| {
+            least
+                .iter()
+                .any(|set| set.iter().all(|item| items.contains(item)))
+        });
+        ways.found.sort();
+        assert_eq!(ways.found, [vec![a, b], vec![a, d], vec![b, e], vec![c]]);
+        assert!(!ways.is_partial);
     }
 }

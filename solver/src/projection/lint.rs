@@ -1,11 +1,12 @@
 //! The errors and warnings that only the strands reveal.
 
 use dbp_syntax::{
-    Callee, Diagnostic, Expr, ExprKind, FreshId, Protocol, RoleId, Severity, Span, Symbol,
+    Callee, Diagnostic, Expr, ExprKind, FreshId, Protocol, RoleId, Scenario, Severity, Span,
+    Symbol, Timed,
 };
 use rustc_hash::FxHashSet;
 
-use super::{Projection, claimed, peer_of};
+use super::{Projection, StrandNode, claimed, peer_of};
 use crate::Step;
 use crate::narration::{MAX_SUMMANDS, Narration};
 use crate::spelling::Speller;
@@ -41,6 +42,7 @@ pub(crate) fn lint(
     if !is_broken {
         linter.nothing_to_check();
         linter.unused_fresh();
+        linter.unchecked_responses();
     }
     linter.mirrored_keys();
     diagnostics.append(&mut linter.found);
@@ -257,6 +259,49 @@ impl Linter<'_> {
                 self.found.push(warning.with_help(help));
             }
         }
+    }
+
+    /// A helper could fake such a part, but the terrorist verdict has it handed the key.
+    fn unchecked_responses(&mut self) {
+        let protocol = self.protocol;
+        let is_checked = protocol.scenarios.contains(&Scenario::Terrorist);
+        for timed in protocol.timed.iter().filter(|_| is_checked) {
+            let response = &protocol.messages[timed.response.0];
+            let fields = match &response.body.kind {
+                ExprKind::Tuple(fields) => fields,
+                _ => std::slice::from_ref(&response.body),
+            };
+            for field in fields {
+                let term = self.lower(field);
+                if self.found.len() < MAX_ERRORS && self.is_keyed_in_vain(timed, term) {
+                    let verifier = self.role_name(response.to);
+                    let message = format!(
+                        "{verifier} cannot check this part of the Response, so a helper could fake it"
+                    );
+                    let warning = Diagnostic::warning("unchecked-response", field.span, message);
+                    let help = "the terrorist verdict assumes that the helper does not; check it without this part too";
+                    self.found.push(warning.with_help(help));
+                }
+            }
+        }
+    }
+
+    /// Whether a part of a Response takes a long-term key and the Request, and the verifier can
+    /// neither check it nor wait for anything that depends on it.
+    fn is_keyed_in_vain(&self, timed: &Timed, part: Term) -> bool {
+        let Projection { terms, roles, .. } = &*self.projection;
+        let request = &self.protocol.messages[timed.request.0];
+        let (verifier, prover) = (&roles[request.from.0], &roles[request.to.0]);
+        let response = verifier.node_of(timed.response).unwrap_or(0);
+        let later = verifier.nodes.iter().skip(response + 1);
+        let mut dependent = later.skip_while(|node| !terms.contains(node.meaning, part));
+        verifier.sees_since(terms, part).is_none()
+            && !verifier.knowledge.had(part, response)
+            && prover
+                .node_of(timed.request)
+                .is_some_and(|node| !prover.knowledge.had(part, node))
+            && terms.any(part, &mut |term| !terms.key_holders(term).is_empty())
+            && !dependent.any(StrandNode::is_receive)
     }
 
     fn mirrored_keys(&mut self) {

@@ -190,6 +190,37 @@ fn a_prover_hands_over_no_more_than_it_must_in_whatever_order_the_fields_are() {
 }
 
 #[test]
+fn a_way_to_help_that_was_not_tried_is_never_taken_for_harmful() {
+    // Each challenge comes under several keys, of which only `h(n)` is useless in a later run.
+    let terrorist = |keys: &[String]| {
+        let round = |challenge: &str| {
+            let copies: Vec<_> = keys
+                .iter()
+                .map(|key| format!("senc({challenge}, {key})"))
+                .collect();
+            format!(
+                "timed {{\nV -> P: {}\nP -> V: {challenge}\n}}\n",
+                copies.join(", ")
+            )
+        };
+        let start = "check terrorist\nV -> P: k\nP -> V: senc((k, n), sh(V, P))\n";
+        let text = format!("{HEAD}{start}{}{}", round("c"), round("d"));
+        verdicts(&text, Engine::Search, 2).remove(0)
+    };
+    let lasting = |count: usize| (1..=count).map(|n| format!("h(sh(V, P), {n})"));
+    for place in 0..=4 {
+        let mut keys: Vec<String> = lasting(4).collect();
+        keys.insert(place, "h(n)".into());
+        assert_eq!(terrorist(&keys), "attack/2");
+    }
+    assert_eq!(terrorist(&Vec::from_iter(lasting(4))), "safe");
+    assert_eq!(
+        terrorist(&Vec::from_iter(lasting(20))),
+        "unknown/SkippedHelp"
+    );
+}
+
+#[test]
 fn a_helper_stands_in_only_for_the_sends_that_the_response_waits_for() {
     let block = |aside: &str| {
         format!(
