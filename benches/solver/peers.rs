@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use crate::measure::{check, median, repeat};
+use crate::measure::{check, dbp, median, repeat, run};
 use crate::protocols_folder;
 
 /// The longest that a peer may take.
@@ -85,20 +85,18 @@ fn tamarin(prover: &Path, models: &Path) {
 fn scyther(prover: &Path) {
     let model = tempfile::NamedTempFile::new().expect("there is a temporary folder");
     fs::write(model.path(), NSPK).expect("it is writable");
-    let mut command = Command::new(prover);
-    let finished = repeat(
-        command.args(["--max-runs=4", "--plain"]).arg(model.path()),
-        51,
-    );
-    assert_eq!(
-        finished.stdout.matches("Fail").count(),
-        2,
-        "{}",
-        finished.stdout
-    );
+    let (mut theirs, mut ours) = (Command::new(prover), dbp());
+    theirs.args(["--max-runs=4", "--plain"]).arg(model.path());
+    ours.args(["check", "--format", "json", "--runs", "4"]);
+    ours.arg(protocols_folder().join("nspk.dbp"));
+    let output = run(&mut theirs).stdout;
+    assert_eq!(output.matches("Fail").count(), 2, "{output}");
+    // Both take so little that the machine's drift would decide, unless they take turns.
+    let turns = (0..501).map(|_| (run(&mut theirs).ms, run(&mut ours).ms));
+    let (theirs, ours) = turns.unzip();
     println!(
         "nspk at 4 runs: Scyther {:.1} ms, dbp {:.1} ms",
-        finished.ms,
-        our_ms("nspk")
+        median(theirs),
+        median(ours)
     );
 }

@@ -44,7 +44,6 @@ impl Blame {
     /// The lower, the sooner a goal with this many cases should be taken.
     pub(super) fn rank(&self, goal: usize, cases: usize) -> f64 {
         match cases {
-            0 | 1 => cases as f64 - 1.0,
             usize::MAX => f64::MAX,
             _ => cases as f64 / (self.records[goal].dead_ends as f64 + 1.0).sqrt(),
         }

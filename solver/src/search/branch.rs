@@ -26,7 +26,7 @@ impl Search<'_> {
     /// equals it is the newest, which keeps the search on one line of thought.
     fn choose(&mut self) -> Result<Option<usize>, Stop> {
         let (mut best, awaited) = (None, self.awaited());
-        for index in 0..self.state.goals.len() {
+        for index in (0..self.state.goals.len()).rev() {
             if self.state.goals[index].1 != Status::Open {
                 continue;
             }
@@ -34,13 +34,13 @@ impl Search<'_> {
             self.check_limits()?;
             let cost = match self.cost(index) {
                 None => continue,
-                Some(0) => return Ok(Some(index)),
+                Some(0 | 1) => return Ok(Some(index)),
                 // Until the variable that a goal waits for has a value, the branch may be for nothing.
-                Some(cost) if cost > 1 && self.may_bind(index, &awaited) => 1 + cost / 4,
+                Some(cost) if self.may_bind(index, &awaited) => 1 + cost / 4,
                 Some(cost) => cost,
             };
             let rank = self.blame.rank(index, cost);
-            if best.is_none_or(|(least, _)| rank <= least) {
+            if best.is_none_or(|(least, _)| rank < least) {
                 best = Some((rank, index));
             }
         }

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::bindings::{Bindings, BindingsMark, Honesty};
-use crate::term::{Maker, Shape, Sort, Term, TermList, Var};
+use crate::term::{Maker, Op, Shape, Sort, Term, TermList, Var};
 
 /// Bindings to make, in order.
 pub(super) type Unifier = SmallVec<[(Var, Term); 8]>;
@@ -78,6 +78,10 @@ impl Bindings {
             (Shape::Var(var), other) | (other, Shape::Var(var)) => admits(var, other),
             (Shape::Fresh(x, Maker::Narration), Shape::Fresh(y, _)) => x == y,
             (Shape::Unary(f, x), Shape::Unary(g, y)) => f == g && self.resembles(x, y, side),
+            // Tuples tend to differ in their first fields, and ciphertexts in their keys.
+            (Shape::Binary(Op::Pair, x1, x2), Shape::Binary(Op::Pair, y1, y2)) => {
+                self.resembles(x1, y1, side) && self.resembles(x2, y2, side)
+            }
             (Shape::Binary(f, x1, x2), Shape::Binary(g, y1, y2)) => {
                 f == g && self.resembles(x2, y2, side) && self.resembles(x1, y1, side)
             }
@@ -317,7 +321,7 @@ mod tests {
     use dbp_syntax::Callee;
 
     use super::*;
-    use crate::term::{Op, Terms, Unary};
+    use crate::term::{Terms, Unary};
 
     fn random_term(terms: &mut Terms, rng: &mut fastrand::Rng, leaves: &[Term], depth: u8) -> Term {
         let kind = if depth == 0 { 0 } else { rng.u8(..6) };
