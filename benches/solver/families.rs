@@ -35,13 +35,13 @@ fn chain(messages: usize) -> String {
 
 pub(crate) fn messages() {
     for messages in [4, 8, 16, 32, 64, 128, 256] {
-        let checked = with_file(&chain(messages), |path| measure::check(path, 4, 3));
+        let checked = with_file(&chain(messages), |path| measure::check(path, 4, 5));
         report(format!("{messages} messages"), &checked);
     }
 }
 
-/// The secret is under `layers` encryptions, and each run of `B` takes one off. So the smallest
-/// attack has that many runs and one more, and every smaller bound must be searched in vain.
+/// The secret is under `layers` encryptions, and each run of `B` takes one off. With the two runs
+/// that lead to the leak, that is the smallest attack; every smaller bound is searched in vain.
 fn onion(layers: usize) -> String {
     let wrap = |inner: String, _| format!("senc({inner}, sh(A, B))");
     format!(
@@ -53,13 +53,13 @@ fn onion(layers: usize) -> String {
 
 pub(crate) fn runs() {
     println!("an attack that needs this many runs:");
-    for runs in [2, 4, 6, 8, 12, 16] {
-        let checked = with_file(&onion(runs - 1), |path| measure::check(path, 16, 3));
+    for runs in [4, 6, 8, 12, 16] {
+        let checked = with_file(&onion(runs - 2), |path| measure::check(path, runs, 5));
         report(format!("{runs} runs"), &checked);
     }
     println!("Needham-Schroeder-Lowe, whose search never closes, at this bound:");
     for runs in [2, 4, 6, 8, 10] {
-        let checked = measure::check(&crate::protocols_folder().join("nsl.dbp"), runs, 3);
+        let checked = measure::check(&crate::protocols_folder().join("nsl.dbp"), runs, 5);
         report(format!("{runs} runs"), &checked);
     }
 }
