@@ -83,11 +83,10 @@ impl Decider<'_> {
             let ruling = claim.ruling(|query| &answers[query]);
             let verdict = match ruling {
                 Ruling::Attack(query, witness) => {
-                    let earlier = claims
-                        .claims
-                        .iter()
-                        .zip(&outcomes)
-                        .find(|(c, _)| c.query == query);
+                    let earlier = claim.implied_by().and_then(|_| {
+                        let mut earlier = claims.claims.iter().zip(&outcomes);
+                        earlier.rfind(|(other, _)| other.query == query)
+                    });
                     match earlier.map(|(_, outcome)| &outcome.verdict) {
                         Some(Verdict::Attack(attack)) => Verdict::Attack(Box::new(Attack {
                             implied_by: claim.implied_by().map(|(_, scenario)| scenario),

@@ -2,6 +2,7 @@
 
 use super::Search;
 use super::bindings::Honesty;
+use super::order::Vertex;
 use crate::term::Term;
 use crate::trace::{Act, Trace, TraceEvent, TraceRun};
 
@@ -72,13 +73,17 @@ impl Search<'_> {
     /// For each node of each run, how many nodes of each run come before it.
     fn predecessors(&mut self) -> Vec<Vec<Vec<usize>>> {
         let (runs, order) = (&self.state.runs, &mut self.state.order);
-        let mut before = |vertex| {
-            order.select_up_to(vertex);
+        let mut before = |(node, &vertex): (usize, &Vertex)| {
+            // What is before one node of a run is before the next too.
+            match node {
+                0 => order.select_up_to(vertex),
+                _ => order.also_select_up_to(vertex),
+            }
             let is_before = |&node: &_| node != vertex && order.is_selected(node);
             let counts = runs.iter().map(|run| run.nodes.partition_point(is_before));
             counts.collect()
         };
-        let strands = runs.iter().map(|run| run.nodes.iter().copied());
+        let strands = runs.iter().map(|run| run.nodes.iter().enumerate());
         strands
             .map(|nodes| nodes.map(&mut before).collect())
             .collect()

@@ -106,6 +106,11 @@ impl Order {
         self.flood(end, Direction::Earlier, None);
     }
 
+    /// Adds to that selection the vertices that are no later than `end`.
+    pub(super) fn also_select_up_to(&mut self, end: Vertex) {
+        self.spread(end, Direction::Earlier, None);
+    }
+
     pub(super) fn is_selected(&self, vertex: Vertex) -> bool {
         self.is_flooded(vertex, Direction::Earlier)
     }
@@ -127,8 +132,13 @@ impl Order {
 
     /// Marks what can be reached from `start`, and stops early with `true` on meeting `goal`.
     fn flood(&mut self, start: Vertex, direction: Direction, goal: Option<Vertex>) -> bool {
+        self.floods[direction as usize] += 1;
+        self.spread(start, direction, goal)
+    }
+
+    /// Goes on with the last flood, from another vertex.
+    fn spread(&mut self, start: Vertex, direction: Direction, goal: Option<Vertex>) -> bool {
         let way = direction as usize;
-        self.floods[way] += 1;
         let flood = self.floods[way];
         self.vertices[start.0 as usize].flood[way] = flood;
         self.stack.clear();
