@@ -2,7 +2,7 @@
 
 use dbp_syntax::{ClaimKind, Matching, Protocol, RoleId, Scenario, Span};
 
-use crate::collusion::HandOver;
+use crate::collusion::{HELP_EFFORT, HandOver};
 use crate::projection::Projection;
 use crate::query::{Aim, Query, Round, WindowRule};
 use crate::term::Sort;
@@ -83,8 +83,9 @@ impl Claims {
                 None => bounds.push((parties, vec![index])),
             }
         }
+        let mut effort = HELP_EFFORT;
         for (parties, rounds) in bounds {
-            claims.add_bound(protocol, projection, parties, &rounds);
+            claims.add_bound(protocol, projection, parties, &rounds, &mut effort);
         }
         for index in 0..protocol.claims.len() {
             claims.add_statement(protocol, projection, index);
@@ -108,6 +109,7 @@ impl Claims {
         projection: &mut Projection,
         (verifier, prover): (RoleId, RoleId),
         blocks: &[usize],
+        help_effort: &mut usize,
     ) {
         let strand = &projection.roles[verifier.0];
         let timed = blocks.iter().map(|&block| &protocol.timed[block]);
@@ -141,7 +143,7 @@ impl Claims {
                 }
                 Scenario::Terrorist => {
                     let mafia = mafia.unwrap_or_else(|| ask(WindowRule::Mafia));
-                    let ways = HandOver::all(protocol, projection, blocks);
+                    let ways = HandOver::all(protocol, projection, blocks, help_effort);
                     let is_partial = ways.is_partial;
                     let helps: Vec<_> = ways
                         .found

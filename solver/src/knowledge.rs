@@ -100,6 +100,11 @@ impl Knowledge {
         self.has(term)
     }
 
+    /// How many terms it watches.
+    pub(crate) fn size(&self) -> usize {
+        self.watched.len()
+    }
+
     /// The moment at which a watched term became known.
     pub(crate) fn since(&self, term: Term) -> Option<usize> {
         Some(self.watched.get(&term)?.known.as_ref()?.0)

@@ -14,6 +14,9 @@ use crate::trace::{Act, Trace, TraceEvent};
 /// The most hand-overs to try for one claim.
 const MAX_HAND_OVERS: usize = 16;
 
+/// How many terms to examine, in all claims of a file, for ways to help other than the prover's own.
+pub(crate) const HELP_EFFORT: usize = 500_000;
+
 /// The terms to hand over for each round.
 type Plan = Vec<Vec<Term>>;
 
@@ -41,13 +44,17 @@ impl HandOver {
         protocol: &Protocol,
         projection: &mut Projection,
         rounds: &[usize],
+        effort: &mut usize,
     ) -> Ways<Self> {
         let mut eavesdropper = Listener::new();
         let (mut plans, mut is_partial): (Vec<Plan>, _) = (vec![Vec::new()], false);
         for &round in rounds {
             eavesdropper.listen(protocol, projection, round);
-            let ways =
-                Round::new(protocol, round).hand_overs(projection, &mut eavesdropper.knowledge);
+            let ways = Round::new(protocol, round).hand_overs(
+                projection,
+                &mut eavesdropper.knowledge,
+                effort,
+            );
             let longer = ways.found.iter().flat_map(|items| {
                 plans
                     .iter()
@@ -233,5 +240,25 @@ impl Listener {
             self.knowledge.learn(&mut projection.terms, term);
         }
         self.heard = request;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Model;
+
+    #[test]
+    fn ways_that_there_was_no_effort_left_to_look_for_are_owned_up_to() {
+        let text = "protocol Two\nroles V, P\nfresh V: c\nfresh P: n\nP -> V: senc(n, sh(V, P))\n\
+            timed {\nV -> P: senc(c, h(sh(V, P))), senc(c, n)\nP -> V: c\n}\n";
+        let ways = |mut effort: usize| {
+            let (protocol, _) = dbp_syntax::parse(text);
+            let mut projection = Model::new(text).projection;
+            let ways = HandOver::all(&protocol, &mut projection, &[0], &mut effort);
+            (ways.found.len(), ways.is_partial)
+        };
+        assert_eq!(ways(HELP_EFFORT), (2, false));
+        assert_eq!(ways(0), (1, true));
     }
 }

@@ -61,11 +61,12 @@ impl<'a> Round<'a> {
     }
 
     /// The sets of terms that let a helper answer, and have no secret term to spare. The first does
-    /// without long-term keys if any can.
+    /// without long-term keys if any can. The terms that it examines come off `effort`.
     pub(super) fn hand_overs(
         &self,
         projection: &mut Projection,
         eavesdropper: &mut Knowledge,
+        effort: &mut usize,
     ) -> Ways<Vec<Term>> {
         let (terms, role) = (&mut projection.terms, &projection.roles[self.prover.0]);
         let exchange = self.messages.iter().map(|(id, message)| {
@@ -92,7 +93,7 @@ impl<'a> Round<'a> {
         let is_public = |item: &Term| eavesdropper.derives(terms, *item);
         let (public, mut secret): (Vec<Term>, Vec<Term>) =
             needs.items.into_iter().partition(is_public);
-        if secret.len() > MAX_CANDIDATES {
+        if secret.len() > MAX_CANDIDATES || *effort == 0 {
             return Ways {
                 found: vec![own_way],
                 is_partial: true,
@@ -106,11 +107,13 @@ impl<'a> Round<'a> {
             for &item in public.iter().chain(items) {
                 helper.learn(terms, item);
             }
-            exchange.iter().all(|&(message, is_answer)| {
+            let suffices = exchange.iter().all(|&(message, is_answer)| {
                 let can_go_on = !is_answer || helper.derives(terms, message);
                 helper.learn(terms, message);
                 can_go_on
-            })
+            });
+            *effort = effort.saturating_sub(helper.size());
+            suffices
         })
     }
 }
