@@ -5,8 +5,8 @@ use dbp_syntax::MessageId;
 
 use crate::prose::{Prose, code, list, prose, terms};
 
-/// What a role learns, checks, checks later and cannot read at a node: one phrase for each that
-/// applies, such as "learns `nv`". The role is their subject.
+/// What a role learns, checks, checks or unmasks later and cannot read at a node: one phrase for each
+/// that applies, such as "learns `nv`". The role is their subject.
 pub fn describe_node(node: &Node) -> Vec<Prose> {
     let dated = |parts: &[(String, MessageId)], joint: &str| {
         let parts = parts.iter();
@@ -16,7 +16,9 @@ pub fn describe_node(node: &Node) -> Vec<Prose> {
         ("learns ", terms(&node.learns)),
         ("checks ", terms(&node.checks)),
         ("now checks ", dated(&node.checks_earlier, " from")),
+        ("now unmasks ", dated(&node.unmasks_earlier, " from")),
         ("checks later: ", dated(&node.checks_later, " at")),
+        ("unmasks later: ", dated(&node.unmasks_later, " at")),
         ("cannot read ", terms(&node.unreadable)),
     ];
     let said = phrases

@@ -35,6 +35,10 @@ pub struct Node {
     pub checks_later: Vec<(String, MessageId)>,
     /// The parts of earlier messages that it opens or checks now.
     pub checks_earlier: Vec<(String, MessageId)>,
+    /// The sums that it can take apart only at a later message, which need not check them.
+    pub unmasks_later: Vec<(String, MessageId)>,
+    /// The sums of earlier messages that it takes apart now.
+    pub unmasks_earlier: Vec<(String, MessageId)>,
     /// The parts that it can never open or check.
     pub unreadable: Vec<String>,
 }

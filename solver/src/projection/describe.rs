@@ -4,6 +4,7 @@ use dbp_syntax::{FreshId, Protocol, RoleId};
 use rustc_hash::FxHashSet;
 
 use super::{Projection, Role, StrandNode, peer_of};
+use crate::knowledge::Proof;
 use crate::narration::as_call;
 use crate::spelling::Speller;
 use crate::term::{Op, Shape, Sort, Term};
@@ -25,10 +26,9 @@ impl Projection {
 
     pub(crate) fn strand(&self, protocol: &Protocol, role: RoleId) -> Strand {
         let describer = self.describer(protocol, role);
-        let nodes = describer.role.nodes.iter().enumerate();
         let opaque = describer.opaque.iter();
         Strand {
-            nodes: nodes.map(|(n, node)| describer.node(n, node)).collect(),
+            nodes: describer.nodes(),
             opaque: opaque
                 .map(|&index| describer.spell(describer.role.variables[index].meaning))
                 .collect(),
@@ -98,26 +98,36 @@ impl Describer<'_> {
         self.speller.term(&self.projection.terms, term)
     }
 
-    fn node(&self, index: usize, node: &StrandNode) -> Node {
-        let terms = &self.projection.terms;
-        let sides = |&(part, shape)| (self.pattern(part), self.pattern(shape));
-        let mut described = Node {
+    fn nodes(&self) -> Vec<Node> {
+        let sides = |&(part, shape): &(Term, Term)| (self.pattern(part), self.pattern(shape));
+        let blank = |node: &StrandNode| Node {
             step: node.step,
             span: node.span,
-            text: self.speller.message(terms, node.meaning),
+            text: self.speller.message(&self.projection.terms, node.meaning),
             pattern: self.pattern(node.pattern),
             equations: node.equations.iter().map(sides).collect(),
             learns: Vec::new(),
             checks: Vec::new(),
             checks_later: Vec::new(),
             checks_earlier: Vec::new(),
+            unmasks_later: Vec::new(),
+            unmasks_earlier: Vec::new(),
             unreadable: Vec::new(),
         };
-        if !node.is_receive() {
-            return described;
+        let mut nodes: Vec<Node> = self.role.nodes.iter().map(blank).collect();
+        for (index, node) in self.role.nodes.iter().enumerate() {
+            if node.is_receive() {
+                self.read(index, &mut nodes);
+            }
         }
+        nodes
+    }
+
+    /// Sorts what the role receives at node `index`, and what it now sees of earlier messages.
+    fn read(&self, index: usize, nodes: &mut [Node]) {
+        let (terms, node) = (&self.projection.terms, &self.role.nodes[index]);
         let mut seen = FxHashSet::default();
-        self.classify(index, node.meaning, &mut seen, &mut described);
+        self.classify(index, node.meaning, &mut seen, nodes);
         for &(part, _) in &node.equations {
             let Shape::Var(var) = terms.shape(part) else {
                 continue;
@@ -125,24 +135,23 @@ impl Describer<'_> {
             let meaning = self.role.variables[var.index as usize].meaning;
             let mut earlier = self.role.nodes.iter().filter(|node| node.is_receive());
             let first = earlier.find(|node| node.terms().any(|term| terms.contains(term, part)));
+            // A part that it did not have is a summand, and its sum is listed instead.
             if let Some(message) = first.and_then(StrandNode::message)
-                && !matches!(terms.shape(meaning), Shape::Fresh(..))
+                && self.role.knowledge.had(meaning, index)
             {
-                described
-                    .checks_earlier
-                    .push((self.spell(meaning), message));
+                let checked = (self.spell(meaning), message);
+                nodes[index].checks_earlier.push(checked);
             }
             // What comes out of it is learnt here, but is no part of this message.
-            let (checks, unreadable) = (described.checks.len(), described.unreadable.len());
-            self.classify(index, meaning, &mut seen, &mut described);
-            described.checks.truncate(checks);
-            described.unreadable.truncate(unreadable);
+            let (checks, unreadable) = (nodes[index].checks.len(), nodes[index].unreadable.len());
+            self.classify(index, meaning, &mut seen, nodes);
+            nodes[index].checks.truncate(checks);
+            nodes[index].unreadable.truncate(unreadable);
         }
-        described
     }
 
     /// Sorts the parts of a term that the role receives at node `index`.
-    fn classify(&self, index: usize, term: Term, seen: &mut FxHashSet<Term>, node: &mut Node) {
+    fn classify(&self, index: usize, term: Term, seen: &mut FxHashSet<Term>, nodes: &mut [Node]) {
         if !seen.insert(term) {
             return;
         }
@@ -152,28 +161,63 @@ impl Describer<'_> {
         let is_new = !knowledge.had(term, index) || sees == Some(index + 1);
         let is_value =
             matches!(terms.shape(term), Shape::Fresh(..)) || !terms.key_holders(term).is_empty();
+        let node = &mut nodes[index];
         match terms.shape(term) {
             Shape::Binary(Op::Pair, left, right) if sees_now => {
-                self.classify(index, left, seen, node);
-                self.classify(index, right, seen, node);
+                self.classify(index, left, seen, nodes);
+                self.classify(index, right, seen, nodes);
             }
             _ if !is_new => node.checks.push(self.spell(term)),
             _ if is_value && knowledge.had(term, index + 1) => node.learns.push(self.spell(term)),
             Shape::Binary(Op::Senc | Op::Aenc, plain, _) if sees_now => {
-                self.classify(index, plain, seen, node);
+                self.classify(index, plain, seen, nodes);
             }
-            Shape::Xor(..) => {
-                for summand in terms.summands(term) {
-                    if !knowledge.had(summand, index) {
-                        self.classify(index, summand, seen, node);
-                    }
-                }
-            }
+            Shape::Xor(..) => self.classify_sum(index, term, seen, nodes),
             _ if sees_now => node.checks.push(self.spell(term)),
             _ => match sees.and_then(|moment| self.role.nodes[moment - 1].message()) {
                 Some(message) => node.checks_later.push((self.spell(term), message)),
                 None => node.unreadable.push(self.spell(term)),
             },
+        }
+    }
+
+    /// A sum that comes apart is its summands. One that does so later is checked then only if the
+    /// role gets them all in other ways: to take off a mask checks nothing.
+    fn classify_sum(
+        &self,
+        index: usize,
+        sum: Term,
+        seen: &mut FxHashSet<Term>,
+        nodes: &mut [Node],
+    ) {
+        let knowledge = &self.role.knowledge;
+        let mut new = self.projection.terms.summands(sum);
+        new.retain(|summand| !knowledge.had(*summand, index));
+        let mut moments = new.iter().map(|&summand| knowledge.since(summand));
+        let Some(moment) = moments.try_fold(index + 1, |last, moment| Some(last.max(moment?)))
+        else {
+            return nodes[index].unreadable.push(self.spell(sum));
+        };
+        let is_unmasked = |&summand: &Term| matches!(knowledge.proof(summand), Some(Proof::Xor(_)));
+        let message = |node: usize| self.role.nodes[node].message();
+        match message(index).zip(message(moment - 1)) {
+            Some((now, then)) if now != then && new.iter().any(is_unmasked) => {
+                nodes[index].unmasks_later.push((self.spell(sum), then));
+                nodes[moment - 1]
+                    .unmasks_earlier
+                    .push((self.spell(sum), now));
+            }
+            Some((now, then)) if now != then => {
+                nodes[index].checks_later.push((self.spell(sum), then));
+                nodes[moment - 1]
+                    .checks_earlier
+                    .push((self.spell(sum), now));
+            }
+            _ => {
+                for summand in new {
+                    self.classify(index, summand, seen, nodes);
+                }
+            }
         }
     }
 

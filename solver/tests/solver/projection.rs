@@ -132,6 +132,29 @@ fn a_commitment_is_opaque_until_it_is_opened() {
 }
 
 #[test]
+fn taking_off_a_mask_checks_nothing() {
+    let text = "protocol Masks\nroles V, P\nfresh V: a, b, j, k, x, y\n\
+        V -> P: a ^ h(k), b ^ k, h(j) ^ h(k), x ^ y\nV -> P: j, k\n";
+    let prover = valid(text).strand(RoleId(1));
+    let [sums, keys] = &prover.nodes[..] else {
+        panic!("{prover:?}");
+    };
+    let dated = |parts: &[(String, dbp_syntax::MessageId)]| {
+        let parts = parts
+            .iter()
+            .map(|(part, id)| format!("{part} {}", id.number()));
+        parts.collect::<Vec<_>>().join(", ")
+    };
+    assert_eq!(dated(&sums.unmasks_later), "a ^ h(k) 2, b ^ k 2");
+    assert_eq!(dated(&keys.unmasks_earlier), "a ^ h(k) 1, b ^ k 1");
+    assert_eq!(dated(&sums.checks_later), "h(j) ^ h(k) 2");
+    assert_eq!(dated(&keys.checks_earlier), "h(j) ^ h(k) 1");
+    assert_eq!(sums.unreadable, ["x ^ y"]);
+    assert_eq!(keys.learns, ["j", "k", "a", "b"]);
+    assert!(sums.checks.is_empty() && keys.checks.is_empty());
+}
+
+#[test]
 fn a_role_can_use_what_it_has_by_a_line() {
     let text = library_text("munilla");
     let available = |before: &str| valid(&text).available(RoleId(1), text.find(before).unwrap());
