@@ -2,7 +2,6 @@
 
 use dbp_report::Markup;
 use serde_json::Value;
-use tower_lsp::lsp_types::ClientCapabilities;
 
 use crate::text::Encoding;
 
@@ -76,12 +75,11 @@ pub(crate) struct Capabilities {
 }
 
 impl Capabilities {
-    pub(crate) fn new(client: &ClientCapabilities) -> Self {
-        let offered = client.general.as_ref();
-        let offered = offered.and_then(|general| general.position_encodings.as_deref());
+    pub(crate) fn new(declared: Value) -> Self {
+        let offered = words(&declared, "/general/positionEncodings");
         Self {
-            declared: serde_json::to_value(client).unwrap_or_default(),
-            encoding: Encoding::negotiate(offered.unwrap_or_default()),
+            encoding: Encoding::negotiate(offered),
+            declared,
         }
     }
 
@@ -90,16 +88,16 @@ impl Capabilities {
         !matches!(declared, None | Some(Value::Null | Value::Bool(false)))
     }
 
-    /// The client's first choice of markup.
+    /// The client's first choice of the kinds of markup that we write.
     pub(crate) fn markup(&self, place: Place) -> Markup {
-        let first = self.declared.pointer(match place {
-            Place::Hover => "/textDocument/hover/contentFormat/0",
-            Place::Completion => "/textDocument/completion/completionItem/documentationFormat/0",
+        let path = match place {
+            Place::Hover => "/textDocument/hover/contentFormat",
+            Place::Completion => "/textDocument/completion/completionItem/documentationFormat",
             Place::Signature => {
-                "/textDocument/signatureHelp/signatureInformation/documentationFormat/0"
+                "/textDocument/signatureHelp/signatureInformation/documentationFormat"
             }
-        });
-        match first.and_then(Value::as_str) {
+        };
+        match words(&self.declared, path).find(|kind| ["markdown", "plaintext"].contains(kind)) {
             Some("markdown") => Markup::Markdown,
             _ => Markup::Plain,
         }
@@ -114,4 +112,10 @@ impl Capabilities {
             .and_then(Value::as_u64)
             .map_or(usize::MAX, |n| n as usize)
     }
+}
+
+/// The strings in the list at a path.
+fn words<'a>(declared: &'a Value, path: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+    let list = declared.pointer(path).and_then(Value::as_array);
+    list.into_iter().flatten().filter_map(Value::as_str)
 }

@@ -51,7 +51,16 @@ impl<'a> Cursor<'a> {
             statement: Vec::new(),
             block: None,
         };
+        // An empty line goes on with an unfinished statement, although no token shows that yet.
+        let opens_line = before
+            .last()
+            .is_some_and(|last| last.kind == TokenKind::Newline);
+        let (before, line_end) = before.split_at(before.len() - usize::from(opens_line));
         before.iter().for_each(|&token| cursor.pass(token));
+        if word.range().is_empty() && cursor.is_unfinished() {
+            return Some(cursor);
+        }
+        line_end.iter().for_each(|&token| cursor.pass(token));
         Some(cursor)
     }
 
@@ -80,6 +89,14 @@ impl<'a> Cursor<'a> {
             }
         }
         open.into_iter().flatten().next_back()
+    }
+
+    fn is_unfinished(&self) -> bool {
+        use TokenKind::{Caret, CloseParen, Colon, Comma, Equals, OpenParen};
+        let mut kinds = self.statement.iter().map(|token| token.kind);
+        let count = |wanted| kinds.clone().filter(|&kind| kind == wanted).count();
+        count(OpenParen) > count(CloseParen)
+            || matches!(kinds.next_back(), Some(Comma | Caret | Colon | Equals))
     }
 
     fn pass(&mut self, token: Token) {

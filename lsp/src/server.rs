@@ -70,8 +70,9 @@ impl Server {
 #[tower_lsp::async_trait]
 impl LanguageServer for Server {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        self.workspace
-            .introduce(Capabilities::new(&params.capabilities));
+        // The transport has put all of the client's capabilities here.
+        let declared = params.capabilities.experimental.unwrap_or_default();
+        self.workspace.introduce(Capabilities::new(declared));
         self.configuration
             .initialize(&params.initialization_options.unwrap_or_default());
         tokio::spawn(publisher::run(self.workspace.clone()));

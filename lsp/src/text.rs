@@ -14,10 +14,10 @@ pub(crate) enum Encoding {
 
 impl Encoding {
     /// The first that we know among those that the client offers, best first.
-    pub(crate) fn negotiate(offered: &[PositionEncodingKind]) -> Self {
+    pub(crate) fn negotiate<'a>(mut offered: impl Iterator<Item = &'a str>) -> Self {
         let known = [Self::Utf8, Self::Utf16, Self::Utf32];
-        let find = |kind: &PositionEncodingKind| known.into_iter().find(|e| e.kind() == *kind);
-        offered.iter().find_map(find).unwrap_or_default()
+        let find = |kind| known.into_iter().find(|e| e.kind().as_str() == kind);
+        offered.find_map(find).unwrap_or_default()
     }
 
     pub(crate) fn kind(self) -> PositionEncodingKind {

@@ -38,6 +38,16 @@ fn a_message_offers_what_its_sender_has_by_then() {
         offered("claim", "7. V -> P: nv ^ |"),
         ["nv", "np", "key", "sk(V)", "V", "f", "mac"]
     );
+    for unfinished in [
+        "P -> V: np,\n  |",
+        "P -> V: np ^ // more\n|",
+        "P -> V: h(np\n|",
+    ] {
+        assert_eq!(
+            offered("P -> V: commit", unfinished),
+            ["np", "key", "sk(P)", "V", "f", "mac"]
+        );
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Connection, ECHO, Editor, everything, library};
+use crate::harness::{Connection, ECHO, Editor, bare, everything, library};
 
 const PARSE_ERROR: i64 = -32700;
 const INVALID_REQUEST: i64 = -32600;
@@ -62,6 +62,36 @@ fn initialize_comes_first_and_once() {
     assert_eq!(server.refusal("initialize", hello)["code"], INVALID_REQUEST);
     server.notify("exit", Value::Null);
     assert_eq!(server.exit_code(), Some(1));
+}
+
+#[test]
+fn initialize_passes_over_what_it_does_not_know() {
+    let mut capabilities = everything();
+    capabilities["workspace"] = json!([]);
+    capabilities["general"] = json!({"positionEncodings": [7, "utf-7", "utf-8"]});
+    let document = &mut capabilities["textDocument"];
+    document["hover"]["contentFormat"] = json!(["asciidoc", "markdown"]);
+    document["foldingRange"] = json!({"foldingRangeKind": {"valueSet": ["custom"]}});
+    let hello = json!({"capabilities": capabilities, "rootUri": "", "trace": "compact"});
+    let offer = Connection::spawn().request("initialize", hello);
+    assert_eq!(offer["capabilities"]["positionEncoding"], "utf-8");
+    let mut editor = Editor::start(capabilities).showing(ECHO);
+    let hover = editor.ask_at("hover", "P -|> V: nv");
+    assert_eq!(hover["contents"]["kind"], "markdown");
+}
+
+#[test]
+fn a_uri_comes_back_as_the_client_spelt_it() {
+    let mut editor = Editor::start(bare());
+    for uri in ["file:/a.dbp", "file://Server/b.dbp", "file:///é 日.dbp"] {
+        editor.uri = uri.into();
+        editor.open(ECHO);
+        editor.expect("textDocument/publishDiagnostics", |told| told["uri"] == uri);
+        let mut params = editor.cursor("V: n|v");
+        params["newName"] = json!("c");
+        let edit = editor.request("textDocument/rename", params);
+        assert!(edit["changes"][uri].is_array(), "{edit}");
+    }
 }
 
 #[test]

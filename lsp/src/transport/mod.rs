@@ -4,6 +4,8 @@
 //! not return on `exit` while stdin is open, and may start handlers out of order.
 
 mod frame;
+mod greeting;
+mod uris;
 
 use std::io;
 use std::panic::AssertUnwindSafe;
@@ -19,6 +21,7 @@ use tower_service::Service;
 
 use crate::fault::Fault;
 use frame::Incoming;
+use uris::Spellings;
 
 /// How many messages may be read ahead of the one being handled.
 const READ_AHEAD: usize = 32;
@@ -32,7 +35,8 @@ pub(crate) async fn run(
 ) -> ExitCode {
     let (calls, mut answers) = socket.split();
     let (replies, outbox) = mpsc::unbounded_channel();
-    let mut writer = tokio::spawn(write(outbox, calls));
+    let spellings = Spellings::default();
+    let mut writer = tokio::spawn(write(outbox, calls, spellings.clone()));
     let mut inbox = read_in_background();
     let mut status = ExitCode::FAILURE;
     loop {
@@ -45,7 +49,8 @@ pub(crate) async fn run(
             Some(Incoming::Call(call)) if call.method() == "exit" => break,
             Some(Incoming::Call(call)) => {
                 let is_shutdown = call.method() == "shutdown";
-                if dispatch(&mut service, call, &replies) && is_shutdown {
+                spellings.note(&call);
+                if dispatch(&mut service, greeting::loosen(call), &replies) && is_shutdown {
                     status = ExitCode::SUCCESS;
                 }
             }
@@ -105,29 +110,29 @@ fn read_in_background() -> Receiver<Incoming> {
 async fn write(
     mut replies: UnboundedReceiver<Option<Response>>,
     mut calls: impl Stream<Item = Request> + Unpin,
+    spellings: Spellings,
 ) -> io::Result<()> {
     let mut output = tokio::io::stdout();
     loop {
-        let bytes = tokio::select! {
+        let message = tokio::select! {
             biased;
             reply = replies.recv() => match reply.flatten() {
-                Some(reply) => frame::encode(&reply)?,
+                Some(reply) => spellings.restored(reply)?,
                 None => return Ok(()),
             },
-            Some(call) = calls.next() => encode_call(call)?,
+            Some(call) = calls.next() => spellings.restored(without_null_params(call))?,
         };
-        output.write_all(&bytes).await?;
+        output.write_all(&frame::encode(&message)?).await?;
         output.flush().await?;
     }
 }
 
 /// tower-lsp writes `"params": null` for a method without any, which JSON-RPC does not allow.
-fn encode_call(call: Request) -> io::Result<Vec<u8>> {
+fn without_null_params(call: Request) -> Request {
     match (call.params(), call.id()) {
-        (Some(serde_json::Value::Null), Some(id)) => {
-            let bare = Request::build(call.method().to_owned()).id(id.clone());
-            frame::encode(&bare.finish())
-        }
-        _ => frame::encode(&call),
+        (Some(serde_json::Value::Null), Some(id)) => Request::build(call.method().to_owned())
+            .id(id.clone())
+            .finish(),
+        _ => call,
     }
 }
