@@ -224,6 +224,10 @@ impl<'a> Printer<'a> {
             Kind::Minus => "-".into(),
             Kind::Text if unquoted(source).contains('"') => source.into(),
             Kind::Text => format!("\"{}\"", plain_text(unquoted(source))),
+            // The plain spelling of the micro sign is a Greek letter, which Windows-1252 lacks.
+            _ if source.contains('\u{b5}') => {
+                self.layout.word(lexeme.span).replace('\u{3bc}', "\u{b5}")
+            }
             _ => self.layout.word(lexeme.span).into_owned(),
         }
     }

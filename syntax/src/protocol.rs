@@ -54,6 +54,8 @@ pub struct Protocol {
     pub timed: Vec<Timed>,
     /// The scenarios to check, in the order of [`Scenario::ALL`]; all four unless the file chooses.
     pub scenarios: Vec<Scenario>,
+    /// The first `check` statement, if there is one.
+    pub check: Option<Span>,
     /// The secrecy and agreement claims.
     pub claims: Vec<Claim>,
     /// The most honest runs in one attack.
@@ -71,6 +73,7 @@ impl Protocol {
     pub(crate) fn empty() -> Self {
         Self {
             scenarios: Scenario::ALL.to_vec(),
+            check: None,
             runs: DEFAULT_RUNS,
             ..Self::default()
         }

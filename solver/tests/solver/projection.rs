@@ -49,7 +49,7 @@ fn a_sum_is_built_by_any_linear_combination() {
 
 #[test]
 fn a_claim_needs_a_value_that_its_roles_have() {
-    let lack = "claim-unknown-value at nv: this claim is about a value that P does not have: it never learns `nv`";
+    let lack = "claim-unknown-value at nv: a claim needs a value that P does not have: it never learns `nv`";
     assert_eq!(diagnostics("V -> P: h(nv); claim P: secret nv"), [lack]);
     assert_eq!(diagnostics("V -> P: h(nv); claim V: agree P on nv"), [lack]);
 }
@@ -62,6 +62,13 @@ fn hollow_verdicts_get_warnings() {
             "nothing-to-check at Case: there is nothing to check: no `timed` block and no `claim`",
             "unused-fresh at nv: the fresh value `nv` is never sent",
             "mirrored-key at sh(P, V): `sh(P, V)` is another key than `sh(V, P)`"
+        ]
+    );
+    assert_eq!(
+        diagnostics("check mafia; let key = pk(P); V -> P: senc(nv, key); claim V: secret nv"),
+        [
+            "nothing-timed at check mafia: these scenarios are not checked: there is no `timed` block",
+            "public-symmetric-key at key: anyone can open this ciphertext: its symmetric key is a public key"
         ]
     );
 }

@@ -36,6 +36,8 @@ const SYNONYMS: [(&str, &str); 23] = [
     ("niagree", "agree"),
 ];
 
+const CIPHERS: [&str; 3] = ["senc", "aenc", "sign"];
+
 fn spelling(span: Span, message: impl Into<String>) -> Diagnostic {
     Diagnostic::error("spelling", span, message)
 }
@@ -47,6 +49,7 @@ impl Reader<'_> {
         self.drop_foreign_label();
         self.mend_keywords();
         self.turn_back_arrow();
+        self.join_cipher_names();
         for at in 0..self.lexemes.len() {
             if let Some((kind, error)) = self.translate(at) {
                 self.lexemes[at].kind = kind;
@@ -64,7 +67,10 @@ impl Reader<'_> {
                 Some((Kind::Arrow, error.with_replacement("->")))
             }
             Kind::SingleQuoted => {
-                let ours = format!("\"{}\"", unquoted(source));
+                let ours = match unquoted(source) {
+                    content if content.contains('"') => format!("“{content}”"),
+                    content => format!("\"{content}\""),
+                };
                 let error = spelling(
                     span,
                     format!("a string takes double quotes: {}", quoted(&ours)),
@@ -87,8 +93,28 @@ impl Reader<'_> {
             )
         };
         let before = at.checked_sub(1).and_then(|at| self.kind(at));
-        before.is_some_and(|kind| is_atom(kind) || kind == Kind::CloseParen)
-            && (self.kind(at + 1)).is_some_and(|kind| is_atom(kind) || kind == Kind::OpenParen)
+        let closes = [Kind::CloseParen, Kind::CloseAngle];
+        let opens = [
+            Kind::OpenParen,
+            Kind::OpenAngle,
+            Kind::OpenBrace,
+            Kind::OpenCipher,
+        ];
+        before.is_some_and(|kind| is_atom(kind) || closes.contains(&kind))
+            && (self.kind(at + 1)).is_some_and(|kind| is_atom(kind) || opens.contains(&kind))
+    }
+
+    /// In `senc{m}k`, the name becomes part of the brace, and `cipher` reads it from there.
+    fn join_cipher_names(&mut self) {
+        let layout = self.layout;
+        self.lexemes.dedup_by(|brace, name| {
+            let is_cipher = (name.kind, brace.kind) == (Kind::Name, Kind::OpenBrace)
+                && CIPHERS.contains(&layout.source(name.span));
+            if is_cipher {
+                (name.kind, name.span) = (brace.kind, name.span.to(brace.span));
+            }
+            is_cipher
+        });
     }
 
     /// `…;` and `….`
@@ -254,7 +280,7 @@ impl Reader<'_> {
         Term::new(TermKind::Error(parts), open.to(close))
     }
 
-    /// `{m}k`, `{m}_k`, `{m}_{k}` and `{|m|}k`
+    /// `{m}k`, `{m}_k`, `{m}_{k}`, `{|m|}k` and `senc{m}k`
     pub(super) fn cipher(
         &mut self,
         (open, mut parts, close): (Span, Vec<Term>, Span),
@@ -273,9 +299,11 @@ impl Reader<'_> {
             TermKind::Call(name, _) => self.layout.source(name),
             _ => "",
         };
-        let (message, function) = match callee {
-            "pk" => ("public-key encryption is written `aenc(m, pk(A))`", "aenc"),
-            "sk" => ("a signature is written `sign(m, sk(A))`", "sign"),
+        let (message, function) = match (self.layout.source(open).get(..4), callee) {
+            (Some("aenc"), _) | (None, "pk") => {
+                ("public-key encryption is written `aenc(m, pk(A))`", "aenc")
+            }
+            (Some("sign"), _) | (None, "sk") => ("a signature is written `sign(m, sk(A))`", "sign"),
             _ => ("encryption is written `senc(m, k)`", "senc"),
         };
         let span = open.to(key_braces.unwrap_or(key.span));

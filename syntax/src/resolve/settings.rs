@@ -15,7 +15,8 @@ const LARGEST: f64 = 1e15;
 
 impl Resolver<'_> {
     pub(super) fn check(&mut self, words: &[Span]) {
-        if self.said.insert("check", self.statement).is_none() {
+        if self.protocol.check.is_none() {
+            self.protocol.check = Some(self.statement);
             self.protocol.scenarios.clear();
         }
         let keywords: Vec<_> = Scenario::ALL.iter().map(|s| s.keyword()).collect();

@@ -200,7 +200,15 @@ impl Resolver<'_> {
             self.errors.push(xor_call(span, name, terms));
             return None;
         }
-        match self.look_up(name, Wanted::Function { arity: terms.len() })? {
+        let has_public_key = matches!(
+            terms.last().map(|key| &key.kind),
+            Some(TermKind::Call(name, _)) if self.layout.word(*name) == "pk"
+        );
+        let wanted = Wanted::Function {
+            arity: terms.len(),
+            has_public_key,
+        };
+        match self.look_up(name, wanted)? {
             Symbol::Builtin(callee) => Some(callee),
             Symbol::Function(id) if self.scope.without_arity.contains(&id) => None,
             Symbol::Function(id) => Some(Callee::Declared(id)),
@@ -301,7 +309,9 @@ impl Resolver<'_> {
 /// The error for `xor(a, b)`. Declaring it would make a one-way function, and so hide attacks.
 fn xor_call(span: Span, name: Span, terms: &[Term]) -> Diagnostic {
     let error = Diagnostic::error("spelling", span, "exclusive or is written `a ^ b`");
-    if terms.len() < 2 {
+    // An operand such as `a || b` must be mended first, or the sum would bind tighter than it.
+    let is_foreign = |term: &Term| matches!(term.kind, TermKind::Error(_));
+    if terms.len() < 2 || terms.iter().any(is_foreign) {
         return error;
     }
     let gap = |pair: &[Term]| (Span::new(pair[0].span.end, pair[1].span.start), " ^ ");

@@ -11,7 +11,7 @@ use crate::{Diagnostic, MAX_ROLES, RoleId, Span};
 pub(super) enum Wanted {
     Role,
     Value,
-    Function { arity: usize },
+    Function { arity: usize, has_public_key: bool },
 }
 
 /// What other tools call our built-ins.
@@ -100,13 +100,19 @@ impl Resolver<'_> {
                 }
                 error.with_replacement(&constant)
             }
-            Wanted::Function { arity } => {
+            Wanted::Function {
+                arity,
+                has_public_key,
+            } => {
                 let declared = protocol.functions.iter().map(|one| one.name.text.as_str());
                 let builtins = Builtin::ALL.iter().map(|builtin| builtin.name);
                 let lower = word.to_lowercase();
                 let synonym = SYNONYMS.iter().find(|(theirs, _)| *theirs == lower);
                 let meant = synonym
-                    .map(|&(_, ours)| vec![ours])
+                    .map(|&(_, ours)| match ours {
+                        "senc" if has_public_key => vec!["aenc"],
+                        _ => vec![ours],
+                    })
                     .unwrap_or_else(|| closest(word, builtins.chain(declared)));
                 let line = format!("function {word}/{}", arity.max(1));
                 let error =

@@ -115,6 +115,11 @@ fn habits_of_other_tools() {
         "P -> V: {np}_sk(P)",
         "P -> V: {np}_{sh(V, P)}",
         "P -> V: {|np, nv|}sh(V, P)",
+        "P -> V: senc{np}nv",
+        "P -> V: aenc{np, nv}pk(V)",
+        "P -> V: h(sign{np}sk(P))",
+        "P -> V: enc(np, pk(V))",
+        "P -> V: 'a\"b'",
         "P -> V: {np}",
         "P -> V: <np, nv>",
         "P -> V: h(⟨np, nv⟩)",
@@ -157,6 +162,21 @@ fn habits_of_other_tools() {
         "P -> V: MAC(nv, np)",
         "P -> V: k(V, P)",
     ]));
+}
+
+#[test]
+fn fixes_for_several_habits_at_once_keep_the_meaning() {
+    for (theirs, ours) in [
+        ("xor(np || nv, P)", "((np, nv) ^ P)"),
+        ("<np, nv> xor P", "(np, nv) ^ P"),
+        ("P xor {np}nv", "P ^ senc(np, nv)"),
+    ] {
+        let mut text = format!("{HEAD}P -> V: {theirs}\n");
+        while let Some(fix) = parse(&text).1.iter().find_map(|error| error.fixes.first()) {
+            text = apply(&text, fix);
+        }
+        assert_eq!(text, format!("{HEAD}P -> V: {ours}\n"));
+    }
 }
 
 #[test]

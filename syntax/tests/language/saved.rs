@@ -92,6 +92,25 @@ fn comments_in_mixed_encodings_survive_formatting() {
 }
 
 #[test]
+fn formatting_keeps_every_character_within_windows_1252() {
+    let mut formatted = 0;
+    for byte in 0x80..=0xff {
+        for line in [&b"protocol a?b"[..], b"protocol \"?\"", b"tick = 1 ?s"] {
+            let line = line.iter().map(|&b| if b == b'?' { byte } else { b });
+            let Ok((text, encoding)) = decode(&line.chain(*b" // \xe9").collect::<Vec<u8>>())
+            else {
+                continue;
+            };
+            if let Ok(text) = format(&text) {
+                assert!(encoding.encode(&text).ends_with(b"// \xe9\n"), "{text}");
+                formatted += 1;
+            }
+        }
+    }
+    assert!(formatted > 200);
+}
+
+#[test]
 fn what_cannot_be_read_says_why() {
     let cases: [&[u8]; 7] = [
         b"V \xe2\x86\x92 P: n\r\n// \xfc\n",

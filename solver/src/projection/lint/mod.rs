@@ -1,16 +1,15 @@
-//! The errors and warnings that only the strands reveal.
+//! The errors that only the strands reveal: a role lacks what it must send, leak or claim.
 
-use dbp_syntax::{
-    Callee, Diagnostic, Expr, ExprKind, FreshId, Protocol, RoleId, Scenario, Severity, Span,
-    Symbol, Timed,
-};
+mod warnings;
+
+use dbp_syntax::{Callee, Diagnostic, Expr, ExprKind, Protocol, RoleId, Severity, Span, Symbol};
 use rustc_hash::FxHashSet;
 
-use super::{Projection, StrandNode, claimed, peer_of};
+use super::{Projection, claimed, peer_of};
 use crate::Step;
-use crate::narration::{MAX_SUMMANDS, Narration};
+use crate::narration::MAX_SUMMANDS;
 use crate::spelling::Speller;
-use crate::term::{Op, Shape, Term};
+use crate::term::{Shape, Term};
 
 /// More than this many errors of executability help nobody.
 const MAX_ERRORS: usize = 100;
@@ -38,13 +37,7 @@ pub(crate) fn lint(
     };
     linter.executability();
     linter.claims();
-    // What a broken file seems to lack may be on its broken lines.
-    if !is_broken {
-        linter.nothing_to_check();
-        linter.unused_fresh();
-        linter.unchecked_responses();
-    }
-    linter.mirrored_keys();
+    linter.warn();
     diagnostics.append(&mut linter.found);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
 }
@@ -203,7 +196,7 @@ impl Linter<'_> {
             None => format!("never learns `{text}`"),
         };
         let error = if what.is_empty() {
-            let message = format!("this claim is about a value that {name} does not have");
+            let message = format!("a claim needs a value that {name} does not have");
             Diagnostic::error(
                 "claim-unknown-value",
                 span,
@@ -227,116 +220,5 @@ impl Linter<'_> {
                 format!("`{text}` is known only to {holders}")
             }
         })
-    }
-
-    fn nothing_to_check(&mut self) {
-        let protocol = self.protocol;
-        if protocol.claims.is_empty() && protocol.timed.is_empty() {
-            let message = "there is nothing to check: no `timed` block and no `claim`";
-            let warning = Diagnostic::warning("nothing-to-check", protocol.title.span, message);
-            let help = "put the challenge and its response in `timed { … }`, or add a `claim`";
-            self.found.push(warning.with_help(help));
-        }
-    }
-
-    fn unused_fresh(&mut self) {
-        let Projection {
-            terms, narration, ..
-        } = &mut *self.projection;
-        let mut sent = FxHashSet::default();
-        let mut pending = narration.messages.clone();
-        while let Some(term) = pending.pop() {
-            if sent.insert(term) {
-                pending.extend(terms.arguments(term));
-            }
-        }
-        for (id, fresh) in self.protocol.fresh.iter().enumerate() {
-            let unused = !sent.contains(&Narration::fresh(terms, FreshId(id)));
-            if unused && self.found.len() < MAX_ERRORS {
-                let message = format!("the fresh value `{}` is never sent", fresh.name.text);
-                let warning = Diagnostic::warning("unused-fresh", fresh.name.span, message);
-                let help = "use it in a message, or remove it";
-                self.found.push(warning.with_help(help));
-            }
-        }
-    }
-
-    /// A helper could fake such a part, but the terrorist verdict has it handed the key.
-    fn unchecked_responses(&mut self) {
-        let protocol = self.protocol;
-        let is_checked = protocol.scenarios.contains(&Scenario::Terrorist);
-        for timed in protocol.timed.iter().filter(|_| is_checked) {
-            let response = &protocol.messages[timed.response.0];
-            let fields = match &response.body.kind {
-                ExprKind::Tuple(fields) => fields,
-                _ => std::slice::from_ref(&response.body),
-            };
-            for field in fields {
-                let term = self.lower(field);
-                if self.found.len() < MAX_ERRORS && self.is_keyed_in_vain(timed, term) {
-                    let verifier = self.role_name(response.to);
-                    let message = format!(
-                        "{verifier} cannot check this part of the Response, so a helper could fake it"
-                    );
-                    let warning = Diagnostic::warning("unchecked-response", field.span, message);
-                    let help = "the terrorist verdict assumes that the helper does not; check it without this part too";
-                    self.found.push(warning.with_help(help));
-                }
-            }
-        }
-    }
-
-    /// Whether a part of a Response takes a long-term key and the Request, and the verifier can
-    /// neither check it nor wait for anything that depends on it.
-    fn is_keyed_in_vain(&self, timed: &Timed, part: Term) -> bool {
-        let Projection { terms, roles, .. } = &*self.projection;
-        let request = &self.protocol.messages[timed.request.0];
-        let (verifier, prover) = (&roles[request.from.0], &roles[request.to.0]);
-        let response = verifier.node_of(timed.response).unwrap_or(0);
-        let later = verifier.nodes.iter().skip(response + 1);
-        let mut dependent = later.skip_while(|node| !terms.contains(node.meaning, part));
-        verifier.sees_since(terms, part).is_none()
-            && !verifier.knowledge.had(part, response)
-            && prover
-                .node_of(timed.request)
-                .is_some_and(|node| !prover.knowledge.had(part, node))
-            && terms.any(part, &mut |term| !terms.key_holders(term).is_empty())
-            && !dependent.any(StrandNode::is_receive)
-    }
-
-    fn mirrored_keys(&mut self) {
-        let protocol = self.protocol;
-        let lets = protocol.lets.iter().map(|l| &l.value);
-        let messages = protocol.messages.iter().map(|m| &m.body);
-        let leaks = protocol.leaks.iter().map(|l| &l.term);
-        let claims = protocol.claims.iter().flat_map(|c| claimed(&c.kind));
-        let mut pending: Vec<&Expr> = lets.chain(messages).chain(leaks).chain(claims).collect();
-        let mut keys = Vec::new();
-        while let Some(expr) = pending.pop() {
-            match &expr.kind {
-                ExprKind::Call(Callee::Sh, _) => keys.push((expr.span, self.lower(expr))),
-                ExprKind::Tuple(parts) | ExprKind::Xor(parts) | ExprKind::Call(_, parts) => {
-                    pending.extend(parts);
-                }
-                _ => {}
-            }
-        }
-        keys.sort_unstable();
-        let mut seen = FxHashSet::default();
-        for (span, key) in keys {
-            let terms = &mut self.projection.terms;
-            let Shape::Binary(_, first, second) = terms.shape(key) else {
-                continue;
-            };
-            let mirror = terms.binary(Op::Sh, second, first);
-            if seen.insert(key) && mirror != key && seen.contains(&mirror) {
-                let (first, second) = (self.spell(first), self.spell(second));
-                let message =
-                    format!("`sh({first}, {second})` is another key than `sh({second}, {first})`");
-                let warning = Diagnostic::warning("mirrored-key", span, message);
-                let help = "if one key is meant, name its agents in the same order everywhere";
-                self.found.push(warning.with_help(help));
-            }
-        }
     }
 }
