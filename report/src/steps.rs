@@ -203,10 +203,33 @@ impl<'a> Story<'a> {
             .any(|window| window.response == receive);
         let from = self.supposed(" from ", receive);
         match (same_message && !closes, same_sender) {
-            (true, true) => Prose::default(),
+            (true, true) => self.other_party(send, receive).unwrap_or_default(),
             (true, false) => prose![" as coming", from],
             (false, _) => prose![" as ", self.message(receive), from],
         }
+    }
+
+    /// A role on which two runs disagree although each has the other for its counterpart.
+    fn other_party(&self, send: usize, receive: usize) -> Option<Prose> {
+        let [sender, receiver] = [send, receive].map(|e| &self.bundle.parties[self.event(e).party]);
+        self.counterpart(send)
+            .filter(|agent| agent.name == receiver.agent)?;
+        let agents = sender
+            .run
+            .as_ref()?
+            .agents
+            .iter()
+            .zip(&receiver.run.as_ref()?.agents);
+        let mut roles = self.protocol.roles.iter().zip(agents);
+        let (role, (meant, taken)) = roles.find(|(_, (meant, taken))| meant != taken)?;
+        let (meant, taken) = (code(&meant.name), code(&taken.name));
+        Some(prose![
+            " with ",
+            taken,
+            " in place of ",
+            meant,
+            format!(" as {}", role.text)
+        ])
     }
 
     /// The attacker's send, with the work that led to it.

@@ -196,6 +196,17 @@ fn charts_keep_to_80_columns_and_lose_nothing() {
     assert!(chart.contains('距'));
 }
 
+#[test]
+fn a_step_names_the_third_party_on_which_two_runs_disagree() {
+    let text = "protocol Third\nroles A, B, S\nfresh S: k\nS -> A: senc(k, sh(S, A))\n\
+        S -> B: senc(k, sh(S, B))\nclaim A: secret k\n";
+    let told = piped("check -", text).stdout;
+    assert!(
+        told.contains("but `a` takes it with `b` in place of `i` as B."),
+        "{told}"
+    );
+}
+
 /// A protocol whose secret gets out only once all its roles have run.
 fn relay_of(roles: usize) -> String {
     let names: Vec<_> = (1..=roles).map(|role| format!("R{role}")).collect();

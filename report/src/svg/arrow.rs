@@ -5,6 +5,9 @@ use super::{INSET, Picture, characters};
 use crate::story::Arrow;
 use crate::text::wrap;
 
+/// How far before its receiver's lifeline an overtaken arrow drops.
+const DROP: f64 = 15.0;
+
 /// The text over an arrow, and the heights between which it lies.
 pub(super) struct Label {
     text: Canvas,
@@ -42,8 +45,20 @@ impl Picture<'_> {
         Label { text, top, bottom }
     }
 
+    fn drop_x(&self, arrow: Arrow) -> f64 {
+        let (from, to) = (self.x(arrow.send), self.x(arrow.receive));
+        to - (to - from).signum() * DROP
+    }
+
     /// An arrow that leaves under its label and, if it is overtaken, drops to arrive lower down.
-    pub(super) fn arrow(&mut self, arrow: Arrow, label: &Label, arrival: f64) {
+    /// `others` are the arrows that are dropping meanwhile.
+    pub(super) fn arrow(
+        &mut self,
+        arrow: Arrow,
+        label: &Label,
+        arrival: f64,
+        others: &[(Arrow, Label)],
+    ) {
         let story = self.story;
         let (from, to, y) = (self.x(arrow.send), self.x(arrow.receive), label.bottom);
         let way = (to - from).signum();
@@ -60,6 +75,11 @@ impl Picture<'_> {
             }
             None => ("", String::new(), INK, r#"stroke-width="1.3""#),
         };
+        let drops: Vec<f64> = others
+            .iter()
+            .map(|&(other, _)| self.drop_x(other))
+            .collect();
+        let bend = self.drop_x(arrow);
         let front = &mut self.front;
         front.raw(&format!(
             r#"<g class="dbp-arrow{class}" data-line="{line}"{rank} tabindex="0">"#
@@ -76,7 +96,7 @@ impl Picture<'_> {
         ];
         front.rect("dbp-hit", hit, r#"rx="4" fill="none" pointer-events="all""#);
         front.0.push_str(&label.text.0);
-        let (bend, neck) = (to - way * 15.0, to - way * 10.0);
+        let neck = to - way * 10.0;
         let path = [(from, y), (bend, y), (bend, arrival), (neck, arrival)];
         front.polyline("dbp-line", &path, &format!(r#"stroke="{colour}" {stroke}"#));
         let head = [
@@ -96,7 +116,11 @@ impl Picture<'_> {
                 Anchor::Start
             };
             let time = story.clock(event);
-            front.text(Font::TIME, anchor, (x - inward * 8.0, y + 3.5), &time);
+            let is_crossed = drops
+                .iter()
+                .any(|drop| (x - inward * DROP - drop).abs() < 1.0);
+            let gap = if is_crossed { DROP + 6.0 } else { 8.0 };
+            front.text(Font::TIME, anchor, (x - inward * gap, y + 3.5), &time);
         }
         front.raw("</g>");
     }

@@ -158,12 +158,16 @@ impl<'a> Picture<'a> {
             match *beat {
                 Beat::Passes(arrow) => {
                     let label = self.label(arrow);
-                    self.arrow(arrow, &label, label.bottom);
+                    self.arrow(arrow, &label, label.bottom, &in_flight);
                 }
-                Beat::Leaves(arrow) => in_flight.push((arrow.receive, self.label(arrow))),
+                Beat::Leaves(arrow) => in_flight.push((arrow, self.label(arrow))),
                 Beat::Arrives(arrow) => {
-                    if let Some((_, label)) = in_flight.iter().find(|(r, _)| *r == arrow.receive) {
-                        self.arrow(arrow, label, self.y + 8.0);
+                    if let Some(at) = in_flight
+                        .iter()
+                        .position(|(a, _)| a.receive == arrow.receive)
+                    {
+                        let (_, label) = in_flight.remove(at);
+                        self.arrow(arrow, &label, self.y + 8.0, &in_flight);
                         self.y += 28.0;
                     }
                 }
