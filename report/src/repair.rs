@@ -1,9 +1,9 @@
 //! What a repair does and costs, and what a field is for, in words.
 
-use dbp_solver::{Change, Container, Field, Location, Outcome, Purpose, Repair, Repairs};
+use dbp_solver::{Change, Container, Field, Location, Outcome, Purpose, Repair, Repairs, Verdict};
 use dbp_syntax::{Callee, Protocol};
 
-use crate::prose::{Prose, code, list, prose};
+use crate::prose::{Prose, code, list, prose, terms};
 use crate::text::count;
 use crate::units::duration;
 use crate::verdict::Claim;
@@ -16,9 +16,14 @@ pub fn repair_label(protocol: &Protocol, outcomes: &[Outcome], repair: &Repair) 
         _ => "; prover's time unchanged".to_owned(),
     };
     let fixes = fixed_keywords(outcomes, repair).join(", ");
+    let keys = if repair.new_keys.is_empty() {
+        ""
+    } else {
+        "; needs a new key"
+    };
     prose![
         repair_title(protocol, repair),
-        format!(" (fixes {fixes}{cost})")
+        format!(" (fixes {fixes}{cost}{keys})")
     ]
 }
 
@@ -103,7 +108,21 @@ pub(crate) fn repair_effect(protocol: &Protocol, outcomes: &[Outcome], repair: &
             duration(repair.added_flight_ns)
         ),
     };
-    prose!["fixes ", names(protocol, outcomes, &repair.fixes), cost].sentence()
+    let keys = match repair.new_keys[..] {
+        [] => Prose::default(),
+        _ => prose![
+            "; needs ",
+            terms(&repair.new_keys),
+            ", which the protocol does not use yet"
+        ],
+    };
+    prose![
+        "fixes ",
+        names(protocol, outcomes, &repair.fixes),
+        cost,
+        keys
+    ]
+    .sentence()
 }
 
 /// Says that a search found no repair, and how far it looked.
@@ -140,10 +159,34 @@ pub fn purpose(protocol: &Protocol, outcomes: &[Outcome], field: &Field, of: &Pu
                 names(protocol, outcomes, claims)
             ]
         }
-        Purpose::Nothing => prose!["no checked claim depends on ", code(&field.text)],
+        Purpose::Harms(claims) => prose![
+            prose![without, "nothing breaks, and leaving it out fixes "],
+            names(protocol, outcomes, claims)
+        ],
+        Purpose::Nothing => prose![
+            "no checked claim depends on ",
+            code(&field.text),
+            broken_anyway(protocol, outcomes)
+        ],
         other => unreachable!("no case for {other:?}"),
     }
     .sentence()
+}
+
+/// A claim that is attacked already says nothing of a field, which may matter once it is repaired.
+fn broken_anyway(protocol: &Protocol, outcomes: &[Outcome]) -> Prose {
+    let is_attacked = |&claim: &usize| match &outcomes[claim].verdict {
+        Verdict::Attack(attack) => attack.implied_by.is_none(),
+        _ => false,
+    };
+    let attacked: Vec<usize> = (0..outcomes.len()).filter(is_attacked).collect();
+    match attacked[..] {
+        [] => Prose::default(),
+        _ => prose![
+            ". With or without it: ",
+            broken(protocol, outcomes, &attacked)
+        ],
+    }
 }
 
 fn claims<'a>(

@@ -32,11 +32,27 @@ fn it_gives_the_papers_findings_on_p3_even_before_a_save() {
         );
         assert_eq!(
             why(&mut editor, "P), P, \"p|os\""),
-            "No checked claim depends on `\"pos\"`."
+            "No checked claim depends on `\"pos\"`. With or without it: terrorist fraud."
         );
         editor.save();
         editor.settle();
     }
+}
+
+#[test]
+fn it_owns_up_to_the_attacks_that_are_there_already() {
+    let mut editor = Editor::on(
+        "protocol Careless\nroles A, B\nfresh A: k\nA -> B: h( // a digest\n  A,\n  B\n), k\n\
+         claim A: secret k\n",
+    );
+    assert_eq!(
+        why(&mut editor, "B: |h("),
+        "No checked claim depends on `h(A, B)`. With or without it: no secrecy of `k` for A."
+    );
+    assert_eq!(
+        why(&mut editor, "), |k"),
+        "Without `k` in this message: nothing breaks, and leaving it out fixes secrecy of `k` for A."
+    );
 }
 
 #[test]

@@ -2,9 +2,16 @@
 
 use dbp_syntax::{Callee, Expr, ExprKind, FreshId, MessageId, Protocol, RoleId, Span, TextEdit};
 
+use super::field::one_line;
 use super::places::{Container, List, Location, lists};
 use crate::Model;
+use crate::projection::Role;
 use crate::term::{Maker, Op, Shape, Unary};
+
+/// The most edits to list, and the most nonces or fields of a challenge to offer in one place. Only a
+/// file far larger than any real protocol meets these.
+const MAX_EDITS: usize = 20_000;
+const MAX_VALUES: usize = 32;
 
 /// One change to a narration. Terms are as the repaired file writes them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,7 +48,10 @@ pub(super) struct Edit {
     pub(super) message: MessageId,
     /// How many symbols it adds.
     pub(super) size: usize,
+    /// Whether it writes a new cipher, hash, MAC or signature into a timed message.
     pub(super) adds_cryptography_in_window: bool,
+    /// The long-term key that it takes, if the protocol does not use that yet.
+    pub(super) new_key: Option<String>,
     /// The text that it goes around, and how deep that lies.
     around: Span,
     depth: usize,
@@ -78,9 +88,18 @@ pub(super) fn edits(model: &Model) -> Vec<Edit> {
     let mut maker = EditMaker {
         model,
         protocol: model.protocol(),
+        nonces: model
+            .projection
+            .roles
+            .iter()
+            .map(|role| nonces_of(model, role))
+            .collect(),
         edits: Vec::new(),
     };
     for list in lists(model.protocol()).iter().filter(|list| list.is_whole) {
+        if maker.edits.len() > MAX_EDITS {
+            break;
+        }
         maker.add_values(list);
         if list.location.container == Container::Message {
             maker.hide(list);
@@ -92,9 +111,36 @@ pub(super) fn edits(model: &Model) -> Vec<Edit> {
     maker.edits
 }
 
+/// The fresh values that a role comes to have, each after its moment. Unused ones come first.
+fn nonces_of(model: &Model, role: &Role) -> Vec<(usize, FreshId)> {
+    let projection = &model.projection;
+    let dated = |id| {
+        let value = projection.terms.find(Shape::Fresh(id, Maker::Narration))?;
+        Some((role.knowledge.since(value)?, id))
+    };
+    let ids = (0..model.protocol().fresh.len()).map(FreshId);
+    let mut nonces: Vec<_> = ids.filter_map(dated).collect();
+    nonces.sort_by_key(|&(moment, id)| (moment, projection.first_use[id.0].is_some()));
+    nonces
+}
+
+/// A long-term key as an edit writes it.
+struct Key {
+    text: String,
+    is_new: bool,
+}
+
+impl Key {
+    fn if_new(&self) -> Option<String> {
+        self.is_new.then(|| self.text.clone())
+    }
+}
+
 struct EditMaker<'a> {
     model: &'a Model,
     protocol: &'a Protocol,
+    /// For each role.
+    nonces: Vec<Vec<(usize, FreshId)>>,
     edits: Vec<Edit>,
 }
 
@@ -119,6 +165,7 @@ impl EditMaker<'_> {
             message: list.location.message,
             size: 1,
             adds_cryptography_in_window: false,
+            new_key: None,
             around: Span::new(fields[0].span.start, fields[fields.len() - 1].span.end),
             depth: list.depth,
             is_bare: list.is_bare,
@@ -133,19 +180,19 @@ impl EditMaker<'_> {
         Edit { after, ..edit }
     }
 
-    /// The fresh values that a role has when a message has been passed.
+    /// The latest fresh values that a role has when a message has been passed.
     fn nonces(&self, role: RoleId, message: MessageId) -> Vec<FreshId> {
-        let projection = &self.model.projection;
-        let strand = &projection.roles[role.0];
-        let moment = strand.node_of(message).map_or(0, |node| node + 1);
-        let has = |&id: &FreshId| {
-            let value = projection.terms.find(Shape::Fresh(id, Maker::Narration));
-            value.is_some_and(|value| strand.knowledge.had(value, moment))
-        };
-        (0..self.protocol.fresh.len())
-            .map(FreshId)
-            .filter(has)
-            .collect()
+        let node = self.model.projection.roles[role.0].node_of(message);
+        let (all, now) = (&self.nonces[role.0], node.map_or(0, |node| node + 1));
+        let had = &all[..all.partition_point(|&(moment, _)| moment <= now)];
+        let mut latest: Vec<_> = had
+            .iter()
+            .rev()
+            .take(MAX_VALUES)
+            .map(|&(_, id)| id)
+            .collect();
+        latest.sort_unstable();
+        latest
     }
 
     fn name(&self, id: FreshId) -> String {
@@ -170,7 +217,8 @@ impl EditMaker<'_> {
         fields
             .iter()
             .filter(|f| !is_fixed(f))
-            .map(|field| self.source(field))
+            .take(MAX_VALUES)
+            .map(|field| one_line(&self.source(field)))
             .collect()
     }
 
@@ -204,7 +252,7 @@ impl EditMaker<'_> {
 
     /// The key that the two ends of a message share, unless the protocol does without one and has
     /// public keys: a repair should not ask for keys that nobody has handed out.
-    fn shared_key(&self, message: MessageId) -> Option<String> {
+    fn shared_key(&self, message: MessageId) -> Option<Key> {
         let message = &self.protocol.messages[message.0];
         let terms = &self.model.projection.terms;
         let agent = |role: RoleId| terms.find(Shape::Agent(role.0 as u32));
@@ -213,28 +261,45 @@ impl EditMaker<'_> {
         let used = [(low, high), (high, low)]
             .into_iter()
             .find(|&pair| key(pair).is_some());
-        let has_key_pair = |role| {
-            let half = |half| terms.find(Shape::Unary(half, agent(role)?));
-            half(Unary::Pk).or(half(Unary::Sk)).is_some()
-        };
-        let fallback = (!has_key_pair(low) && !has_key_pair(high)).then_some((low, high));
-        let (first, second) = used.or(fallback)?;
-        Some(format!("sh({}, {})", self.role(first), self.role(second)))
+        let has_key_pairs = self.has_key_pair(low) || self.has_key_pair(high);
+        let (first, second) = used.or((!has_key_pairs).then_some((low, high)))?;
+        Some(Key {
+            text: format!("sh({}, {})", self.role(first), self.role(second)),
+            is_new: used.is_none(),
+        })
+    }
+
+    fn has_key_pair(&self, role: RoleId) -> bool {
+        let terms = &self.model.projection.terms;
+        let agent = terms.find(Shape::Agent(role.0 as u32));
+        let half = |half| terms.find(Shape::Unary(half, agent?));
+        half(Unary::Pk).or(half(Unary::Sk)).is_some()
+    }
+
+    /// The `pk` or the `sk` of a role.
+    fn own_key(&self, half: &str, role: RoleId) -> Key {
+        Key {
+            text: format!("{half}({})", self.role(role)),
+            is_new: !self.has_key_pair(role),
+        }
     }
 
     fn hide(&mut self, list: &List) {
         let message = list.location.message;
-        let addressee = self.role(self.protocol.messages[message.0].to);
-        let cipher = match self.shared_key(message) {
-            Some(key) => ("senc(", format!(", {key})"), 2),
-            None => ("aenc(", format!(", pk({addressee}))"), 2),
+        let (cipher, key) = match self.shared_key(message) {
+            Some(key) => ("senc(", key),
+            None => (
+                "aenc(",
+                self.own_key("pk", self.protocol.messages[message.0].to),
+            ),
         };
+        let cipher = (cipher, format!(", {})", key.text), key.if_new());
         for field in list
             .fields
             .iter()
             .filter(|f| matches!(f.kind, ExprKind::Fresh(_)))
         {
-            for (before, after, size) in [cipher.clone(), ("h(", ")".to_owned(), 2)] {
+            for (before, after, new_key) in [cipher.clone(), ("h(", ")".to_owned(), None)] {
                 let term = self.source(field);
                 let change = Change::Hide {
                     replacement: format!("{before}{term}{after}"),
@@ -242,7 +307,8 @@ impl EditMaker<'_> {
                     message,
                 };
                 self.edits.push(Edit {
-                    size,
+                    size: 2,
+                    new_key,
                     adds_cryptography_in_window: self.is_timed(message),
                     depth: list.depth + 1,
                     before: before.to_owned(),
@@ -266,11 +332,15 @@ impl EditMaker<'_> {
         for values in choices.into_iter().filter(|values| !values.is_empty()) {
             let (from, to) = (self.role(message.from), self.role(message.to));
             let covered = values.join(", ");
-            let term = match self.shared_key(id) {
-                Some(key) => format!("mac({key}, {from}, {covered})"),
-                None => format!("sign(({to}, {covered}), sk({from}))"),
+            let (term, key) = match self.shared_key(id) {
+                Some(key) => (format!("mac({}, {from}, {covered})", key.text), key),
+                None => {
+                    let key = self.own_key("sk", message.from);
+                    (format!("sign(({to}, {covered}), {})", key.text), key)
+                }
             };
             self.edits.push(Edit {
+                new_key: key.if_new(),
                 size: 3 + values.len(),
                 adds_cryptography_in_window: self.is_timed(id),
                 ..self.append(list, term)

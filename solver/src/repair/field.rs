@@ -1,6 +1,6 @@
 //! What a field of a message is for: what breaks without it.
 
-use dbp_syntax::{Callee, ExprKind, Severity, Span, TextEdit};
+use dbp_syntax::{Callee, ExprKind, Severity, Span, TextEdit, TokenKind, tokens};
 
 use super::places::{Container, Location, lists};
 use super::trial::edited;
@@ -12,7 +12,7 @@ use crate::{Model, Options, Outcome, Verdict, stack};
 pub struct Field {
     /// Its place in the text.
     pub span: Span,
-    /// As it is written.
+    /// As it is written, on one line and without comments.
     pub text: String,
     /// What holds it.
     pub location: Location,
@@ -29,7 +29,9 @@ pub enum Purpose {
     Protects(Vec<usize>),
     /// No safe claim gets an attack, but these can no longer be decided.
     Undecided(Vec<usize>),
-    /// Every safe claim stays safe.
+    /// Every safe claim stays safe, and these attacked ones become safe.
+    Harms(Vec<usize>),
+    /// Every verdict stays as it is.
     Nothing,
 }
 
@@ -58,7 +60,7 @@ impl Model {
         };
         (!matches!(fields[index].kind, ExprKind::Zero)).then(|| Field {
             span,
-            text: self.text[span.range()].to_owned(),
+            text: one_line(&self.text[span.range()]),
             location: list.location.clone(),
             removal: TextEdit {
                 span: removed,
@@ -75,21 +77,38 @@ impl Model {
         if let Some(error) = diagnostics.find(|found| found.severity == Severity::Error) {
             return Purpose::Executability(error.message.clone());
         }
-        let (mut attacked, mut undecided) = (Vec::new(), Vec::new());
+        let (mut attacked, mut undecided, mut cured) = (Vec::new(), Vec::new(), Vec::new());
         for (claim, (old, new)) in outcomes.iter().zip(without.check(options)).enumerate() {
             match (&old.verdict, new.verdict) {
                 (Verdict::Safe(_), Verdict::Attack(_)) => attacked.push(claim),
-                (Verdict::Safe(_), Verdict::Unknown(_)) => undecided.push(claim),
-                (Verdict::Unknown(_), Verdict::Attack(_) | Verdict::Unknown(_)) => {
+                (Verdict::Attack(_), Verdict::Safe(_)) => cured.push(claim),
+                (Verdict::Unknown(_), Verdict::Attack(_)) | (_, Verdict::Unknown(_)) => {
                     undecided.push(claim);
                 }
                 _ => {}
             }
         }
-        match (attacked.is_empty(), undecided.is_empty()) {
-            (false, _) => Purpose::Protects(attacked),
-            (true, false) => Purpose::Undecided(undecided),
-            (true, true) => Purpose::Nothing,
+        match (&attacked[..], &undecided[..], &cured[..]) {
+            ([], [], []) => Purpose::Nothing,
+            ([], [], _) => Purpose::Harms(cured),
+            ([], ..) => Purpose::Undecided(undecided),
+            _ => Purpose::Protects(attacked),
         }
     }
+}
+
+/// A term with one space wherever it has blanks, line ends or comments.
+pub(super) fn one_line(source: &str) -> String {
+    let (mut line, mut end) = (String::new(), 0);
+    for token in tokens(source) {
+        if !matches!(token.kind, TokenKind::Comment | TokenKind::Newline) {
+            if token.span.start > end && !line.ends_with('(') && token.kind != TokenKind::CloseParen
+            {
+                line.push(' ');
+            }
+            line += &source[token.span.range()];
+            end = token.span.end;
+        }
+    }
+    line
 }

@@ -38,8 +38,11 @@ pub struct Repair {
     pub text: String,
     /// The attacked claims that it makes safe, as indices into the outcomes.
     pub fixes: Vec<usize>,
-    /// Whether it puts a new cipher, MAC, hash or signature into a timed message.
+    /// Whether it puts a new cipher, MAC, hash or signature into a timed message, or makes one
+    /// wait for the Request that could be computed ahead.
     pub adds_cryptography_in_window: bool,
+    /// The long-term keys that it needs and the protocol does not use yet, as it writes them.
+    pub new_keys: Vec<String>,
     /// What it adds to the honest prover's computing between a Request and its Response.
     pub added_work_ns: f64,
     /// What it adds to the ideal time of flight, the transmission of longer messages included.
@@ -77,6 +80,7 @@ impl Model {
             options,
             budget: Budget::new(options),
             honest: self.honest_run(),
+            cryptography: self.cryptography_in_windows(),
             found: Vec::new(),
             tried: 0,
         };
@@ -120,6 +124,7 @@ struct RepairSearch<'a> {
     options: &'a Options,
     budget: Budget,
     honest: Option<Bundle>,
+    cryptography: usize,
     /// Each with its size.
     found: Vec<(usize, Repair)>,
     tried: usize,
@@ -159,6 +164,7 @@ impl RepairSearch<'_> {
             let added = (repair.added_flight_ns * 1e3) as u64;
             (
                 repair.adds_cryptography_in_window,
+                repair.new_keys.len(),
                 *size,
                 Reverse(repair.fixes.len()),
                 added,
@@ -221,9 +227,14 @@ impl RepairSearch<'_> {
             .filter(is_safe)
             .collect();
         let [added_work_ns, added_flight_ns] = self.added_time(&model);
+        let mut new_keys: Vec<String> =
+            candidate.iter().filter_map(|e| e.new_key.clone()).collect();
+        new_keys.dedup();
         Tried::Repairs(Box::new(Repair {
             changes: candidate.iter().map(|edit| edit.change.clone()).collect(),
-            adds_cryptography_in_window: candidate.iter().any(|e| e.adds_cryptography_in_window),
+            adds_cryptography_in_window: candidate.iter().any(|e| e.adds_cryptography_in_window)
+                || model.cryptography_in_windows() > self.cryptography,
+            new_keys,
             text: model.text.clone(),
             edits,
             fixes,

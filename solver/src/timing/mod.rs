@@ -55,6 +55,17 @@ impl<'a> Timer<'a> {
         bundle
     }
 
+    /// How many ciphers, signatures and one-way functions the honest runs compute within a window.
+    pub(crate) fn cryptography_in_windows(self, terms: &mut Terms) -> usize {
+        let rounds: Vec<usize> = (0..self.protocol.timed.len()).collect();
+        let works = self.honest_plan(terms, &rounds).1.works.into_iter();
+        let is_light = |rule| matches!(rule, Rule::Fresh | Rule::Pair | Rule::Split | Rule::Xor);
+        works
+            .filter(|work| work.phase.is_window())
+            .filter(|work| matches!(work.kind, Kind::Derive(rule, _) if !is_light(rule)))
+            .count()
+    }
+
     /// The bundle of a trace that the replay checker has accepted. `rounds` index `Protocol::timed`.
     pub(crate) fn attack(
         self,

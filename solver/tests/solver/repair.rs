@@ -89,6 +89,28 @@ fn a_repair_says_what_it_adds_to_the_provers_time() {
 }
 
 #[test]
+fn a_signature_that_must_now_wait_for_the_request_is_cryptography_in_the_window() {
+    let text = "protocol Ahead\nroles V, P\nfresh V: c\nfresh P: n\ncheck mafia\n\
+        timed {\nV -> P: c\nP -> V: n, sign((n, V), sk(P))\n}\n";
+    let found = repairs(text, "mafia");
+    assert!(found[0].text.contains("sign((n, V, c), sk(P))"));
+    assert!(found[0].adds_cryptography_in_window);
+}
+
+#[test]
+fn a_repair_names_the_keys_that_the_protocol_does_not_use_yet() {
+    let keys = |rest: &str| {
+        let head = "protocol Keys\nroles A, B\nfresh A: n\nclaim A: secret n\nA -> B: n\n";
+        repairs(&format!("{head}{rest}"), "secret")
+            .remove(0)
+            .new_keys
+    };
+    assert_eq!(keys(""), ["sh(A, B)"]);
+    assert_eq!(keys("A -> B: sign(A, sk(A))\n"), ["pk(B)"]);
+    assert!(keys("A -> B: h(sh(B, A))\n").is_empty());
+}
+
+#[test]
 fn an_abbreviation_that_a_claim_uses_is_left_alone_and_some_attacks_have_no_repair() {
     let text =
         "protocol Open\nroles A, B\nfresh A: n\nlet s = h(A)\nA -> B: s, n\nclaim A: secret s\n";
