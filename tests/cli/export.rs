@@ -55,6 +55,17 @@ fn paired<'a>(theory: &'a str, file: &'a Value) -> Vec<(&'a str, &'a Value)> {
 }
 
 #[test]
+fn a_rule_has_the_long_term_keys_that_its_decrypting_takes() {
+    let theory = theory(include_str!("export/keys.dbp"));
+    for premises in [
+        "!Key(sh($A, $B)), In(<senc(m, k), sum>)",
+        "!Key(sk($A)), In(senc(n, sign(",
+    ] {
+        assert!(theory.contains(premises), "{theory}");
+    }
+}
+
+#[test]
 fn theories() {
     let chosen = [
         "p1-echo",

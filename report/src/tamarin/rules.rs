@@ -168,13 +168,17 @@ impl Rule {
             .premises()
             .flat_map(Term::readable)
             .filter_map(Term::as_cipher);
-        let keys: Vec<Term> = ciphers.map(|cipher| cipher.opening_key()).collect();
-        let me = Term::Var(Var::Agent(self.role));
-        let is_mine = |term: &&Term| matches!(term, Term::Apply(function, holders) if matches!(function.as_str(), "sk" | "sh") && holders.contains(&me));
-        keys.iter()
-            .flat_map(Term::subterms)
-            .filter(is_mine)
-            .cloned()
-            .collect()
+        let mut keys: Vec<Term> = ciphers.map(|cipher| cipher.opening_key()).collect();
+        // A key may have to be unmasked first. Each definition uses only earlier ones.
+        for (var, value) in self.found.definitions.iter().rev() {
+            if keys.iter().flat_map(Term::vars).any(|used| used == *var) {
+                keys.push(value.clone());
+            }
+        }
+        // Another agent's key is in one that the role was sent, and which its state does not keep.
+        let is_long_term =
+            |term: &&Term| matches!(term, Term::Apply(name, _) if name == "sk" || name == "sh");
+        let parts = keys.iter().flat_map(Term::subterms);
+        parts.filter(is_long_term).cloned().collect()
     }
 }
