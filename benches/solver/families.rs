@@ -64,6 +64,21 @@ pub(crate) fn runs() {
     }
 }
 
+/// Rounds that look alike, so that any run's step can be tried for any other.
+pub(crate) fn rounds() {
+    let round =
+        |n| format!("fresh V: c{n}\ntimed {{\nV -> P: senc(c{n}, sh(V, P))\nP -> V: c{n}\n}}\n");
+    for (matching, runs) in [("untyped", 4), ("untyped", 3), ("typed", 4)] {
+        println!("matching {matching}, at {runs} runs:");
+        for rounds in [2, 3, 4] {
+            let body: String = (1..=rounds).map(round).collect();
+            let text = format!("protocol Rounds\nroles V, P\nmatching {matching}\n{body}");
+            let checked = with_file(&text, |path| measure::check(path, runs, 3));
+            report(format!("{rounds} rounds"), &checked);
+        }
+    }
+}
+
 /// Parsing and projection, within this process, and the memory of `dbp strands`.
 pub(crate) fn front_end() {
     let size =

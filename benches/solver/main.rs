@@ -15,10 +15,11 @@ use dbp_syntax::Scenario;
 
 use crate::measure::{check, median, median_ms};
 
-const SECTIONS: [(&str, fn()); 6] = [
+const SECTIONS: [(&str, fn()); 7] = [
     ("library", library),
     ("messages", families::messages),
     ("runs", families::runs),
+    ("rounds", families::rounds),
     ("front-end", families::front_end),
     ("repair", repair),
     ("peers", peers::compare),
