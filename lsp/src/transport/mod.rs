@@ -114,15 +114,15 @@ async fn write(
 ) -> io::Result<()> {
     let mut output = tokio::io::stdout();
     loop {
-        let message = tokio::select! {
+        let bytes = tokio::select! {
             biased;
             reply = replies.recv() => match reply.flatten() {
-                Some(reply) => spellings.restored(reply)?,
+                Some(reply) => spellings.encode(&reply)?,
                 None => return Ok(()),
             },
-            Some(call) = calls.next() => spellings.restored(without_null_params(call))?,
+            Some(call) = calls.next() => spellings.encode(&without_null_params(call))?,
         };
-        output.write_all(&frame::encode(&message)?).await?;
+        output.write_all(&bytes).await?;
         output.flush().await?;
     }
 }

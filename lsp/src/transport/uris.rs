@@ -1,5 +1,6 @@
 //! Gives a client its URIs back as it spelt them, since it may compare them as strings.
 
+use std::io;
 use std::sync::Arc;
 
 use dashmap::DashMap;
@@ -7,6 +8,8 @@ use serde::Serialize;
 use serde_json::Value;
 use tower_lsp::jsonrpc::Request;
 use tower_lsp::lsp_types::Url;
+
+use super::frame;
 
 /// From our spelling to the client's, where they differ. An entry outlasts its document, because
 /// the last diagnostics follow the closing.
@@ -27,12 +30,14 @@ impl Spellings {
         }
     }
 
-    pub(super) fn restored(&self, message: impl Serialize) -> serde_json::Result<Value> {
-        let mut message = serde_json::to_value(message)?;
-        if !self.0.is_empty() {
-            self.restore_in(&mut message);
+    /// A message with its header. Only a client with spellings of its own has it copied and searched.
+    pub(super) fn encode(&self, message: &impl Serialize) -> io::Result<Vec<u8>> {
+        if self.0.is_empty() {
+            return frame::encode(message);
         }
-        Ok(message)
+        let mut message = serde_json::to_value(message)?;
+        self.restore_in(&mut message);
+        frame::encode(&message)
     }
 
     fn restore_in(&self, value: &mut Value) {
