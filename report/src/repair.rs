@@ -1,8 +1,9 @@
 //! What a repair does and costs, and what a field is for, in words.
 
-use dbp_solver::{Change, Container, Field, Location, Outcome, Purpose, Repair, Repairs, Verdict};
+use dbp_solver::{Change, Container, Field, Location, Outcome, Purpose, Repair, Repairs};
 use dbp_syntax::{Callee, Protocol};
 
+use crate::checked::own_attack;
 use crate::prose::{Prose, code, list, prose, terms};
 use crate::text::count;
 use crate::units::duration;
@@ -160,7 +161,8 @@ pub fn purpose(protocol: &Protocol, outcomes: &[Outcome], field: &Field, of: &Pu
             ]
         }
         Purpose::Harms(claims) => prose![
-            prose![without, "nothing breaks, and leaving it out fixes "],
+            without,
+            "nothing breaks, and leaving it out fixes ",
             names(protocol, outcomes, claims)
         ],
         Purpose::Nothing => prose![
@@ -175,10 +177,7 @@ pub fn purpose(protocol: &Protocol, outcomes: &[Outcome], field: &Field, of: &Pu
 
 /// A claim that is attacked already says nothing of a field, which may matter once it is repaired.
 fn broken_anyway(protocol: &Protocol, outcomes: &[Outcome]) -> Prose {
-    let is_attacked = |&claim: &usize| match &outcomes[claim].verdict {
-        Verdict::Attack(attack) => attack.implied_by.is_none(),
-        _ => false,
-    };
+    let is_attacked = |&claim: &usize| own_attack(&outcomes[claim]).is_some();
     let attacked: Vec<usize> = (0..outcomes.len()).filter(is_attacked).collect();
     match attacked[..] {
         [] => Prose::default(),

@@ -18,6 +18,8 @@ pub struct Bundle {
     pub windows: Vec<Window>,
     /// What the attacker did to messages, in the order of the events.
     pub offences: Vec<Offence>,
+    /// How many ciphers, signatures and one-way functions its parties compute within a window.
+    pub(crate) cryptography_in_windows: usize,
 }
 
 impl Bundle {

@@ -95,21 +95,6 @@ impl Model {
         self.is_valid().then(|| stack::with_room(honest))
     }
 
-    /// How many cryptographic steps of the honest run must wait for a Request.
-    pub(crate) fn cryptography_in_windows(&self) -> usize {
-        let (protocol, projection) = (&self.protocol, &self.projection);
-        let timer = Timer {
-            protocol,
-            projection,
-        };
-        let count = || timer.cryptography_in_windows(&mut projection.terms.clone());
-        if self.is_valid() {
-            stack::with_room(count)
-        } else {
-            0
-        }
-    }
-
     /// Checks every claim, on the current `rayon` pool. A text with errors has no results.
     pub fn check(&self, options: &Options) -> Vec<Outcome> {
         let decider = self.decider(options, Budget::new(options));

@@ -246,7 +246,6 @@ impl Listener {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Model;
 
     #[test]
     fn ways_that_there_was_no_effort_left_to_look_for_are_owned_up_to() {
@@ -254,7 +253,7 @@ mod tests {
             timed {\nV -> P: senc(c, h(sh(V, P))), senc(c, n)\nP -> V: c\n}\n";
         let ways = |mut effort: usize| {
             let (protocol, _) = dbp_syntax::parse(text);
-            let mut projection = Model::new(text).projection;
+            let mut projection = Projection::new(&protocol);
             let ways = HandOver::all(&protocol, &mut projection, &[0], &mut effort);
             (ways.found.len(), ways.is_partial)
         };

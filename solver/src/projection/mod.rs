@@ -13,7 +13,7 @@ pub(crate) use self::lint::lint;
 use crate::Step;
 use crate::knowledge::{Holder, Knowledge};
 use crate::narration::Narration;
-use crate::term::{Op, Shape, Sort, Term, TermList, Terms, Unary};
+use crate::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
 
 /// A node of a parametric strand.
 #[derive(Debug)]
@@ -216,6 +216,12 @@ impl Projection {
         }
         nodes.sort_by_key(|node| node.span.start);
         nodes
+    }
+
+    /// The moment from which a role has a fresh value, if it ever does.
+    pub(crate) fn has_since(&self, role: RoleId, id: FreshId) -> Option<usize> {
+        let value = self.terms.find(Shape::Fresh(id, Maker::Narration))?;
+        self.roles[role.0].knowledge.since(value)
     }
 
     /// How many nodes the peer of an agreement must have passed: up to its last send before the

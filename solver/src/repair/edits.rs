@@ -5,8 +5,7 @@ use dbp_syntax::{Callee, Expr, ExprKind, FreshId, MessageId, Protocol, RoleId, S
 use super::field::one_line;
 use super::places::{Container, List, Location, lists};
 use crate::Model;
-use crate::projection::Role;
-use crate::term::{Maker, Op, Shape, Unary};
+use crate::term::{Op, Shape, Unary};
 
 /// The most edits to list, and the most nonces or fields of a challenge to offer in one place. Only a
 /// file far larger than any real protocol meets these.
@@ -88,11 +87,8 @@ pub(super) fn edits(model: &Model) -> Vec<Edit> {
     let mut maker = EditMaker {
         model,
         protocol: model.protocol(),
-        nonces: model
-            .projection
-            .roles
-            .iter()
-            .map(|role| nonces_of(model, role))
+        nonces: (0..model.protocol().roles.len())
+            .map(|role| nonces_of(model, RoleId(role)))
             .collect(),
         edits: Vec::new(),
     };
@@ -112,12 +108,9 @@ pub(super) fn edits(model: &Model) -> Vec<Edit> {
 }
 
 /// The fresh values that a role comes to have, each after its moment. Unused ones come first.
-fn nonces_of(model: &Model, role: &Role) -> Vec<(usize, FreshId)> {
+fn nonces_of(model: &Model, role: RoleId) -> Vec<(usize, FreshId)> {
     let projection = &model.projection;
-    let dated = |id| {
-        let value = projection.terms.find(Shape::Fresh(id, Maker::Narration))?;
-        Some((role.knowledge.since(value)?, id))
-    };
+    let dated = |id| Some((projection.has_since(role, id)?, id));
     let ids = (0..model.protocol().fresh.len()).map(FreshId);
     let mut nonces: Vec<_> = ids.filter_map(dated).collect();
     nonces.sort_by_key(|&(moment, id)| (moment, projection.first_use[id.0].is_some()));

@@ -7,7 +7,7 @@ mod trial;
 
 use std::cmp::Reverse;
 
-use dbp_syntax::{FreshId, MessageId, TextEdit};
+use dbp_syntax::{FreshId, MessageId, RoleId, TextEdit};
 use rayon::prelude::*;
 
 pub use self::edits::Change;
@@ -16,7 +16,6 @@ pub use self::field::{Field, Purpose};
 pub use self::places::{Container, Location};
 use self::trial::{Standing, Trial, edited};
 use crate::query::Budget;
-use crate::term::{Maker, Shape};
 use crate::{Action, Bundle, Model, Options, Outcome, Verdict, Window, stack};
 
 /// How many repairs to offer.
@@ -80,7 +79,6 @@ impl Model {
             options,
             budget: Budget::new(options),
             honest: self.honest_run(),
-            cryptography: self.cryptography_in_windows(),
             found: Vec::new(),
             tried: 0,
         };
@@ -104,11 +102,10 @@ impl Model {
     /// for good takes checks away, and changes what the protocol is for.
     fn is_understood_as_well_in(&self, edited: &Self) -> bool {
         let learns = |model: &Self, role: usize, id: usize| {
-            let projection = &model.projection;
-            let value = projection
-                .terms
-                .find(Shape::Fresh(FreshId(id), Maker::Narration));
-            value.is_some_and(|value| projection.roles[role].knowledge.since(value).is_some())
+            model
+                .projection
+                .has_since(RoleId(role), FreshId(id))
+                .is_some()
         };
         let protocol = self.protocol();
         (0..protocol.roles.len()).all(|role| {
@@ -124,7 +121,6 @@ struct RepairSearch<'a> {
     options: &'a Options,
     budget: Budget,
     honest: Option<Bundle>,
-    cryptography: usize,
     /// Each with its size.
     found: Vec<(usize, Repair)>,
     tried: usize,
@@ -226,14 +222,19 @@ impl RepairSearch<'_> {
         let fixes = claims(|v| matches!(v, Verdict::Attack(_)))
             .filter(is_safe)
             .collect();
-        let [added_work_ns, added_flight_ns] = self.added_time(&model);
+        let honest = model.honest_run();
+        let runs = self.honest.as_ref().zip(honest.as_ref());
+        let [added_work_ns, added_flight_ns] =
+            runs.map_or([0.0; 2], |(old, new)| added_time(old, new));
         let mut new_keys: Vec<String> =
             candidate.iter().filter_map(|e| e.new_key.clone()).collect();
         new_keys.dedup();
         Tried::Repairs(Box::new(Repair {
             changes: candidate.iter().map(|edit| edit.change.clone()).collect(),
             adds_cryptography_in_window: candidate.iter().any(|e| e.adds_cryptography_in_window)
-                || model.cryptography_in_windows() > self.cryptography,
+                || runs.is_some_and(|(old, new)| {
+                    new.cryptography_in_windows > old.cryptography_in_windows
+                }),
             new_keys,
             text: model.text.clone(),
             edits,
@@ -242,19 +243,17 @@ impl RepairSearch<'_> {
             added_flight_ns,
         }))
     }
+}
 
-    /// The most that any round of the honest run gains in the prover's work, and in flight.
-    fn added_time(&self, repaired: &Model) -> [f64; 2] {
-        let mut added = [0.0_f64; 2];
-        if let Some((old, new)) = self.honest.as_ref().zip(repaired.honest_run()) {
-            for (before, after) in old.windows.iter().zip(&new.windows) {
-                added[0] = added[0].max(work_ns(&new, after) - work_ns(old, before));
-                added[1] = added[1].max(after.timing.ideal_ns - before.timing.ideal_ns);
-            }
-        }
-        // Differences of sums of floats are not quite zero where they should be.
-        added.map(|ns| (ns * 1e3).round() / 1e3)
+/// The most that any round of the honest run gains in the prover's work, and in flight.
+fn added_time(old: &Bundle, new: &Bundle) -> [f64; 2] {
+    let mut added = [0.0_f64; 2];
+    for (before, after) in old.windows.iter().zip(&new.windows) {
+        added[0] = added[0].max(work_ns(new, after) - work_ns(old, before));
+        added[1] = added[1].max(after.timing.ideal_ns - before.timing.ideal_ns);
     }
+    // Differences of sums of floats are not quite zero where they should be.
+    added.map(|ns| (ns * 1e3).round() / 1e3)
 }
 
 /// How long the prover computes within a window of the honest run.

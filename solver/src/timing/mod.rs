@@ -55,17 +55,6 @@ impl<'a> Timer<'a> {
         bundle
     }
 
-    /// How many ciphers, signatures and one-way functions the honest runs compute within a window.
-    pub(crate) fn cryptography_in_windows(self, terms: &mut Terms) -> usize {
-        let rounds: Vec<usize> = (0..self.protocol.timed.len()).collect();
-        let works = self.honest_plan(terms, &rounds).1.works.into_iter();
-        let is_light = |rule| matches!(rule, Rule::Fresh | Rule::Pair | Rule::Split | Rule::Xor);
-        works
-            .filter(|work| work.phase.is_window())
-            .filter(|work| matches!(work.kind, Kind::Derive(rule, _) if !is_light(rule)))
-            .count()
-    }
-
     /// The bundle of a trace that the replay checker has accepted. `rounds` index `Protocol::timed`.
     pub(crate) fn attack(
         self,
@@ -233,6 +222,7 @@ impl<'a> Timer<'a> {
             parties: self.parties(trace, plan, names),
             events: events.collect(),
             windows,
+            cryptography_in_windows: cryptography_in_windows(plan),
             offences: offences::offences(self.protocol, self.projection, trace, plan, &event_of),
         }
     }
@@ -289,6 +279,14 @@ impl<'a> Timer<'a> {
         };
         plan.stage.places.iter().enumerate().map(party).collect()
     }
+}
+
+fn cryptography_in_windows(plan: &Plan) -> usize {
+    let is_light = |rule| matches!(rule, Rule::Fresh | Rule::Pair | Rule::Split | Rule::Xor);
+    let works = plan.works.iter().filter(|work| work.phase.is_window());
+    works
+        .filter(|work| matches!(work.kind, Kind::Derive(rule, _) if !is_light(rule)))
+        .count()
 }
 
 /// Which works are events. An honest run's computing is not, nor is a pair or a split that only
