@@ -1,32 +1,30 @@
-//! From a protocol to verdicts: strands, the engines, replay, timing and repair.
+//! From a protocol to verdicts.
+//!
+//! `projection` turns the narration into strands over the terms of `algebra`. `check` turns each
+//! claim into queries for an `engine`, has `replay` judge each attack that comes back, and has
+//! `timing` make a bundle of it. `repair` checks edited texts in the same way.
 
-mod bundle;
-mod claims;
-mod collusion;
-mod decide;
-mod knowledge;
+mod algebra;
+mod check;
+mod engine;
 mod model;
-mod narration;
-mod options;
-mod outcome;
-mod paper;
 mod projection;
 mod query;
 mod repair;
 mod replay;
-mod search;
-mod spelling;
 mod stack;
-mod term;
-mod tidy;
 mod timing;
 mod trace;
-mod verdict;
-mod view;
 
-pub use bundle::*;
+pub use check::options::{Cancel, Engine, Options};
+pub use check::outcome::{
+    Attack, Breach, Disagreement, Exposure, Outcome, Property, Reason, Safe, Subject, Unknown,
+    Verdict,
+};
 pub use model::Model;
-pub use options::{Cancel, Engine, Options};
-pub use outcome::*;
+pub use projection::view::{ClaimView, Node, Pattern, Step, Strand};
 pub use repair::{Change, Container, Field, Location, Purpose, Repair, Repairs};
-pub use view::{ClaimView, Node, Pattern, Step, Strand};
+pub use timing::bundle::{
+    Action, Agent, Bundle, Channel, Event, Offence, OffenceKind, Party, Place, Rule, Run, Timing,
+    Window,
+};

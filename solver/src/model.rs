@@ -2,12 +2,13 @@
 
 use dbp_syntax::{Diagnostic, MAX_RUNS, Protocol, RoleId, Severity};
 
-use crate::claims::Claims;
-use crate::decide::Decider;
+use crate::check::claims::Claims;
+use crate::check::decide::Decider;
+use crate::engine::paper;
 use crate::projection::{Projection, lint};
 use crate::query::Budget;
 use crate::timing::Timer;
-use crate::{Bundle, ClaimView, Engine, Options, Outcome, Strand, paper, stack};
+use crate::{Bundle, ClaimView, Engine, Options, Outcome, Strand, stack};
 
 /// A protocol, read and projected to strands. A broken file gives a model too.
 ///

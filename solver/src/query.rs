@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use dbp_syntax::RoleId;
 
-use crate::term::{Maker, Shape, Term, Terms};
+use crate::algebra::term::{Maker, Shape, Term, Terms};
 use crate::trace::Trace;
 use crate::{Cancel, Options, Reason};
 

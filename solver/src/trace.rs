@@ -3,8 +3,8 @@
 use dbp_syntax::{Protocol, RoleId};
 use rustc_hash::FxHashMap;
 
+use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
 use crate::projection::{Projection, StrandNode};
-use crate::term::{Maker, Shape, Sort, Term, Terms};
 
 /// One run of a trace.
 #[derive(Clone, Debug)]

@@ -4,10 +4,10 @@ use dbp_syntax::{FreshId, Protocol, RoleId};
 use rustc_hash::FxHashSet;
 
 use super::{Projection, Role, StrandNode, peer_of};
-use crate::knowledge::Proof;
-use crate::narration::as_call;
-use crate::spelling::Speller;
-use crate::term::{Op, Shape, Sort, Term};
+use crate::algebra::knowledge::Proof;
+use crate::algebra::term::{Op, Shape, Sort, Term};
+use crate::projection::narration::as_call;
+use crate::projection::spelling::Speller;
 use crate::{ClaimView, Node, Pattern, Strand};
 
 impl Projection {

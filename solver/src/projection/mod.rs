@@ -5,15 +5,18 @@
 
 mod describe;
 mod lint;
+pub(crate) mod narration;
+pub(crate) mod spelling;
+pub(crate) mod view;
 
 use dbp_syntax::{ClaimKind, FreshId, MessageId, Protocol, RoleId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::lint::lint;
 use crate::Step;
-use crate::knowledge::{Holder, Knowledge};
-use crate::narration::Narration;
-use crate::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
+use crate::algebra::knowledge::{Holder, Knowledge};
+use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
+use crate::projection::narration::Narration;
 
 /// A node of a parametric strand.
 #[derive(Debug)]

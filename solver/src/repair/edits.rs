@@ -5,7 +5,7 @@ use dbp_syntax::{Callee, Expr, ExprKind, FreshId, MessageId, Protocol, RoleId, S
 use super::field::one_line;
 use super::places::{Container, List, Location, lists};
 use crate::Model;
-use crate::term::{Op, Shape, Unary};
+use crate::algebra::term::{Op, Shape, Unary};
 
 /// The most edits to list, and the most nonces or fields of a challenge to offer in one place. Only a
 /// file far larger than any real protocol meets these.

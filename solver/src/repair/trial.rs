@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 
 use dbp_syntax::TextEdit;
 
-use crate::decide::{Answer, Decider};
+use crate::check::decide::{Answer, Decider};
+use crate::check::verdict::Ruling;
 use crate::query::Budget;
-use crate::verdict::Ruling;
 use crate::{Model, Options};
 
 /// A text with edits made that are in its order and do not overlap.

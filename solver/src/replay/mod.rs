@@ -8,10 +8,10 @@ use std::ops::RangeInclusive;
 use dbp_syntax::Protocol;
 
 use crate::Step;
-use crate::knowledge::{Holder, Knowledge};
+use crate::algebra::knowledge::{Holder, Knowledge};
+use crate::algebra::term::{Shape, Sort, Term, Terms};
 use crate::projection::Projection;
 use crate::query::{Aim, Query, WindowRule};
-use crate::term::{Shape, Sort, Term, Terms};
 use crate::trace::{Act, Trace};
 
 /// Why a trace is no attack. Numbers are positions in the trace.

@@ -4,7 +4,7 @@ use dbp_syntax::{FreshId, RoleId};
 
 use super::*;
 use crate::Model;
-use crate::term::Maker;
+use crate::algebra::term::Maker;
 use crate::trace::{TraceEvent, TraceRun};
 
 const ECHO: &str = "protocol Echo\nroles V, P\nfresh V: nv\n\

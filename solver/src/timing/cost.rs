@@ -2,8 +2,8 @@
 
 use dbp_syntax::Environment;
 
-use crate::narration::Narration;
-use crate::term::{Op, Shape, Term, Terms, Unary};
+use crate::algebra::term::{Op, Shape, Term, Terms, Unary};
+use crate::projection::narration::Narration;
 use crate::{Place, Rule};
 
 #[derive(Clone, Copy)]

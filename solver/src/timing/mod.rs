@@ -1,5 +1,6 @@
 //! Algorithm PB: from a ground trace to a bundle with a penetrator strand and a time on every node.
 
+pub(crate) mod bundle;
 mod clock;
 mod cost;
 mod names;
@@ -11,11 +12,11 @@ use dbp_syntax::{Protocol, RoleId};
 use self::cost::Tariff;
 pub(crate) use self::names::Names;
 use self::plan::{Kind, Plan, Stage};
-use crate::narration::as_call;
+use crate::algebra::term::{Term, Terms};
+use crate::projection::narration::as_call;
+use crate::projection::spelling::Speller;
 use crate::projection::{Projection, StrandNode};
 use crate::query::{Aim, Query, WindowRule};
-use crate::spelling::Speller;
-use crate::term::{Term, Terms};
 use crate::trace::Trace;
 use crate::{Action, Agent, Bundle, Event, Party, Place, Rule, Run, Step, Timing, Window};
 

@@ -3,8 +3,8 @@
 use dbp_syntax::Protocol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::algebra::term::{Shape, Term, Terms};
 use crate::projection::Projection;
-use crate::term::{Shape, Term, Terms};
 use crate::trace::{Act, Trace};
 
 #[derive(Debug, Default)]

@@ -4,9 +4,9 @@ use dbp_syntax::Protocol;
 use rustc_hash::FxHashMap;
 
 use super::cost::Tariff;
-use crate::knowledge::{Holder, Knowledge, Proof};
+use crate::algebra::knowledge::{Holder, Knowledge, Proof};
+use crate::algebra::term::{Op, Shape, Term, TermList, Terms};
 use crate::projection::Projection;
-use crate::term::{Op, Shape, Term, TermList, Terms};
 use crate::trace::{Act, Trace};
 use crate::{Channel, Place, Rule, Step, stack};
 

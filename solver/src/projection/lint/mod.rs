@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Projection, claimed, peer_of};
 use crate::Step;
-use crate::narration::MAX_SUMMANDS;
-use crate::spelling::Speller;
-use crate::term::{Shape, Term};
+use crate::algebra::term::{Shape, Term};
+use crate::projection::narration::MAX_SUMMANDS;
+use crate::projection::spelling::Speller;
 
 /// More than this many errors of executability help nobody.
 const MAX_ERRORS: usize = 100;

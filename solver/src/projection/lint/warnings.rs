@@ -4,9 +4,9 @@ use dbp_syntax::{Callee, Diagnostic, Expr, ExprKind, FreshId, Protocol, Scenario
 use rustc_hash::FxHashSet;
 
 use super::{Linter, MAX_ERRORS};
-use crate::narration::Narration;
+use crate::algebra::term::{Op, Shape, Term, Unary};
+use crate::projection::narration::Narration;
 use crate::projection::{Projection, StrandNode, claimed};
-use crate::term::{Op, Shape, Term, Unary};
 
 impl Linter<'_> {
     pub(super) fn warn(&mut self) {

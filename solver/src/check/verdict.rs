@@ -1,13 +1,13 @@
 //! From the answers to queries to the verdict on each claim.
 
-use crate::claims::{Claim, Claims, Logic};
-use crate::collusion::HandOver;
-use crate::decide::{Answer, Decider, Witness};
+use crate::algebra::term::Terms;
+use crate::check::claims::{Claim, Claims, Logic};
+use crate::check::collusion::HandOver;
+use crate::check::decide::{Answer, Decider, Witness};
+use crate::check::tidy::tidy;
+use crate::projection::spelling::Speller;
 use crate::query::{Aim, Query, WindowRule};
 use crate::replay::Collusion;
-use crate::spelling::Speller;
-use crate::term::Terms;
-use crate::tidy::tidy;
 use crate::timing::{Names, Timer};
 use crate::trace::Trace;
 use crate::{

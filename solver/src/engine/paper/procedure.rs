@@ -5,7 +5,7 @@
 //! any agent that is assumed dishonest. And the rules `split`, `pdec`, `ksub` and `sdec` are applied
 //! only on the way to an `un`, which skips their useless permutations.
 
-use crate::term::{Op, Shape, Sort, Term, Terms, Unary};
+use crate::algebra::term::{Op, Shape, Sort, Term, Terms, Unary};
 
 /// `target : T`, where `T` is the first `stage` terms that were sent.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -3,8 +3,8 @@
 use dbp_syntax::Protocol;
 use rustc_hash::FxHashMap;
 
-use crate::narration::{Narration, as_call};
-use crate::term::{Maker, Op, Shape, Term, Terms};
+use crate::algebra::term::{Maker, Op, Shape, Term, Terms};
+use crate::projection::narration::{Narration, as_call};
 
 /// Writes terms, either of the narration or of a trace.
 pub(crate) struct Speller<'a> {

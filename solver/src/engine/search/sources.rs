@@ -3,9 +3,9 @@
 use dbp_syntax::RoleId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Terms};
 use crate::projection::{Projection, Role, StrandNode};
 use crate::query::Query;
-use crate::term::{Maker, Op, Shape, Sort, Term, TermList, Terms};
 
 /// A part of a message that splitting, decrypting and unmasking can reach.
 #[derive(Clone, Debug)]

@@ -3,10 +3,10 @@
 use dbp_syntax::{Message, MessageId, Protocol, RoleId, Span};
 use rustc_hash::FxHashSet;
 
-use crate::knowledge::{Holder, Knowledge, Proof};
+use crate::algebra::knowledge::{Holder, Knowledge, Proof};
+use crate::algebra::term::{Op, Shape, Term, Terms, add_sorted};
 use crate::projection::Projection;
 use crate::stack;
-use crate::term::{Op, Shape, Term, Terms, add_sorted};
 
 /// With more candidates than this, the prover's own way to its answer is the only one tried.
 const MAX_CANDIDATES: usize = 32;

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use crate::term::{Op, Shape, Term, TermList, Terms, add_sorted};
+use crate::algebra::term::{Op, Shape, Term, TermList, Terms, add_sorted};
 
 /// The last step of the first derivation of a term.
 #[derive(Clone, Debug, PartialEq)]
@@ -273,7 +273,7 @@ mod tests {
     use dbp_syntax::{Callee, FreshId};
 
     use super::*;
-    use crate::term::{Maker, Unary};
+    use crate::algebra::term::{Maker, Unary};
 
     fn secrets<const N: usize>(terms: &mut Terms) -> [Term; N] {
         std::array::from_fn(|n| terms.intern(Shape::Fresh(FreshId(n), Maker::Narration)))

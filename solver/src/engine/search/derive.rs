@@ -9,8 +9,8 @@ use super::order::Vertex;
 use super::sources::{Clear, Spot, Walk};
 use super::state::{Goal, Span, Status, Want, Way};
 use super::{Flow, Search};
+use crate::algebra::term::{Op, Shape, Term, TermList};
 use crate::query::Searcher;
-use crate::term::{Op, Shape, Term, TermList};
 
 /// Whose send holds a spot.
 #[derive(Clone, Copy, Debug)]

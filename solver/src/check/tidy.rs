@@ -5,9 +5,9 @@
 
 use dbp_syntax::RoleId;
 
+use crate::algebra::term::{Maker, Shape, Term, Terms};
 use crate::query::Budget;
 use crate::replay::Judge;
-use crate::term::{Maker, Shape, Term, Terms};
 use crate::trace::Trace;
 
 /// Each try is a replay, so a long trace gets fewer.

@@ -3,7 +3,7 @@
 use super::Search;
 use super::bindings::Honesty;
 use super::order::Vertex;
-use crate::term::Term;
+use crate::algebra::term::Term;
 use crate::trace::{Act, Trace, TraceEvent, TraceRun};
 
 impl Search<'_> {

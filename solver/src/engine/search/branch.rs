@@ -4,8 +4,8 @@ use super::keys::Keys;
 use super::state::{Goal, Status};
 use super::{Flow, Search, Stop};
 use crate::Reason;
+use crate::algebra::term::{Shape, Term, TermList};
 use crate::query::Searcher;
-use crate::term::{Shape, Term, TermList};
 
 impl Search<'_> {
     /// Splits the state into cases on one goal.

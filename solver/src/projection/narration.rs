@@ -3,7 +3,7 @@
 use dbp_syntax::{Callee, Expr, ExprKind, FreshId, LetId, Protocol, Span};
 use rustc_hash::FxHashMap;
 
-use crate::term::{Maker, Op, Shape, Term, TermList, Terms, Unary};
+use crate::algebra::term::{Maker, Op, Shape, Term, TermList, Terms, Unary};
 
 /// The most summands in all the different sums of a file. Elimination takes cubic time in them.
 pub(crate) const MAX_SUMMANDS: usize = 4096;

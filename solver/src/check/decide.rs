@@ -5,12 +5,12 @@ use std::time::Duration;
 use dbp_syntax::Protocol;
 use rayon::prelude::*;
 
-use crate::paper::Paper;
+use crate::algebra::term::{Shape, Sort, Terms};
+use crate::engine::paper::Paper;
+use crate::engine::search::Search;
 use crate::projection::Projection;
 use crate::query::{Budget, Finding, Query, Searcher};
 use crate::replay::{Collusion, Judge};
-use crate::search::Search;
-use crate::term::{Shape, Sort, Terms};
 use crate::trace::Trace;
 use crate::{Engine, Reason, Unknown, stack};
 

@@ -2,10 +2,10 @@
 
 use dbp_syntax::{ClaimKind, Matching, Protocol, RoleId, Scenario, Span};
 
-use crate::collusion::{HELP_EFFORT, HandOver};
+use crate::algebra::term::Sort;
+use crate::check::collusion::{HELP_EFFORT, HandOver};
 use crate::projection::Projection;
 use crate::query::{Aim, Query, Round, WindowRule};
-use crate::term::Sort;
 use crate::{Property, Subject};
 
 /// What a claim's verdict takes beyond the answer to its own query.

@@ -5,8 +5,8 @@ use super::order::Vertex;
 use super::sources::Spot;
 use super::state::{Goal, Span, Status, Want};
 use super::{Flow, Search};
+use crate::algebra::term::{Shape, Term, add_sorted};
 use crate::query::Searcher;
-use crate::term::{Shape, Term, add_sorted};
 
 /// Rows in reduced echelon form: each starts with its pivot, which no other row has.
 #[derive(Debug, Default)]

@@ -5,8 +5,8 @@ use super::order::Vertex;
 use super::state::Goal;
 use super::unify::Escapes;
 use super::{Flow, Search};
+use crate::algebra::term::{Sort, Term, TermList};
 use crate::query::Searcher;
-use crate::term::{Sort, Term, TermList};
 
 impl Search<'_> {
     /// An open variable among the summands that occurs in no other summand.

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::bindings::{Bindings, BindingsMark, Honesty};
-use crate::term::{Maker, Op, Shape, Sort, Term, TermList, Var};
+use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Var};
 
 /// Bindings to make, in order.
 pub(super) type Unifier = SmallVec<[(Var, Term); 8]>;
@@ -321,7 +321,7 @@ mod tests {
     use dbp_syntax::Callee;
 
     use super::*;
-    use crate::term::{Terms, Unary};
+    use crate::algebra::term::{Terms, Unary};
 
     fn random_term(terms: &mut Terms, rng: &mut fastrand::Rng, leaves: &[Term], depth: u8) -> Term {
         let kind = if depth == 0 { 0 } else { rng.u8(..6) };

@@ -1,6 +1,6 @@
 //! A substitution that can be rolled back, and what is known of each agent's honesty.
 
-use crate::term::{Shape, Sort, Term, TermList, Terms, Var};
+use crate::algebra::term::{Shape, Sort, Term, TermList, Terms, Var};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Honesty {

@@ -6,8 +6,8 @@ use super::Search;
 use super::keys::Keys;
 use super::order::Vertex;
 use super::state::{Goal, Span, Status};
+use crate::algebra::term::{Maker, Op, Shape, Term};
 use crate::query::{Aim, Searcher};
-use crate::term::{Maker, Op, Shape, Term};
 
 impl Search<'_> {
     /// Simplifies the goals. Returns false if no attack extends the state.

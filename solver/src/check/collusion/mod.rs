@@ -6,9 +6,9 @@ use dbp_syntax::{Protocol, RoleId};
 use rustc_hash::FxHashSet;
 
 use self::needs::{Round, Ways};
-use crate::knowledge::{Holder, Knowledge};
+use crate::algebra::knowledge::{Holder, Knowledge};
+use crate::algebra::term::{Op, Shape, Term, Terms, Unary};
 use crate::projection::Projection;
-use crate::term::{Op, Shape, Term, Terms, Unary};
 use crate::trace::{Act, Trace, TraceEvent};
 
 /// The most hand-overs to try for one claim.

@@ -9,9 +9,9 @@ use dbp_syntax::RoleId;
 use rustc_hash::FxHashSet;
 
 use self::procedure::Sequence;
+use crate::algebra::term::{Maker, Sort, Term, Terms};
 use crate::projection::{Projection, StrandNode};
 use crate::query::{Aim, Budget, Finding, Query, Searcher, WindowRule};
-use crate::term::{Maker, Sort, Term, Terms};
 use crate::trace::{Act, Trace, TraceEvent, TraceRun};
 use crate::{Reason, Step, stack};
 

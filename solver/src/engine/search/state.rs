@@ -9,7 +9,7 @@ use dbp_syntax::RoleId;
 use super::bindings::{Bindings, BindingsMark};
 use super::order::{Order, OrderMark, Vertex};
 use super::sources::Instance;
-use crate::term::{Term, TermList};
+use crate::algebra::term::{Term, TermList};
 
 /// The attacker can derive `target`, a sum without open variables among its summands, before `by`.
 #[derive(Clone, Debug)]

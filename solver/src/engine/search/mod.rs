@@ -31,9 +31,9 @@ use self::keys::Keys;
 use self::order::Vertex;
 use self::sources::{Instance, Sources};
 use self::state::{Goal, Run, State};
+use crate::algebra::term::{Maker, Term, Terms};
 use crate::projection::Projection;
 use crate::query::{Aim, Budget, Finding, Query, Searcher, WindowRule};
-use crate::term::{Maker, Term, Terms};
 use crate::trace::Trace;
 use crate::{Reason, stack};
 

@@ -8,7 +8,7 @@ use super::bindings::Honesty;
 use super::state::Goal;
 use super::{Flow, Search, Stop};
 use crate::Reason;
-use crate::term::{Op, Shape, Sort, Term, Unary};
+use crate::algebra::term::{Op, Shape, Sort, Term, Unary};
 
 /// The steps that the lemma and the claim each get at first. Each further turn is longer.
 const FIRST_TURN_STEPS: u64 = 10_000;

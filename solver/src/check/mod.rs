@@ -1,0 +1,9 @@
+//! From claims to verdicts: which queries to ask, and what their answers add up to.
+
+pub(crate) mod claims;
+mod collusion;
+pub(crate) mod decide;
+pub(crate) mod options;
+pub(crate) mod outcome;
+mod tidy;
+pub(crate) mod verdict;
