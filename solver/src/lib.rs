@@ -18,8 +18,8 @@ mod trace;
 
 pub use check::options::{Cancel, Engine, Options};
 pub use check::outcome::{
-    Attack, Breach, Disagreement, Exposure, Outcome, Property, Reason, Safe, Subject, Unknown,
-    Verdict,
+    Assumption, Attack, Breach, Disagreement, Exposure, Harmless, Outcome, Property, Reason, Safe,
+    Subject, Unknown, Verdict,
 };
 pub use model::Model;
 pub use projection::view::{ClaimView, Node, Pattern, Step, Strand};

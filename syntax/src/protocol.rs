@@ -40,26 +40,44 @@ pub struct Protocol {
     pub title: Name,
     /// The roles.
     pub roles: Vec<Name>,
-    /// The fresh values of all roles.
+    /// The fresh values, counters and private values of all roles.
     pub fresh: Vec<Fresh>,
     /// The declared one-way functions.
     pub functions: Vec<Function>,
     /// The abbreviations. Each uses only earlier ones.
     pub lets: Vec<Let>,
+    /// The abbreviations with parameters. Each use of one is expanded where it stands.
+    pub templates: Vec<Template>,
+    /// The names that `const` declares. A use of one is an [`ExprKind::Text`].
+    pub constants: Vec<Name>,
+    /// The rules that anyone can apply.
+    pub equations: Vec<Equation>,
+    /// What runs start with, one entry for each term.
+    pub knows: Vec<Knows>,
+    /// The roles whose agents are always honest and play no other role, in ascending order.
+    pub trusted: Vec<RoleId>,
+    /// Whether `sh(A, B)` and `sh(B, A)` are one key.
+    pub keys_symmetric: bool,
+    /// Whether one agent may have several roles in a run.
+    pub agents_any: bool,
     /// The messages, in order.
     pub messages: Vec<Message>,
     /// The leaks, in order.
     pub leaks: Vec<Leak>,
-    /// The `timed` blocks, in order.
+    /// The windows, in the order of their Requests, and then of their Responses.
     pub timed: Vec<Timed>,
     /// The scenarios to check, in the order of [`Scenario::ALL`]; all four unless the file chooses.
     pub scenarios: Vec<Scenario>,
+    /// The scenarios in which the file expects an attack, each with its `expect attack`.
+    pub expected: Vec<(Scenario, Span)>,
     /// The first `check` statement, if there is one.
     pub check: Option<Span>,
     /// The secrecy and agreement claims.
     pub claims: Vec<Claim>,
-    /// The most honest runs in one attack.
+    /// The most honest runs in one attack. Unless the file sets it, the solver may take more.
     pub runs: usize,
+    /// Whether the file has a `runs` statement.
+    pub sets_runs: bool,
     /// What a received fresh value matches.
     pub matching: Matching,
     /// Distances and costs.
@@ -90,7 +108,7 @@ pub struct Name {
     pub span: Span,
 }
 
-/// A value that each run of its owner makes anew.
+/// A value of one role.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fresh {
@@ -98,6 +116,62 @@ pub struct Fresh {
     pub name: Name,
     /// The role that makes it.
     pub owner: RoleId,
+    /// The statement that declares it.
+    pub kind: ValueKind,
+}
+
+/// How long a role keeps a value, and who can tell it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ValueKind {
+    /// `fresh`: new in each run, and secret until it is sent.
+    Fresh,
+    /// `counter`: new in each run, foreseeable, and accepted only once.
+    Counter,
+    /// `private`: the same in all runs of an agent, and secret until it is sent.
+    Private,
+}
+
+/// `knows C: term`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Knows {
+    /// The role whose runs start with the term.
+    pub role: RoleId,
+    /// The term, which holds no fresh value or counter.
+    pub term: Expr,
+    /// The whole statement.
+    pub span: Span,
+}
+
+/// `equation name(arguments) = result`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Equation {
+    /// The name on the left, which no message uses. Several rules may share it.
+    pub name: Name,
+    /// The rule's own variables, each where it is first written.
+    pub variables: Vec<Name>,
+    /// The arguments on the left. They hold no role, value of a role, `sk`, `sh` or sum.
+    pub arguments: Vec<Expr>,
+    /// A constant, or a subterm of an argument that lies within no `exp`.
+    pub result: Expr,
+    /// The whole statement.
+    pub span: Span,
+}
+
+/// `let name(parameters) = value`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Template {
+    /// Its name.
+    pub name: Name,
+    /// Its parameters.
+    pub parameters: Vec<Name>,
+    /// What it stands for, with an [`ExprKind::Variable`] for each use of a parameter.
+    pub value: Expr,
+    /// The whole statement.
+    pub span: Span,
 }
 
 /// A public one-way function.
@@ -108,6 +182,8 @@ pub struct Function {
     pub name: Name,
     /// How many arguments it takes; at least one.
     pub arity: usize,
+    /// Whether it is one of the cuts of a `let a, b = t`, and so has the name of that abbreviation.
+    pub is_cut: bool,
 }
 
 /// An abbreviation.
@@ -132,6 +208,8 @@ pub struct Message {
     pub to: RoleId,
     /// The content. Several fields are one tuple whose span has no parentheses.
     pub body: Expr,
+    /// Its label, if that is a name.
+    pub label: Option<Name>,
     /// From the sender to the end of the content.
     pub span: Span,
 }
@@ -158,6 +236,8 @@ pub struct Timed {
     pub request: MessageId,
     /// Its last message, from the prover to the verifier.
     pub response: MessageId,
+    /// The delay that the prover reports, a fresh value of its own, and where `minus` names it.
+    pub minus: Option<(FreshId, Span)>,
     /// From the keyword to the closing brace.
     pub span: Span,
 }
@@ -204,6 +284,14 @@ pub struct Claim {
     pub role: RoleId,
     /// What it claims.
     pub kind: ClaimKind,
+    /// For agreement, whether no two claiming runs may have the same partner.
+    pub injective: bool,
+    /// The message, one of the role's own, after which the claim holds; else it holds at the end.
+    pub after: Option<MessageId>,
+    /// For secrecy, the terms that are lost once the run has ended. They hold no fresh value.
+    pub despite: Vec<Expr>,
+    /// Its `expect attack`, if it has one.
+    pub expected: Option<Span>,
     /// The whole statement.
     pub span: Span,
 }
@@ -253,6 +341,8 @@ pub enum ExprKind {
     Fresh(FreshId),
     /// An abbreviation.
     Let(LetId),
+    /// An index into the variables of an [`Equation`], or the parameters of a [`Template`].
+    Variable(usize),
     /// A public string, without its quotes.
     Text(String),
     /// A public number other than zero, without leading zeros. `1` is not `"1"`.
@@ -292,6 +382,10 @@ pub enum Callee {
     Mac,
     /// A declared function.
     Declared(FunctionId),
+    /// `exp(b, x)`.
+    Exp,
+    /// No call in a file, but in a strand: the private value of the agent that is its argument.
+    Private(FreshId),
 }
 
 impl Callee {
@@ -306,6 +400,8 @@ impl Callee {
             Self::Sign => "sign",
             Self::Hash => "h",
             Self::Mac => "mac",
+            Self::Exp => "exp",
+            Self::Private(id) => &protocol.fresh[id.0].name.text,
             Self::Declared(id) => &protocol.functions[id.0].name.text,
         }
     }
@@ -325,6 +421,8 @@ pub struct Environment {
     pub bitrate: f64,
     /// The length of a tick, in nanoseconds.
     pub tick_ns: f64,
+    /// The longest round trip that the verifier accepts, in nanoseconds, and where it is set.
+    pub limit_ns: Option<(f64, Span)>,
     /// The sizes of terms.
     pub sizes: Sizes,
     /// The costs of actions.
@@ -345,6 +443,8 @@ pub struct Sizes {
     pub hash: f64,
     /// A signature.
     pub signature: f64,
+    /// A power.
+    pub power: f64,
 }
 
 /// Ticks for each byte; for a cipher or a signature, for each byte of message times byte of key.
@@ -369,6 +469,10 @@ pub struct Costs {
     pub sig: f64,
     /// Exclusive or.
     pub xor: f64,
+    /// Putting on or taking off an exponent, per byte of base and byte of exponent.
+    pub exp: f64,
+    /// Applying an equation, per byte of its arguments.
+    pub equation: f64,
 }
 
 impl Default for Environment {
@@ -379,12 +483,14 @@ impl Default for Environment {
             speed: 299_792_458.0,
             bitrate: 1e9,
             tick_ns: 1.0,
+            limit_ns: None,
             sizes: Sizes {
                 fresh: 16.0,
                 key: 16.0,
                 agent: 8.0,
                 hash: 32.0,
                 signature: 64.0,
+                power: 32.0,
             },
             costs: Costs {
                 pair: 1.0,
@@ -396,6 +502,8 @@ impl Default for Environment {
                 hash: 10.0,
                 sig: 1000.0,
                 xor: 1.0,
+                exp: 1000.0,
+                equation: 10.0,
             },
         }
     }

@@ -178,5 +178,7 @@ fn unknown(reason: Reason, covered_runs: usize) -> Answer {
     Answer::Unknown(Unknown {
         reason,
         covered_runs,
+        needed_runs: None,
+        detail: None,
     })
 }

@@ -25,6 +25,8 @@ pub struct Options {
     pub runs: Option<usize>,
     /// The time for all claims together.
     pub timeout: Duration,
+    /// Whether to try each safe claim again with one assumption dropped at a time.
+    pub assumptions: bool,
     /// Stops the check early.
     pub cancel: Cancel,
 }
@@ -35,6 +37,7 @@ impl Default for Options {
             engine: Engine::default(),
             runs: None,
             timeout: Duration::from_secs(10),
+            assumptions: false,
             cancel: Cancel::default(),
         }
     }

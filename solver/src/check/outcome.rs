@@ -12,7 +12,7 @@ pub enum Property {
     Bounding(Scenario),
     /// Secrecy.
     Secret,
-    /// Non-injective agreement.
+    /// Agreement.
     Agree,
 }
 
@@ -77,6 +77,18 @@ pub struct Attack {
     pub bundle: Bundle,
     /// What the attack achieves.
     pub breach: Breach,
+    /// For a collusion, how far it is shown that the helper cannot come back.
+    pub harmless: Option<Harmless>,
+}
+
+/// How far it is shown that a helper cannot pass for the prover again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Harmless {
+    /// It holds for any number of runs.
+    pub unbounded: bool,
+    /// It holds up to this many runs at least.
+    pub runs: usize,
 }
 
 /// What an attack achieves.
@@ -121,16 +133,35 @@ pub enum Disagreement {
         /// The peer's value.
         theirs: String,
     },
+    /// Several claiming runs agree with the peer, which has fewer runs than that to match them.
+    Replayed {
+        /// The numbers of the claiming runs.
+        claimants: Vec<usize>,
+        /// The numbers of the peer's runs that agree with them.
+        partners: Vec<usize>,
+    },
 }
 
 /// The absence of an attack.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Safe {
-    /// The search never met its bound, so the result holds for any number of runs.
+    /// The result holds for any number of runs: the search closed, or a proof was checked.
     pub unbounded: bool,
     /// For terrorist fraud, what helping once would cost the prover.
     pub exposure: Option<Exposure>,
+    /// Each assumption that was dropped in turn, if `Options::assumptions` asks for that.
+    pub assumptions: Option<Vec<Assumption>>,
+}
+
+/// What becomes of a safe claim without one of its assumptions.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Assumption {
+    /// As a file spells it: `keys directed`, `agents distinct`, `matching typed` or `trusted CA`.
+    pub name: String,
+    /// The verdict without it. The claim rests on it if that is an attack.
+    pub without: Verdict,
 }
 
 /// Why a prover would not help: the helper could pass for it again. Terms are in the file's names.
@@ -153,6 +184,10 @@ pub struct Unknown {
     pub reason: Reason,
     /// There is no attack with up to this many runs.
     pub covered_runs: usize,
+    /// For an unreachable claim, the fewest runs with which its run can get that far.
+    pub needed_runs: Option<usize>,
+    /// The term or form that is not covered, or why replay refused the trace.
+    pub detail: Option<String>,
 }
 
 /// Why a search did not finish.
@@ -167,10 +202,14 @@ pub enum Reason {
     Memory,
     /// It had to skip an equation with exclusive or that it cannot solve in full.
     SkippedCase,
-    /// The prover has more ways to help a terrorist than were tried, and those were all harmful.
+    /// Some collusion could be shown neither harmless nor harmful.
     SkippedHelp,
     /// The paper's engine covers only the free algebra, and the protocol uses exclusive or.
     XorUnsupported,
     /// The search proposed an attack that the replay checker refused. That is a bug in dbp.
     ReplayRefused,
+    /// The claiming run cannot end within the bound, so "safe" would say nothing.
+    Unreachable,
+    /// The engine does not cover the term or form that the detail names.
+    Uncovered,
 }

@@ -55,6 +55,8 @@ impl Claim {
                 return Ruling::Unknown(&Unknown {
                     reason: Reason::SkippedHelp,
                     covered_runs: 0,
+                    needed_runs: None,
+                    detail: None,
                 });
             }
         }
@@ -101,6 +103,7 @@ impl Decider<'_> {
                 Ruling::Safe { unbounded } => Verdict::Safe(Safe {
                     unbounded,
                     exposure: self.exposure(claim),
+                    assumptions: None,
                 }),
                 Ruling::Unknown(unknown) => Verdict::Unknown(unknown.clone()),
             };
@@ -152,6 +155,8 @@ impl Decider<'_> {
             return Verdict::Unknown(Unknown {
                 reason: Reason::ReplayRefused,
                 covered_runs: 0,
+                needed_runs: None,
+                detail: None,
             });
         }
         let (protocol, projection) = (self.protocol, self.projection);
@@ -185,6 +190,7 @@ impl Decider<'_> {
             implied_by: None,
             bundle,
             breach,
+            harmless: None,
         }))
     }
 

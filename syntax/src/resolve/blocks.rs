@@ -164,6 +164,7 @@ impl Resolver<'_> {
                 self.protocol.timed.push(Timed {
                     request,
                     response,
+                    minus: None,
                     span,
                 });
             }

@@ -36,9 +36,11 @@ impl Resolver<'_> {
             match owner {
                 Some(owner) => {
                     let name = self.declare(span, Symbol::Fresh(id));
-                    self.protocol
-                        .fresh
-                        .extend(name.map(|name| Fresh { name, owner }));
+                    self.protocol.fresh.extend(name.map(|name| Fresh {
+                        name,
+                        owner,
+                        kind: crate::ValueKind::Fresh,
+                    }));
                 }
                 None => self.excuse(span),
             }
@@ -57,7 +59,11 @@ impl Resolver<'_> {
                     self.scope.without_arity.insert(id);
                 }
                 let arity = arity.unwrap_or(1);
-                self.protocol.functions.push(Function { name, arity });
+                self.protocol.functions.push(Function {
+                    name,
+                    arity,
+                    is_cut: false,
+                });
             }
         }
     }

@@ -149,6 +149,7 @@ impl Resolver<'_> {
             from: sender,
             to: addressee,
             body,
+            label: None,
             span: self.statement,
         });
         Some(id)
@@ -211,7 +212,15 @@ impl Resolver<'_> {
     fn claim(&mut self, kind: ClaimKind) {
         if let Some(role) = self.actor {
             let span = self.statement;
-            self.protocol.claims.push(Claim { role, kind, span });
+            self.protocol.claims.push(Claim {
+                role,
+                kind,
+                injective: false,
+                after: None,
+                despite: Vec::new(),
+                expected: None,
+                span,
+            });
         }
     }
 

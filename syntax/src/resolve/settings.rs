@@ -34,7 +34,7 @@ impl Resolver<'_> {
         if self.say_once("runs", self.statement)
             && let Some(runs) = self.count(number, "the number of runs", MAX_RUNS)
         {
-            self.protocol.runs = runs;
+            (self.protocol.runs, self.protocol.sets_runs) = (runs, true);
         }
     }
 

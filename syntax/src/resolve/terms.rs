@@ -234,6 +234,8 @@ impl Resolver<'_> {
             Callee::Sh | Callee::Senc | Callee::Aenc | Callee::Sign => (2, false),
             Callee::Hash => (1, true),
             Callee::Mac => (2, true),
+            Callee::Exp => (2, false),
+            Callee::Private(_) => (1, false),
             Callee::Declared(id) => (self.protocol.functions[id.0].arity, false),
         };
         let given = terms.len();
