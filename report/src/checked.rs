@@ -7,7 +7,7 @@ use dbp_solver::{Attack, Model, Outcome, Verdict};
 use dbp_syntax::{Diagnostic, Protocol, Severity, Span};
 
 use crate::lines::LineIndex;
-use crate::text::{count, inert};
+use crate::words::text::{count, inert};
 
 /// A file that has been read, or could not be, with its results.
 #[derive(Debug)]

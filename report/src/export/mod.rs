@@ -1,0 +1,3 @@
+//! Translations of a protocol for other provers.
+
+pub(crate) mod tamarin;

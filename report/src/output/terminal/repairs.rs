@@ -1,0 +1,91 @@
+//! Repairs for a terminal: each with the lines that it changes.
+
+use codespan_reporting::term::termcolor::Color;
+use dbp_solver::{Repair, Repairs, Verdict};
+
+use super::{Colour, Page, bold, plain, tint};
+use crate::checked::Checked;
+use crate::lines::LineIndex;
+use crate::words::repair::{distinct, no_repair, repair_effect, repair_title};
+use crate::words::text::inert;
+use crate::words::verdict::summary;
+
+impl Checked {
+    /// Searches for repairs as text. Each comes with the index of its outcome.
+    pub fn repairs_text(&self, searches: &[(usize, Repairs)], colour: Colour) -> String {
+        let mut page = Page::new(colour);
+        let Some(model) = self.model() else {
+            return page.finish();
+        };
+        let (protocol, outcomes) = (model.protocol(), &self.outcomes);
+        for (repair, number) in distinct(searches).into_iter().zip(1..) {
+            let title = repair_title(protocol, repair).to_string();
+            page.item(&bold(None), &format!("{number}. "), &title);
+            page.item(
+                &plain(),
+                "   ",
+                &repair_effect(protocol, outcomes, repair).to_string(),
+            );
+            page.changed_lines(self, repair);
+            page.line(&plain(), "");
+        }
+        for (claim, search) in searches
+            .iter()
+            .filter(|(_, search)| search.found.is_empty())
+        {
+            page.item(
+                &plain(),
+                "",
+                &no_repair(protocol, &outcomes[*claim], search).to_string(),
+            );
+        }
+        for outcome in outcomes
+            .iter()
+            .filter(|o| matches!(o.verdict, Verdict::Unknown(_)))
+        {
+            page.item(&plain(), "", &summary(protocol, outcome).to_string());
+        }
+        if searches.is_empty() {
+            page.line(
+                &plain(),
+                "No attack was found, so there is nothing to repair.",
+            );
+        }
+        page.finish()
+    }
+}
+
+impl Page {
+    fn changed_lines(&mut self, file: &Checked, repair: &Repair) {
+        let repaired = LineIndex::new(&repair.text);
+        let mut lines: Vec<usize> = repair
+            .edits
+            .iter()
+            .map(|e| file.lines.line(e.span.start))
+            .collect();
+        lines.dedup();
+        // An insertion may hold a line break, and so move the lines after it.
+        let shift = |before: usize| -> usize {
+            let earlier = repair.edits.iter().filter(|edit| edit.span.start < before);
+            earlier.map(|edit| edit.text.len()).sum()
+        };
+        for (line, old) in lines
+            .into_iter()
+            .filter_map(|n| Some((n, file.lines.range(n)?)))
+        {
+            let first = repaired.line(old.start + shift(old.start));
+            let last = repaired.line(old.end + shift(old.end + 1));
+            let new = (first..=last)
+                .filter_map(|n| repaired.range(n))
+                .map(|new| &repair.text[new]);
+            let old = [('-', Color::Red, &file.text[old])];
+            for (sign, colour, text) in old.into_iter().chain(new.map(|t| ('+', Color::Green, t))) {
+                let text = text.replace('\t', "  ");
+                self.line(
+                    &tint(Some(colour)),
+                    &format!("{:>6} {sign} {}", line + 1, inert(&text)),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Sentences about results, and the inert text that they are made of.
+
+pub(crate) mod prose;
+pub(crate) mod repair;
+pub(crate) mod strand;
+pub(crate) mod text;
+pub(crate) mod units;
+pub(crate) mod verdict;
