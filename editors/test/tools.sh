@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What both editors' test scripts need: system packages, pinned tools and the server. Source it from bash.
+# What the editors' test scripts need: system packages, pinned tools and the server. Source it from bash.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 tools=$root/target/editors
@@ -42,6 +42,13 @@ need_tool() {
     return "$status"
   fi
   touch "$folder/.installed"
+}
+
+# Installs the npm packages of the current folder, unless they are those of its lock file already.
+need_node_modules() {
+  cmp --silent package-lock.json node_modules/.installed-lock && return 0
+  npm ci --loglevel=error
+  cp package-lock.json node_modules/.installed-lock
 }
 
 # Exports DBP_BIN as an absolute path, building a debug server if it names none.

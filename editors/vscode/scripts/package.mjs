@@ -10,6 +10,7 @@ import os from "node:os";
 import path from "node:path";
 import { createVSIX } from "@vscode/vsce";
 import esbuild from "esbuild";
+import { library, notices } from "./contents.mjs";
 
 const extension = path.resolve(import.meta.dirname, "..");
 const root = path.resolve(extension, "../..");
@@ -32,36 +33,6 @@ function server() {
   return messages.map((line) => JSON.parse(line)).findLast((message) => message.executable).executable;
 }
 
-/** @returns {{file: string, title: string, about: string, text: string}[]} the protocols, with their opening comments */
-function library() {
-  const folder = path.join(root, "protocols");
-  const files = fs.readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".dbp"));
-  return files.sort().map((file) => {
-    const text = fs.readFileSync(path.join(folder, file), "utf8");
-    const comment = /^(?:\/\/.*\r?\n)*/.exec(text)?.[0] ?? "";
-    return {
-      file: file.replaceAll(path.sep, "/"),
-      title: /^protocol\s+"(.*)"/m.exec(text)?.[1] ?? path.basename(file, ".dbp"),
-      about: comment.replace(/^\/\//gm, "").replace(/\s+/g, " ").trim(),
-      text,
-    };
-  });
-}
-
-/**
- * @param {string[]} inputs the files that went into the bundle
- * @returns {string} the licences of the packages among them, which must travel with their code
- */
-function notices(inputs) {
-  const packages = new Set(inputs.flatMap((input) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(input) ?? []));
-  const sections = [...packages].sort().flatMap((name) => {
-    const folder = path.join(extension, name);
-    const licences = fs.readdirSync(folder).filter((file) => /^licen[cs]e/i.test(file));
-    return licences.map((file) => `== ${path.basename(name)} ==\n\n${fs.readFileSync(path.join(folder, file), "utf8")}`);
-  });
-  return sections.join("\n\n");
-}
-
 /** @param {string} stage an empty folder, to be filled with exactly what the package holds */
 async function assemble(stage) {
   const binary = server();
@@ -82,7 +53,7 @@ async function assemble(stage) {
   const entryPoints = ["webview/main.ts", "webview/panel.css"];
   await esbuild.build({ ...common, entryPoints, outdir: path.join(stage, "dist/webview") });
   fs.writeFileSync(path.join(stage, "dist/library.json"), JSON.stringify(library()));
-  fs.writeFileSync(path.join(stage, "dist/third-party.txt"), notices(Object.keys(metafile.inputs)));
+  fs.writeFileSync(path.join(stage, "dist/third-party.txt"), notices(extension, Object.keys(metafile.inputs)));
 
   for (const name of ["README.md", "language-configuration.json", "snippets.json", "syntaxes"]) {
     fs.cpSync(path.join(extension, name), path.join(stage, name), { recursive: true });
