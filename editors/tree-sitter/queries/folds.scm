@@ -1,0 +1,5 @@
+[
+  (timed_block)
+  (environment)
+  (comment)
+] @fold

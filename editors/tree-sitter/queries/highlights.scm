@@ -1,0 +1,56 @@
+; Where two patterns capture one node, the later wins.
+
+(identifier) @variable
+(role) @type
+(string) @string
+(number) @number @constant.numeric
+(comment) @comment
+[(label) (label_name)] @label
+[(fraud) (mode)] @constant.builtin
+
+(constants name: (identifier) @constant)
+(parameters (identifier) @variable.parameter)
+(setting key: (identifier) @property @variable.other.member)
+(unit (identifier) @type.builtin)
+
+(signature name: (identifier) @function)
+(abbreviation name: (identifier) @function parameters: (_))
+(call function: (identifier) @function)
+((call function: (identifier) @function.builtin)
+  (#any-of? @function.builtin "pk" "sk" "sh" "senc" "aenc" "sign" "h" "mac" "exp"))
+
+[
+  "after"
+  "agents"
+  "agree"
+  "attack"
+  "check"
+  "claim"
+  "const"
+  "counter"
+  "despite"
+  "environment"
+  "equation"
+  "expect"
+  "fresh"
+  "function"
+  "injective"
+  "keys"
+  "knows"
+  "leak"
+  "let"
+  "matching"
+  "minus"
+  "on"
+  "private"
+  "protocol"
+  "roles"
+  "runs"
+  "secret"
+  "timed"
+  "trusted"
+] @keyword
+
+["->" "^" "=" ".." "-"] @operator
+["," ":" "/"] @punctuation.delimiter
+["(" ")" "{" "}"] @punctuation.bracket
