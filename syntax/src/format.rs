@@ -1,11 +1,11 @@
 //! The formatter. It sets spaces, indentation and blank lines, and spells pasted characters
 //! plainly. It keeps comments and the author's line breaks, and never reorders.
 
-use crate::ast::{Block, Statement, StatementKind};
-use crate::characters::{is_line_end, line_after, plain_text, unquoted};
-use crate::layout::Layout;
-use crate::lexer::{Keyword, Kind, Lexeme, is_blank};
-use crate::{Diagnostic, Span, limits, parser, resolve};
+use crate::lex::characters::{is_line_end, line_after, plain_text, unquoted};
+use crate::lex::layout::Layout;
+use crate::lex::lexer::{Keyword, Kind, Lexeme, is_blank};
+use crate::parse::ast::{Block, Statement, StatementKind};
+use crate::{Diagnostic, Span, limits, parse, resolve};
 
 const INDENT: &str = "  ";
 
@@ -20,7 +20,7 @@ const DEEPEST: usize = 8;
 pub fn format(text: &str) -> Result<String, Vec<Diagnostic>> {
     limits::check_length(text).map_err(|error| vec![*error])?;
     let layout = Layout::new(text);
-    let (statements, errors) = parser::parse(&layout);
+    let (statements, errors) = parse::parse(&layout);
     let mut errors = errors.finish();
     if errors.is_empty() && !braces_match(&statements) {
         errors = resolve::resolve(&layout, &statements, true).1.finish();
@@ -40,7 +40,7 @@ pub fn format_sound_lines(text: &str) -> String {
         return text.to_owned();
     }
     let layout = Layout::new(text);
-    Printer::print(&layout, &parser::parse(&layout).0)
+    Printer::print(&layout, &parse::parse(&layout).0)
 }
 
 fn braces_match(statements: &[Statement]) -> bool {

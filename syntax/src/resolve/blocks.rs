@@ -1,8 +1,8 @@
 //! Matches braces, and checks that each `timed` block is a round trip.
 
 use super::Resolver;
-use crate::ast::{Block, Statement, StatementKind};
-use crate::characters::quoted;
+use crate::lex::characters::quoted;
+use crate::parse::ast::{Block, Statement, StatementKind};
 use crate::{Diagnostic, MessageId, Span, Timed};
 
 /// The blocks that are open, outermost first.

@@ -1,7 +1,7 @@
 //! The statements that declare names.
 
 use super::Resolver;
-use crate::ast::{Signature, Term};
+use crate::parse::ast::{Signature, Term};
 use crate::{
     Fresh, FreshId, Function, FunctionId, Let, LetId, MAX_ROLES, MAX_TERM_NODES, RoleId, Span,
     Symbol,

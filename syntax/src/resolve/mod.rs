@@ -10,10 +10,10 @@ mod unknown;
 
 use std::collections::{HashMap, HashSet};
 
-use crate::ast::{Statement, StatementKind, Term, TermKind};
-use crate::characters::{line_after, plain_text, quoted, unquoted};
-use crate::errors::Errors;
-use crate::layout::Layout;
+use crate::diagnostic::errors::Errors;
+use crate::lex::characters::{line_after, plain_text, quoted, unquoted};
+use crate::lex::layout::Layout;
+use crate::parse::ast::{Statement, StatementKind, Term, TermKind};
 use crate::{
     Claim, ClaimKind, Diagnostic, Leak, MAX_MESSAGES, Message, MessageId, Name, Protocol, RoleId,
     Span,

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::Resolver;
 use super::unknown::Wanted;
-use crate::ast::{Statement, StatementKind};
-use crate::layout::Layout;
-use crate::lexer::Kind;
-use crate::symbol::Builtin;
+use crate::lex::layout::Layout;
+use crate::lex::lexer::Kind;
+use crate::parse::ast::{Statement, StatementKind};
+use crate::protocol::symbol::Builtin;
 use crate::{Diagnostic, FunctionId, Name, Occurrence, RoleId, Span, Symbol};
 
 #[derive(Default)]

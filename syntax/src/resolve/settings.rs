@@ -1,10 +1,10 @@
 //! The statements that set something: `check`, `runs`, `matching` and those of the environment.
 
 use super::Resolver;
-use crate::ast::Setting;
-use crate::characters::quoted;
-use crate::parser::missing_let;
-use crate::suggest::{closest, one_of};
+use crate::diagnostic::suggest::{closest, one_of};
+use crate::lex::characters::quoted;
+use crate::parse::ast::Setting;
+use crate::parse::missing_let;
 use crate::{
     Diagnostic, ENVIRONMENT_KEYS, EnvironmentKey, MAX_RUNS, Matching, Scenario, Span, Unit,
 };

@@ -2,9 +2,9 @@
 
 use super::Resolver;
 use super::unknown::Wanted;
-use crate::ast::{Term, TermKind};
-use crate::characters::{plain_text, quoted, unquoted};
-use crate::symbol::Builtin;
+use crate::lex::characters::{plain_text, quoted, unquoted};
+use crate::parse::ast::{Term, TermKind};
+use crate::protocol::symbol::Builtin;
 use crate::{Callee, Diagnostic, Expr, ExprKind, MAX_NESTING, MAX_TERM_NODES, Span, Symbol};
 
 /// What is known of a term as if its abbreviations were expanded.

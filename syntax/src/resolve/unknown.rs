@@ -1,9 +1,9 @@
 //! The error for an unknown name: what may have been meant, and how to declare it.
 
 use super::Resolver;
-use crate::characters::{is_line_end, quoted};
-use crate::suggest::closest;
-use crate::symbol::Builtin;
+use crate::diagnostic::suggest::closest;
+use crate::lex::characters::{is_line_end, quoted};
+use crate::protocol::symbol::Builtin;
 use crate::{Diagnostic, MAX_ROLES, RoleId, Span};
 
 /// What the place of a name calls for.

@@ -2,11 +2,11 @@
 //! spelling, and the statement is read on as if it had been mended.
 
 use super::Reader;
-use crate::ast::{Term, TermKind};
-use crate::characters::{quoted, unquoted};
-use crate::layout::mark_claim_keywords;
-use crate::lexer::{Keyword, Kind, Lexeme};
-use crate::suggest::closest;
+use crate::diagnostic::suggest::closest;
+use crate::lex::characters::{quoted, unquoted};
+use crate::lex::layout::mark_claim_keywords;
+use crate::lex::lexer::{Keyword, Kind, Lexeme};
+use crate::parse::ast::{Term, TermKind};
 use crate::{Diagnostic, Span};
 
 /// What other languages call our keywords.

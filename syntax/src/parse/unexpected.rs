@@ -1,9 +1,9 @@
 //! Words the error for a statement that the grammar does not accept.
 
 use super::{ParseError, Reader};
-use crate::characters::{is_line_end, quoted};
-use crate::lexer::{Keyword, Kind, Lexeme};
-use crate::suggest::one_of;
+use crate::diagnostic::suggest::one_of;
+use crate::lex::characters::{is_line_end, quoted};
+use crate::lex::lexer::{Keyword, Kind, Lexeme};
 use crate::{Diagnostic, ENVIRONMENT_KEYS, Span};
 
 /// The terminals worth naming in "expected …". The spellings of other tools are not among them.

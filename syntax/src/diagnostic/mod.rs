@@ -1,9 +1,12 @@
 //! Places in the text, and what there is to say about them.
 
+pub(crate) mod errors;
+pub(crate) mod suggest;
+
 use std::ops::Range;
 
-use crate::characters::quoted;
-use crate::suggest::one_of;
+use crate::diagnostic::suggest::one_of;
+use crate::lex::characters::quoted;
 
 /// A range of bytes in the text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

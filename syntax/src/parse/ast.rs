@@ -9,7 +9,7 @@ pub(crate) struct Statement {
     pub(crate) kind: StatementKind,
     /// Without the label.
     pub(crate) span: Span,
-    /// Its part of [`Layout::code`](crate::layout::Layout::code).
+    /// Its part of [`Layout::code`](crate::lex::layout::Layout::code).
     pub(crate) lexemes: Range<usize>,
     /// Whether it is free of syntax errors. If not, `kind` is what could be saved of it.
     pub(crate) is_sound: bool,

@@ -2,8 +2,8 @@
 //! it raise no errors of their own.
 
 use crate::Span;
-use crate::ast::{Block, Signature, StatementKind, Term};
-use crate::lexer::{Keyword, Kind, Lexeme};
+use crate::lex::lexer::{Keyword, Kind, Lexeme};
+use crate::parse::ast::{Block, Signature, StatementKind, Term};
 
 pub(super) fn salvage(lexemes: &[Lexeme], span: Span) -> StatementKind {
     let kind = |at: usize| lexemes.get(at).map(|lexeme| lexeme.kind);

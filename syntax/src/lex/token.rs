@@ -1,8 +1,8 @@
 //! The tokens of a text as an editor sees them, for highlighting and for the cursor's context.
 
 use crate::Span;
-use crate::layout::Layout;
-use crate::lexer::{Keyword, Kind, Lexeme};
+use crate::lex::layout::Layout;
+use crate::lex::lexer::{Keyword, Kind, Lexeme};
 
 /// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

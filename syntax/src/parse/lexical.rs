@@ -1,8 +1,8 @@
 //! Errors inside one lexeme: stray characters, and strings and comments that are not in order.
 
 use super::Reader;
-use crate::characters::{is_control, is_separator, plain_word, quoted};
-use crate::lexer::{Kind, Lexeme};
+use crate::lex::characters::{is_control, is_separator, plain_word, quoted};
+use crate::lex::lexer::{Kind, Lexeme};
 use crate::{Diagnostic, Span};
 
 pub(super) fn comment_error(comment: &Lexeme, text: &str) -> Option<Diagnostic> {

@@ -1,5 +1,6 @@
 //! Reads each statement by itself with the LALRPOP grammar, and reports the syntax errors.
 
+pub(crate) mod ast;
 mod habits;
 mod lexical;
 mod salvage;
@@ -9,15 +10,16 @@ use std::ops::Range;
 
 pub(crate) use unexpected::missing_let;
 
-use crate::ast::{Statement, StatementKind, Term};
-use crate::errors::Errors;
-use crate::layout::Layout;
-use crate::lexer::{Kind, Lexeme};
+use crate::diagnostic::errors::Errors;
+use crate::lex::layout::Layout;
+use crate::lex::lexer::{Kind, Lexeme};
+use crate::parse::ast::{Statement, StatementKind, Term};
 use crate::{Diagnostic, MAX_NESTING, Span};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unreachable_pub)]
-    grammar
+    grammar,
+    "/parse/grammar.rs"
 );
 
 type ParseError = lalrpop_util::ParseError<usize, Kind, &'static str>;

@@ -6,7 +6,7 @@
 use logos::Logos;
 
 use crate::Span;
-use crate::characters::{
+use crate::lex::characters::{
     continues_name, is_invisible, is_joiner, is_line_end, is_prime, is_separator,
 };
 

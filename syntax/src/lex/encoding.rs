@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use encoding_rs::WINDOWS_1252;
 
 use crate::MAX_FILE_BYTES;
-use crate::lexer::{Kind, lex};
+use crate::lex::lexer::{Kind, lex};
 use crate::limits::TOO_LARGE;
 
 /// How a file's text is stored. The default is UTF-8 without a byte-order mark.
@@ -158,6 +158,6 @@ fn is_garbled(code: &str) -> bool {
 }
 
 fn malformed(encoding: &'static str, text_before: &str) -> DecodeError {
-    let line = crate::characters::line_after(text_before);
+    let line = crate::lex::characters::line_after(text_before);
     DecodeError::Malformed { encoding, line }
 }

@@ -1,7 +1,7 @@
 //! What names stand for, and where they appear.
 
-use crate::characters::plain_word;
-use crate::lexer::{Kind, lex};
+use crate::lex::characters::plain_word;
+use crate::lex::lexer::{Kind, lex};
 use crate::{Callee, FreshId, FunctionId, LetId, RoleId, Span};
 
 /// What a name stands for.

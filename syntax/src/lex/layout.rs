@@ -7,8 +7,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::Span;
-use crate::characters::{is_line_end, line_end, plain_word};
-use crate::lexer::{Keyword, Kind, Lexeme, lex};
+use crate::lex::characters::{is_line_end, line_end, plain_word};
+use crate::lex::lexer::{Keyword, Kind, Lexeme, lex};
 
 /// How many lexemes of a line can tell that it starts a statement: `A - B :` takes four.
 const LOOKAHEAD: usize = 4;

@@ -1,9 +1,14 @@
 //! The tree of a protocol, with every name resolved.
 //!
 //! Every index in the tree is valid, even for a broken file: a statement whose frame is broken
-//! is left out, and a broken term is [`ExprKind::Error`].
+//! is left out, and a broken term is [`ExprKind::Error`](crate::ExprKind::Error).
 
-use crate::{DEFAULT_RUNS, Occurrence, Span};
+pub(crate) mod environment;
+pub(crate) mod expr;
+pub(crate) mod keys;
+pub(crate) mod symbol;
+
+use crate::{DEFAULT_RUNS, Environment, Expr, Occurrence, Span};
 
 /// An index into [`Protocol::roles`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -48,7 +53,7 @@ pub struct Protocol {
     pub lets: Vec<Let>,
     /// The abbreviations with parameters. Each use of one is expanded where it stands.
     pub templates: Vec<Template>,
-    /// The names that `const` declares. A use of one is an [`ExprKind::Text`].
+    /// The names that `const` declares. A use of one is an [`ExprKind::Text`](crate::ExprKind::Text).
     pub constants: Vec<Name>,
     /// The rules that anyone can apply.
     pub equations: Vec<Equation>,
@@ -168,7 +173,7 @@ pub struct Template {
     pub name: Name,
     /// Its parameters.
     pub parameters: Vec<Name>,
-    /// What it stands for, with an [`ExprKind::Variable`] for each use of a parameter.
+    /// What it stands for, with an [`ExprKind::Variable`](crate::ExprKind::Variable) for each use of a parameter.
     pub value: Expr,
     /// The whole statement.
     pub span: Span,
@@ -319,192 +324,4 @@ pub enum Matching {
     Untyped,
     /// Only a fresh value.
     Typed,
-}
-
-/// A term as written.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Expr {
-    /// Its shape.
-    pub kind: ExprKind,
-    /// Its place, with its parentheses if it has any.
-    pub span: Span,
-}
-
-/// The shape of a term.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum ExprKind {
-    /// The name of the agent that plays a role.
-    Role(RoleId),
-    /// A fresh value.
-    Fresh(FreshId),
-    /// An abbreviation.
-    Let(LetId),
-    /// An index into the variables of an [`Equation`], or the parameters of a [`Template`].
-    Variable(usize),
-    /// A public string, without its quotes.
-    Text(String),
-    /// A public number other than zero, without leading zeros. `1` is not `"1"`.
-    Number(String),
-    /// `0`, the unit of exclusive or.
-    Zero,
-    /// Two or more terms, as pairs nested to the right.
-    Tuple(Vec<Expr>),
-    /// The exclusive or of two or more terms.
-    Xor(Vec<Expr>),
-    /// A function with the right number of arguments. Once abbreviations are expanded, those of
-    /// `pk`, `sk` and `sh` are roles, the key of `aenc` is a `pk`, and that of `sign` an `sk`.
-    Call(Callee, Vec<Expr>),
-    /// A term that has an error, which has been reported.
-    Error,
-}
-
-/// A built-in or declared function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Callee {
-    /// `pk(A)`.
-    Pk,
-    /// `sk(A)`.
-    Sk,
-    /// `sh(A, B)`.
-    Sh,
-    /// `senc(m, k)`.
-    Senc,
-    /// `aenc(m, pk(A))`.
-    Aenc,
-    /// `sign(m, sk(A))`.
-    Sign,
-    /// `h(a, …)`.
-    Hash,
-    /// `mac(k, a, …)`.
-    Mac,
-    /// A declared function.
-    Declared(FunctionId),
-    /// `exp(b, x)`.
-    Exp,
-    /// No call in a file, but in a strand: the private value of the agent that is its argument.
-    Private(FreshId),
-}
-
-impl Callee {
-    /// The name by which `protocol` calls it.
-    pub fn name(self, protocol: &Protocol) -> &str {
-        match self {
-            Self::Pk => "pk",
-            Self::Sk => "sk",
-            Self::Sh => "sh",
-            Self::Senc => "senc",
-            Self::Aenc => "aenc",
-            Self::Sign => "sign",
-            Self::Hash => "h",
-            Self::Mac => "mac",
-            Self::Exp => "exp",
-            Self::Private(id) => &protocol.fresh[id.0].name.text,
-            Self::Declared(id) => &protocol.functions[id.0].name.text,
-        }
-    }
-}
-
-/// Where the parties stand, and what their work costs.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Environment {
-    /// Where near parties stand, in metres from the verifier.
-    pub near_m: f64,
-    /// Where far parties stand, in metres from the verifier; more than `near_m`.
-    pub far_m: f64,
-    /// The speed of the signal, in metres a second.
-    pub speed: f64,
-    /// Bits a second.
-    pub bitrate: f64,
-    /// The length of a tick, in nanoseconds.
-    pub tick_ns: f64,
-    /// The longest round trip that the verifier accepts, in nanoseconds, and where it is set.
-    pub limit_ns: Option<(f64, Span)>,
-    /// The sizes of terms.
-    pub sizes: Sizes,
-    /// The costs of actions.
-    pub costs: Costs,
-}
-
-/// Sizes in bytes.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Sizes {
-    /// A fresh value.
-    pub fresh: f64,
-    /// `pk`, `sk` or `sh`.
-    pub key: f64,
-    /// An agent's name.
-    pub agent: f64,
-    /// A hash, a MAC or the result of a declared function.
-    pub hash: f64,
-    /// A signature.
-    pub signature: f64,
-    /// A power.
-    pub power: f64,
-}
-
-/// Ticks for each byte; for a cipher or a signature, for each byte of message times byte of key.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Costs {
-    /// Making a pair.
-    pub pair: f64,
-    /// Splitting a pair.
-    pub split: f64,
-    /// Symmetric encryption.
-    pub senc: f64,
-    /// Symmetric decryption.
-    pub sdec: f64,
-    /// Public-key encryption.
-    pub penc: f64,
-    /// Public-key decryption.
-    pub pdec: f64,
-    /// A hash, a MAC or a declared function.
-    pub hash: f64,
-    /// Signing.
-    pub sig: f64,
-    /// Exclusive or.
-    pub xor: f64,
-    /// Putting on or taking off an exponent, per byte of base and byte of exponent.
-    pub exp: f64,
-    /// Applying an equation, per byte of its arguments.
-    pub equation: f64,
-}
-
-impl Default for Environment {
-    fn default() -> Self {
-        Self {
-            near_m: 1.0,
-            far_m: 1000.0,
-            speed: 299_792_458.0,
-            bitrate: 1e9,
-            tick_ns: 1.0,
-            limit_ns: None,
-            sizes: Sizes {
-                fresh: 16.0,
-                key: 16.0,
-                agent: 8.0,
-                hash: 32.0,
-                signature: 64.0,
-                power: 32.0,
-            },
-            costs: Costs {
-                pair: 1.0,
-                split: 1.0,
-                senc: 1.0,
-                sdec: 1.0,
-                penc: 1000.0,
-                pdec: 1000.0,
-                hash: 10.0,
-                sig: 1000.0,
-                xor: 1.0,
-                exp: 1000.0,
-                equation: 10.0,
-            },
-        }
-    }
 }
