@@ -11,7 +11,7 @@ use std::thread;
 use rayon::ThreadPoolBuilder;
 
 /// As much as the main thread has, so that a file fares the same on any thread.
-const STACK_BYTES: usize = 8 << 20;
+pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 /// Runs `work` on each item with `jobs` threads in all, and `deliver`s the results in order.
 pub(crate) fn run<I: Sync, R: Send>(

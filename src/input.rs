@@ -12,7 +12,7 @@ use dbp_syntax::{DecodeError, Diagnostic, Encoding, MAX_FILE_BYTES, Span};
 use crate::output::{Failure, cause};
 
 /// A place to read a protocol from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Input {
     Stdin,
     File(PathBuf),

@@ -1,8 +1,11 @@
 //! The `dbp` command line.
 
 mod batch;
+mod claims;
+mod clock;
 mod commands;
 mod input;
+mod log;
 mod output;
 mod progress;
 mod search;
@@ -46,6 +49,7 @@ enum Command {
 }
 
 fn main() -> ExitCode {
+    log::start();
     let result = match Cli::parse().command {
         Command::Check(args) => check::run(&args),
         Command::Strands(args) => strands::run(&args),

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
-use dbp_report::{Checked, Colour, inert};
+use dbp_report::{Checked, Colour, Tally, inert};
 
 /// How a command ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ impl From<Status> for ExitCode {
 /// Why a command cannot do its work.
 #[derive(Debug)]
 pub(crate) enum Failure {
-    /// A file is unreadable or has errors.
+    /// A file is unreadable, has errors, or was not read in time.
     File(Box<Checked>),
     /// Anything else, in one line.
     Other(String),
@@ -39,7 +39,14 @@ impl Failure {
     /// Tells the user, on stderr.
     pub(crate) fn report(self) -> Status {
         match self {
-            Self::File(file) => complain(&file.to_text(colour(&io::stderr()))),
+            Self::File(file) => {
+                complain(&file.to_text(colour(&io::stderr())));
+                let mut tally = Tally::default();
+                tally.add(&file);
+                if tally.unread > 0 {
+                    return Status::Unknown;
+                }
+            }
             Self::Other(cause) => complain(&format!("error: {}\n", inert(&cause))),
         }
         Status::Error

@@ -6,18 +6,15 @@ use clap::ValueEnum;
 use dbp_solver::{Engine, Options};
 use dbp_syntax::MAX_RUNS;
 
-/// A week. Anything longer is a slip, and could overflow the clock.
-const LONGEST_TIMEOUT_S: f64 = 604_800.0;
-
 #[derive(clap::Args)]
 pub(crate) struct Search {
     /// The most honest runs in one attack, in place of the file's `runs`
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = up_to::<MAX_RUNS>)]
     runs: Option<usize>,
-    /// The time for each file, after which its open claims are unknown
+    /// The time to read, check and report each file, after which its open claims are unknown
     #[arg(long, value_name = "SECONDS", default_value = "10")]
     #[arg(allow_negative_numbers = true, value_parser = seconds)]
-    timeout: Duration,
+    pub(crate) timeout: Duration,
     /// The procedure that searches for attacks
     #[arg(long, value_enum, default_value_t = EngineName::Search)]
     engine: EngineName,
@@ -51,10 +48,8 @@ pub(crate) fn up_to<const MOST: usize>(text: &str) -> Result<usize, String> {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|s| *s > 0.0 && *s <= LONGEST_TIMEOUT_S);
-    let error = || format!("expected a number of seconds above 0 and at most {LONGEST_TIMEOUT_S}");
+    let longest = Options::LONGEST_TIMEOUT.as_secs_f64();
+    let seconds = text.parse().ok().filter(|s| *s > 0.0 && *s <= longest);
+    let error = || format!("expected a number of seconds above 0 and at most {longest}");
     seconds.map(Duration::from_secs_f64).ok_or_else(error)
 }

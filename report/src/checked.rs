@@ -1,13 +1,14 @@
-//! One file with all that a check has to say about it, and the count over many.
+//! One file with all that a check has to say about it.
 
 use std::borrow::Cow;
-use std::fmt;
+use std::time::{Duration, Instant};
 
-use dbp_solver::{Attack, Model, Outcome, Verdict};
-use dbp_syntax::{Diagnostic, Protocol, Severity, Span};
+use dbp_solver::{Model, Outcome};
+use dbp_syntax::{Diagnostic, Protocol, Span};
 
+use crate::finding::{Finding, finding};
 use crate::lines::LineIndex;
-use crate::words::text::{count, inert};
+use crate::words::text::inert;
 
 /// A file that has been read, or could not be, with its results.
 #[derive(Debug)]
@@ -17,6 +18,8 @@ pub struct Checked {
     pub(crate) lines: LineIndex,
     reading: Reading,
     pub(crate) outcomes: Vec<Outcome>,
+    /// How long a report may spend on telling attacks, if there is a limit.
+    telling: Option<Duration>,
 }
 
 #[derive(Debug)]
@@ -34,10 +37,11 @@ impl Checked {
             reading: Reading::Parsed(Box::new(Model::new(&text))),
             text,
             outcomes: Vec::new(),
+            telling: None,
         }
     }
 
-    /// A path that gave no text, and why.
+    /// A path that gave no text, and why: an error or, if time ran out, a warning.
     pub fn refused(path: String, error: Diagnostic) -> Self {
         Self {
             path,
@@ -45,6 +49,7 @@ impl Checked {
             lines: LineIndex::new(""),
             reading: Reading::Refused(error),
             outcomes: Vec::new(),
+            telling: None,
         }
     }
 
@@ -52,6 +57,30 @@ impl Checked {
     #[must_use]
     pub fn with_outcomes(self, outcomes: Vec<Outcome>) -> Self {
         Self { outcomes, ..self }
+    }
+
+    /// The same file, of which a report tells attacks step by step only for this long. Of the
+    /// rest, and with no time of all, it gives the verdicts alone.
+    #[must_use]
+    pub fn telling_for(self, time: Duration) -> Self {
+        let telling = Some(time);
+        Self { telling, ..self }
+    }
+
+    /// Starts the clock of a report. The answer says whether there is time for one more attack.
+    pub(crate) fn start_telling(&self) -> impl Fn() -> bool + use<> {
+        let clock = self.telling.map(|time| (Instant::now(), time));
+        move || clock.is_none_or(|(start, time)| start.elapsed() < time)
+    }
+
+    /// Whether the reader asks for no attack at all.
+    pub(crate) fn is_quiet(&self) -> bool {
+        self.telling == Some(Duration::ZERO)
+    }
+
+    /// The diagnostic for one of its outcomes.
+    pub(crate) fn finding(&self, protocol: &Protocol, outcome: &Outcome) -> Option<Finding> {
+        finding(protocol, &self.outcomes, outcome)
     }
 
     /// The lines of the text.
@@ -110,80 +139,5 @@ impl Checked {
 
     pub(crate) fn line(&self, span: Span) -> usize {
         self.lines.number(span.start)
-    }
-}
-
-/// The attack of an outcome, unless an earlier outcome has shown it.
-pub(crate) fn own_attack(outcome: &Outcome) -> Option<&Attack> {
-    match &outcome.verdict {
-        Verdict::Attack(attack) if attack.implied_by.is_none() => Some(attack),
-        _ => None,
-    }
-}
-
-pub(crate) fn severity_word(severity: Severity) -> &'static str {
-    match severity {
-        Severity::Error => "error",
-        Severity::Warning => "warning",
-    }
-}
-
-/// How many files and claims came out which way. It displays as a closing sentence.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Tally {
-    /// All files.
-    pub files: usize,
-    /// The files that are unreadable or have errors.
-    pub invalid: usize,
-    /// The claims with an attack, implied ones included.
-    pub attacked: usize,
-    /// The claims that are undecided.
-    pub unknown: usize,
-    /// The claims that are safe.
-    pub safe: usize,
-}
-
-impl Tally {
-    /// Counts a file in.
-    pub fn add(&mut self, file: &Checked) {
-        self.files += 1;
-        self.invalid += usize::from(file.model().is_none());
-        for outcome in &file.outcomes {
-            *match outcome.verdict {
-                Verdict::Attack(_) => &mut self.attacked,
-                Verdict::Unknown(_) => &mut self.unknown,
-                Verdict::Safe(_) => &mut self.safe,
-            } += 1;
-        }
-    }
-}
-
-impl fmt::Display for Tally {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let claims = self.attacked + self.unknown + self.safe;
-        let kinds = [
-            (self.attacked, "attacked"),
-            (self.unknown, "unknown"),
-            (self.safe, "safe"),
-        ];
-        let kinds = kinds.iter().filter(|(n, _)| *n > 0);
-        let kinds: Vec<_> = kinds.map(|(n, word)| format!("{n} {word}")).collect();
-        if claims == 0 {
-            write!(f, "No claim was checked.")?;
-        } else {
-            let files = count(self.files - self.invalid, "file");
-            write!(
-                f,
-                "{} in {files}: {}.",
-                count(claims, "claim"),
-                kinds.join(", ")
-            )?;
-        }
-        match self.invalid {
-            0 => Ok(()),
-            1 => write!(f, " 1 input has errors."),
-            invalid => write!(f, " {invalid} inputs have errors."),
-        }
     }
 }

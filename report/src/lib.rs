@@ -7,14 +7,20 @@
 mod checked;
 mod diagram;
 mod export;
+mod finding;
 mod lines;
 mod output;
 mod story;
+mod tally;
 mod words;
 
-pub use checked::{Checked, Tally};
+pub use checked::Checked;
 pub use diagram::chart::ChartLine;
 pub use export::tamarin::tamarin;
+pub use finding::{
+    Finding, INTERNAL_ERROR, Level, MISSING_ATTACK, expectation, finding, implying, own_attack,
+    without_assumptions,
+};
 pub use lines::LineIndex;
 pub use output::hover::{Link, Markup, hover};
 pub use output::html::html;
@@ -23,9 +29,10 @@ pub use output::sarif::sarif;
 pub use output::terminal::{Colour, strands};
 pub use story::Story;
 pub use story::steps::Remark;
+pub use tally::Tally;
 pub use words::prose::{Prose, markdown_code, markdown_fence};
 pub use words::repair::{no_repair, purpose, repair_label};
 pub use words::strand::describe_node;
 pub use words::text::inert;
 pub use words::units::{distance, duration};
-pub use words::verdict::{label, summary};
+pub use words::verdict::{label, label_in, summary};

@@ -3,14 +3,17 @@
 use std::num::NonZero;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
+use std::time::Duration;
 use std::{io, thread};
 
 use clap::{ValueEnum, ValueHint};
-use dbp_report::{Checked, Tally};
+use dbp_report::{Checked, INTERNAL_ERROR, Tally, label};
 use dbp_solver::Options;
 use dbp_syntax::{Diagnostic, Span};
 
 use crate::batch;
+use crate::claims::Choice;
+use crate::clock::Clock;
 use crate::input::{Input, gather};
 use crate::output::{Failure, Pipe, Status, colour, print};
 use crate::progress::Progress;
@@ -21,9 +24,9 @@ const MAX_JOBS: usize = 256;
 #[derive(clap::Args)]
 #[command(after_help = "Exit status, first match wins:
   2  an input is unreadable or invalid, or the call is wrong
-  1  there is an attack
+  1  there is an attack that is not expected, or an expected one is missing
   3  a claim is unknown
-  0  every claim is safe")]
+  0  every claim is safe, or has the attack that it expects")]
 pub(crate) struct Args {
     /// Files, folders (every .dbp file below them), or - for stdin
     #[arg(required = true, value_name = "PATH", value_hint = ValueHint::AnyPath)]
@@ -31,6 +34,16 @@ pub(crate) struct Args {
     /// How to write the results
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
+    /// Check only these claims: mafia, distance, hijacking, terrorist, secret or agree. Add a role
+    /// or a line to pick one of several, as in secret:B
+    #[arg(long, value_name = "CLAIM", value_delimiter = ',')]
+    claim: Vec<String>,
+    /// Print the verdicts without the attacks
+    #[arg(long, short)]
+    quiet: bool,
+    /// Say which assumptions each safe claim rests on, and show the attack without each
+    #[arg(long)]
+    assumptions: bool,
     #[command(flatten)]
     search: Search,
     /// How many threads to use [default: one for each core]
@@ -52,7 +65,9 @@ enum Format {
 
 pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
     let inputs = gather(&args.paths);
-    let options = args.search.options();
+    let mut options = args.search.options();
+    options.assumptions = args.assumptions;
+    let choice = Choice::new(&args.claim);
     let cores = || thread::available_parallelism().map_or(1, NonZero::get);
     let jobs = args.jobs.unwrap_or_else(cores);
     let colour = colour(&io::stdout());
@@ -61,7 +76,11 @@ pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
     let mut files = Vec::new();
     let mut written = Ok(Pipe::Open);
     Progress::during(inputs.len(), |progress| {
-        let work = |input: &Input| progress.step(&input.name(), || check(input, &options));
+        let work = |input: &Input| {
+            progress.step(&input.name(), || {
+                check(input, &options, &choice, args.quiet)
+            })
+        };
         batch::run(&inputs, jobs, work, |file| {
             tally.add(&file);
             if args.format != Format::Text {
@@ -82,19 +101,33 @@ pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
         Format::Sarif => dbp_report::sarif(&files),
         Format::Html => dbp_report::html(&files),
     })?;
+    if tally.invalid + tally.unread == 0 {
+        choice.finish(tally.files)?;
+    }
     Ok(status(tally))
 }
 
 /// Checks one file. A bug that it sets off does not cost the others their results.
-fn check(input: &Input, options: &Options) -> Checked {
+fn check(input: &Input, options: &Options, choice: &Choice, quiet: bool) -> Checked {
+    let _file = tracing::info_span!("file", path = ?input.name()).entered();
     let checked = panic::catch_unwind(AssertUnwindSafe(|| {
-        let file = input.load();
-        let outcomes = file.model().map(|model| model.check(options));
-        file.with_outcomes(outcomes.unwrap_or_default())
+        let (clock, file) = Clock::read(input, options.timeout);
+        tracing::debug!(valid = file.model().is_some(), "read");
+        let check = |model| choice.check(&file, model, &clock.checking(options));
+        let outcomes = file.model().map(check).unwrap_or_default();
+        for outcome in &outcomes {
+            tracing::debug!(runs = outcome.runs, "{}", label(outcome));
+        }
+        let telling = if quiet {
+            Duration::ZERO
+        } else {
+            clock.reporting()
+        };
+        file.with_outcomes(outcomes).telling_for(telling)
     }));
     checked.unwrap_or_else(|_| {
         let message = "dbp failed on this file, which is a bug in dbp";
-        let error = Diagnostic::error("internal", Span::default(), message);
+        let error = Diagnostic::error(INTERNAL_ERROR, Span::default(), message);
         Checked::refused(input.name(), error)
     })
 }
@@ -102,9 +135,9 @@ fn check(input: &Input, options: &Options) -> Checked {
 fn status(tally: Tally) -> Status {
     if tally.invalid > 0 {
         Status::Error
-    } else if tally.attacked > 0 {
+    } else if tally.attacked > tally.expected || tally.missing > 0 {
         Status::Negative
-    } else if tally.unknown > 0 {
+    } else if tally.unknown + tally.unread > 0 {
         Status::Unknown
     } else {
         Status::Success

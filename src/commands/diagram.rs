@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
-use dbp_report::{Checked, Story, summary};
-use dbp_solver::{Model, Outcome, Verdict};
+use dbp_report::{Story, summary, without_assumptions};
+use dbp_solver::{Outcome, Verdict};
 
-use crate::input::with_model;
+use crate::claims::Choice;
+use crate::clock::Clock;
+use crate::input::Input;
 use crate::output::{Failure, Status, complain, print};
 use crate::search::Search;
 
@@ -19,6 +21,9 @@ pub(crate) struct Args {
     /// terrorist, secret or agree. Add a role or a line to pick one of several, as in secret:B
     #[arg(long, value_name = "CLAIM")]
     attack: Option<String>,
+    /// Draw the attack that the claim has without this assumption, such as "keys directed"
+    #[arg(long, value_name = "ASSUMPTION", requires = "attack")]
+    without: Option<String>,
     /// The language of the picture
     #[arg(long, value_enum, default_value_t = Format::Svg)]
     format: Format,
@@ -37,78 +42,70 @@ enum Format {
 }
 
 pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
-    with_model(&args.file, |file, model| {
-        let protocol = model.protocol();
-        let draw = |story: Story| {
-            print(match args.format {
-                Format::Svg => story.svg(file.lines()),
-                Format::Mermaid => story.mermaid(),
-                Format::Dot => story.dot(),
-            })?;
-            Ok(Status::Success)
-        };
-        let Some(claim) = &args.attack else {
-            let bundle = model.honest_run().expect("a valid model has an honest run");
-            return draw(Story::honest(protocol, &bundle));
-        };
-        let outcomes = model.check(&args.search.options());
-        let chosen = choose(file, model, &outcomes, claim)?;
-        if let Some(story) = chosen
-            .iter()
-            .find_map(|outcome| Story::attack(protocol, outcome))
-        {
-            return draw(story);
-        }
-        for outcome in &chosen {
-            complain(&format!(
-                "Nothing to draw. {}\n",
-                summary(protocol, outcome)
-            ));
-        }
-        let undecided = chosen
-            .iter()
-            .any(|o| matches!(o.verdict, Verdict::Unknown(_)));
-        Ok(if undecided {
-            Status::Unknown
-        } else {
-            Status::Negative
-        })
+    let (clock, file) = Clock::read(&Input::new(&args.file), args.search.timeout);
+    let Some(model) = file.model() else {
+        return Err(file.into());
+    };
+    let protocol = model.protocol();
+    let draw = |story: Story| {
+        print(match args.format {
+            Format::Svg => story.svg(file.lines()),
+            Format::Mermaid => story.mermaid(),
+            Format::Dot => story.dot(),
+        })?;
+        Ok(Status::Success)
+    };
+    if args.attack.is_none() {
+        let bundle = model.honest_run().expect("a valid model has an honest run");
+        return draw(Story::honest(protocol, &bundle));
+    }
+    let mut options = clock.checking(&args.search.options());
+    options.assumptions = args.without.is_some();
+    let choice = Choice::new(args.attack.as_slice());
+    let mut chosen = choice.check(&file, model, &options);
+    choice.finish(1)?;
+    if let Some(name) = &args.without {
+        let without = chosen.iter().map(|outcome| without(outcome, name));
+        chosen = without.collect::<Result<_, _>>()?;
+    }
+    if let Some(story) = chosen.iter().find_map(|o| Story::attack(protocol, o)) {
+        return draw(story);
+    }
+    for outcome in &chosen {
+        complain(&format!(
+            "Nothing to draw. {}\n",
+            summary(protocol, outcome)
+        ));
+    }
+    let undecided = chosen
+        .iter()
+        .any(|o| matches!(o.verdict, Verdict::Unknown(_)));
+    Ok(if undecided {
+        Status::Unknown
+    } else {
+        Status::Negative
     })
 }
 
-/// The outcomes that `CLAIM`, `CLAIM:ROLE` or `CLAIM:LINE` names; at least one.
-fn choose<'a>(
-    file: &Checked,
-    model: &Model,
-    outcomes: &'a [Outcome],
-    claim: &str,
-) -> Result<Vec<&'a Outcome>, Failure> {
-    let names = |outcome: &Outcome| {
-        let keyword = outcome.property.keyword();
-        let role = &model.protocol().roles[outcome.role.0].text;
-        let line = file.lines().line(outcome.span.start) + 1;
-        [
-            format!("{keyword}:{role}"),
-            format!("{keyword}:{line}"),
-            keyword.to_owned(),
-        ]
-    };
-    let named = |outcome: &&Outcome| names(outcome).iter().any(|name| name == claim);
-    let chosen: Vec<_> = outcomes.iter().filter(named).collect();
-    if !chosen.is_empty() {
-        return Ok(chosen);
+/// The outcome of a claim without an assumption. One that is not safe with it stays as it is.
+fn without(outcome: &Outcome, name: &str) -> Result<Outcome, Failure> {
+    if !matches!(outcome.verdict, Verdict::Safe(_)) {
+        return Ok(outcome.clone());
     }
-    let mut known: Vec<_> = outcomes
+    let dropped = without_assumptions(outcome);
+    let known: Vec<_> = dropped
         .iter()
-        .map(|outcome| names(outcome)[0].clone())
+        .map(|(name, _)| format!("`{name}`"))
         .collect();
-    known.dedup();
-    let known = if known.is_empty() {
-        "none".to_owned()
-    } else {
-        known.join(", ")
-    };
-    Err(Failure::Other(format!(
-        "the file checks no claim `{claim}`; it checks {known}"
-    )))
+    let found = dropped.into_iter().find(|(other, _)| *other == name);
+    found.map(|(_, without)| without).ok_or_else(|| {
+        let known = if known.is_empty() {
+            "none".to_owned()
+        } else {
+            known.join(", ")
+        };
+        Failure::Other(format!(
+            "the file makes no assumption `{name}`; it makes {known}"
+        ))
+    })
 }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{ValueEnum, ValueHint};
 use dbp_solver::{Model, Options, Outcome, Repairs, Verdict};
 
+use crate::clock::Clock;
 use crate::input::Input;
 use crate::output::{Failure, Status, colour, print};
 use crate::search::Search;
@@ -31,12 +32,12 @@ enum Format {
 }
 
 pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
-    let file = Input::new(&args.file).load();
+    let (clock, file) = Clock::read(&Input::new(&args.file), args.search.timeout);
     let Some(model) = file.model() else {
         return Err(file.into());
     };
     let options = args.search.options();
-    let outcomes = model.check(&options);
+    let outcomes = model.check(&clock.checking(&options));
     let searches = search(model, &outcomes, &options);
     let is_unknown = |outcome: &Outcome| matches!(outcome.verdict, Verdict::Unknown(_));
     let status = match searches.iter().any(|(_, search)| !search.found.is_empty()) {

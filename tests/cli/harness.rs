@@ -35,6 +35,7 @@ impl Run {
 pub(crate) fn command<S: AsRef<OsStr>>(args: impl IntoIterator<Item = S>) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_dbp"));
     command.args(args).current_dir(ROOT);
+    command.env_remove("DBP_LOG");
     command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
     command
         .stdin(Stdio::piped())

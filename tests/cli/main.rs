@@ -1,6 +1,7 @@
 //! Whole-product tests, through the `dbp` binary.
 
 mod check;
+mod ci;
 mod diagram;
 mod export;
 mod fmt;

@@ -3,6 +3,7 @@
 use dbp_solver::Outcome;
 use dbp_syntax::{Protocol, Span};
 
+use crate::finding::{attack_without, without_assumptions};
 use crate::story::Story;
 use crate::words::prose::{Prose, markdown_fence};
 use crate::words::text::percent_encode;
@@ -26,10 +27,28 @@ pub struct Link {
     pub target: Option<String>,
 }
 
-/// The summary and, for an attack, its runs, its chart, its steps and its timing.
+/// The summary and, for an attack, its runs, its chart, its steps and its timing. For a safe
+/// claim, the same of the attack that it has without each assumption on which it rests.
 pub fn hover(
     protocol: &Protocol,
     outcome: &Outcome,
+    markup: Markup,
+    locate: &dyn Fn(Span) -> Link,
+) -> String {
+    let lead = summary(protocol, outcome);
+    let mut parts = vec![told(protocol, outcome, &lead, markup, locate)];
+    for (name, without) in without_assumptions(outcome) {
+        let found = attack_without(protocol, name, &without);
+        parts.extend(found.map(|found| told(protocol, &without, &found.message, markup, locate)));
+    }
+    parts.join("\n\n")
+}
+
+/// A leading sentence, and the outcome's attack if it has one.
+fn told(
+    protocol: &Protocol,
+    outcome: &Outcome,
+    lead: &Prose,
     markup: Markup,
     locate: &dyn Fn(Span) -> Link,
 ) -> String {
@@ -37,7 +56,7 @@ pub fn hover(
         Markup::Markdown => text.markdown(),
         Markup::Plain => text.to_string(),
     };
-    let summary = show(&summary(protocol, outcome));
+    let summary = show(lead);
     let Some(story) = Story::attack(protocol, outcome) else {
         return summary;
     };

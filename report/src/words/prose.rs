@@ -54,6 +54,26 @@ impl Prose {
         self
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// These words behind a lead, or nothing if there are none.
+    pub(crate) fn after(self, lead: impl Into<Self>) -> Self {
+        match self.is_empty() {
+            true => self,
+            false => lead.into().then(self),
+        }
+    }
+
+    /// These words before a tail, or nothing if there are none.
+    pub(crate) fn before(self, tail: impl Into<Self>) -> Self {
+        match self.is_empty() {
+            true => self,
+            false => self.then(tail),
+        }
+    }
+
     /// With a capital letter, and a full stop.
     pub(crate) fn sentence(self) -> Self {
         self.capitalised().then(".")

@@ -3,7 +3,7 @@
 use dbp_solver::{Change, Container, Field, Location, Outcome, Purpose, Repair, Repairs};
 use dbp_syntax::{Callee, Protocol};
 
-use crate::checked::own_attack;
+use crate::finding::own_attack;
 use crate::words::prose::{Prose, code, list, prose, terms};
 use crate::words::text::count;
 use crate::words::units::duration;

@@ -4,28 +4,39 @@ use dbp_solver::{
     Attack, Breach, Disagreement, Exposure, Outcome, Property, Reason, Safe, Subject, Timing,
     Unknown, Verdict,
 };
-use dbp_syntax::{ClaimKind, Expr, ExprKind, Protocol, RoleId, Scenario};
+use dbp_syntax::{ClaimKind, Expr, Protocol, RoleId, Scenario};
 
+use crate::finding::{assumptions, is_known, too_slow};
+use crate::words::expr::spell;
 use crate::words::prose::{Prose, code, list, prose, terms};
 use crate::words::text::count;
 use crate::words::units::distance;
 
 /// The one plain sentence for an outcome: who fools whom and by how much, or the bound of a safe
-/// result, or why it is unknown.
+/// result and what it rests on, or why it is unknown.
 pub fn summary(protocol: &Protocol, outcome: &Outcome) -> Prose {
     let claim = Claim { protocol, outcome };
     match &outcome.verdict {
         Verdict::Attack(attack) => claim.attacked(attack),
         Verdict::Safe(safe) => claim.safe(safe),
-        Verdict::Unknown(unknown) => prose![claim.name(), " is undecided: ", why(unknown)],
+        Verdict::Unknown(unknown) => prose![claim.name(), " is undecided: ", claim.why(unknown)],
     }
     .sentence()
 }
 
 /// A few words for a code lens, such as `mafia: attack` or `distance: safe (up to 4 runs)`.
 pub fn label(outcome: &Outcome) -> String {
+    labelled(outcome, caveat(outcome))
+}
+
+/// As [`label`], with what the file expects: `terrorist: attack (expected)`.
+pub fn label_in(protocol: &Protocol, outcome: &Outcome) -> String {
+    labelled(outcome, Claim { protocol, outcome }.caveat())
+}
+
+fn labelled(outcome: &Outcome, caveat: Option<String>) -> String {
     let (claim, verdict) = (outcome.property.keyword(), verdict_word(&outcome.verdict));
-    match caveat(outcome) {
+    match caveat {
         Some(caveat) => format!("{claim}: {verdict} ({caveat})"),
         None => format!("{claim}: {verdict}"),
     }
@@ -40,7 +51,7 @@ pub(crate) fn verdict_word(verdict: &Verdict) -> &'static str {
 }
 
 /// What must be said beside the verdict, in two or three words.
-pub(crate) fn caveat(outcome: &Outcome) -> Option<String> {
+fn caveat(outcome: &Outcome) -> Option<String> {
     match &outcome.verdict {
         Verdict::Attack(attack) => match attack.implied_by {
             Some(scenario) => Some(format!("as {}", scenario.keyword())),
@@ -50,21 +61,6 @@ pub(crate) fn caveat(outcome: &Outcome) -> Option<String> {
         Verdict::Safe(safe) => Some(bound(outcome, safe)),
         Verdict::Unknown(_) => None,
     }
-}
-
-/// The timing of an attack on a distance bound that does not win at the `environment`'s distance.
-fn too_slow(outcome: &Outcome) -> Option<&Timing> {
-    match &outcome.verdict {
-        Verdict::Attack(attack) if is_bounding(outcome) => {
-            attack.bundle.timing().filter(|timing| !timing.wins())
-        }
-        _ => None,
-    }
-}
-
-/// Whether an outcome is undecided, or an attack that needs a greater distance.
-pub(crate) fn is_warning(outcome: &Outcome) -> bool {
-    matches!(outcome.verdict, Verdict::Unknown(_)) || too_slow(outcome).is_some()
 }
 
 pub(crate) fn is_bounding(outcome: &Outcome) -> bool {
@@ -89,27 +85,6 @@ fn fraud(scenario: Scenario) -> &'static str {
     }
 }
 
-fn why(unknown: &Unknown) -> String {
-    let reason = match unknown.reason {
-        Reason::Timeout => "time ran out",
-        Reason::Cancelled => "the check was cancelled",
-        Reason::Memory => "the search reached its memory cap",
-        Reason::SkippedCase => {
-            "the search had to skip an XOR equation that it cannot solve in full"
-        }
-        Reason::SkippedHelp => "the prover has too many ways to help for all to be tried",
-        Reason::XorUnsupported => "the paper's engine does not cover XOR",
-        Reason::ReplayRefused => {
-            "the search proposed an attack that does not replay (a bug in dbp)"
-        }
-        other => unreachable!("no case for {other:?}"),
-    };
-    match unknown.covered_runs {
-        0 => format!("{reason}; no number of runs was fully covered"),
-        runs => format!("{reason}; there is no attack up to {}", count(runs, "run")),
-    }
-}
-
 /// An outcome with the protocol that gives it its names.
 #[derive(Clone, Copy)]
 pub(crate) struct Claim<'a> {
@@ -117,7 +92,7 @@ pub(crate) struct Claim<'a> {
     pub(crate) outcome: &'a Outcome,
 }
 
-impl Claim<'_> {
+impl<'a> Claim<'a> {
     fn role(self, role: RoleId) -> Prose {
         self.protocol.roles[role.0].text.as_str().into()
     }
@@ -131,27 +106,65 @@ impl Claim<'_> {
         peer.map_or_else(|| "its peer".into(), |peer| self.role(peer))
     }
 
+    /// The `claim` statement, unless it is about a distance bound.
+    pub(crate) fn statement(self) -> Option<&'a dbp_syntax::Claim> {
+        match self.outcome.subject {
+            Subject::Claim(index) => Some(&self.protocol.claims[index]),
+            Subject::Rounds(_) => None,
+        }
+    }
+
+    /// What must be said beside the verdict, an attack that is expected above all.
+    pub(crate) fn caveat(self) -> Option<String> {
+        match is_known(self.protocol, self.outcome) {
+            true => Some("expected".to_owned()),
+            false => caveat(self.outcome),
+        }
+    }
+
+    fn spelt(self, exprs: &[Expr]) -> Prose {
+        list(exprs.iter().map(|expr| code(&spell(self.protocol, expr))))
+    }
+
+    /// The message after which the claim holds, if it does not wait for the end of the run.
+    fn after(self) -> Option<Prose> {
+        let id = self.statement()?.after?;
+        Some(match &self.protocol.messages[id.0].label {
+            Some(label) => code(&label.text),
+            None => format!("message {}", id.number()).into(),
+        })
+    }
+
     /// What is checked: `mafia fraud`, `secrecy of k for B`.
     pub(crate) fn name(self) -> Prose {
-        let term = |expr: &Expr| code(&spell(self.protocol, expr));
-        match (self.outcome.property, &self.outcome.subject) {
-            (Property::Bounding(scenario), _) => fraud(scenario).into(),
-            (_, Subject::Claim(index)) => match &self.protocol.claims[*index].kind {
-                ClaimKind::Secret(secret) => {
-                    prose!["secrecy of ", term(secret), " for ", self.own()]
-                }
-                ClaimKind::Agree { on, .. } => prose![
-                    "agreement of ",
-                    self.own(),
-                    " with ",
-                    self.peer(),
-                    if on.is_empty() { "" } else { " on " },
-                    list(on.iter().map(term)),
-                ],
-                other => unreachable!("no case for {other:?}"),
-            },
-            (property, Subject::Rounds(_)) => property.keyword().into(),
-        }
+        let Some(statement) = self.statement() else {
+            return match self.outcome.property {
+                Property::Bounding(scenario) => fraud(scenario).into(),
+                property => property.keyword().into(),
+            };
+        };
+        let what = match &statement.kind {
+            ClaimKind::Secret(secret) => {
+                let secret = self.spelt(std::slice::from_ref(secret));
+                prose!["secrecy of ", secret, " for ", self.own()]
+            }
+            ClaimKind::Agree { on, .. } => prose![
+                if statement.injective {
+                    "injective "
+                } else {
+                    ""
+                },
+                prose!["agreement of ", self.own(), " with ", self.peer()],
+                self.spelt(on).after(" on "),
+            ],
+            other => unreachable!("no case for {other:?}"),
+        };
+        let after = self.after().unwrap_or_default().after(" after ");
+        prose![
+            what,
+            after,
+            self.spelt(&statement.despite).after(" despite ")
+        ]
     }
 
     /// Its name, with the verifier where the protocol has more than one.
@@ -171,21 +184,90 @@ impl Claim<'_> {
             false => self.name(),
         };
         match &self.outcome.verdict {
-            Verdict::Attack(attack) => match (attack.implied_by, caveat(self.outcome)) {
-                (Some(scenario), _) => prose![name, ", implied by the ", fraud(scenario)],
-                (None, Some(caveat)) => prose![name, ", ", caveat],
-                (None, None) => name,
-            },
-            Verdict::Safe(safe) => {
-                let exposure = safe.exposure.as_ref().map(|e| self.exposure(e));
-                prose![
-                    name,
-                    ", ",
-                    bound(self.outcome, safe),
-                    exposure.unwrap_or_default()
-                ]
+            Verdict::Attack(attack) => {
+                let how = match (attack.implied_by, caveat(self.outcome)) {
+                    (Some(scenario), _) => prose![", implied by the ", fraud(scenario)],
+                    (None, Some(caveat)) => prose![", ", caveat],
+                    (None, None) => Prose::default(),
+                };
+                let is_known = is_known(self.protocol, self.outcome);
+                prose![name, how, if is_known { ", as expected" } else { "" }]
             }
-            Verdict::Unknown(unknown) => prose![name, ": ", why(unknown)],
+            Verdict::Safe(safe) => {
+                prose![name, ", ", bound(self.outcome, safe), self.grounds(safe)]
+            }
+            Verdict::Unknown(unknown) => prose![name, ": ", self.why(unknown)],
+        }
+    }
+
+    fn why(self, unknown: &Unknown) -> Prose {
+        let detail = unknown.detail.as_deref();
+        let reason = match unknown.reason {
+            Reason::Unreachable => return self.unreachable(unknown.needed_runs),
+            Reason::Timeout => "time ran out",
+            Reason::Cancelled => "the check was cancelled",
+            Reason::Memory => "the search reached its memory cap",
+            Reason::SkippedCase => {
+                "the search had to skip an XOR equation that it cannot solve in full"
+            }
+            Reason::SkippedHelp => "some way for the prover to help could not be judged",
+            Reason::XorUnsupported => "the paper's engine does not cover XOR",
+            Reason::ReplayRefused => {
+                "the search proposed an attack that does not replay, which is a bug in dbp"
+            }
+            Reason::Uncovered if detail.is_some() => "the engine does not cover ",
+            Reason::Uncovered => "the engine does not cover this protocol",
+            other => unreachable!("no case for {other:?}"),
+        };
+        let detail = detail.map(|detail| match unknown.reason {
+            Reason::Uncovered => code(detail),
+            _ => prose![" (", detail, ")"],
+        });
+        let covered = match unknown.covered_runs {
+            0 => "; no number of runs was fully covered".to_owned(),
+            runs => format!("; there is no attack up to {}", count(runs, "run")),
+        };
+        prose![reason, detail.unwrap_or_default(), covered]
+    }
+
+    fn unreachable(self, needed: Option<usize>) -> Prose {
+        let goal = self
+            .after()
+            .map_or("finish".into(), |at| prose!["pass ", at]);
+        match needed {
+            Some(needed) => prose![
+                prose![
+                    "it takes ",
+                    count(needed, "run"),
+                    " for ",
+                    self.own(),
+                    " to ",
+                    goal
+                ],
+                prose![", and the bound is ", self.outcome.runs.to_string()],
+                prose!["; raise ", code("runs")],
+            ],
+            None => prose![
+                prose![
+                    "no run of ",
+                    self.own(),
+                    " can ",
+                    goal,
+                    " within the bound of "
+                ],
+                prose![
+                    count(self.outcome.runs, "run"),
+                    ", so nothing was put to the test"
+                ],
+            ],
+        }
+    }
+
+    /// How far the claiming run gets: `finishes a run`, or `passes a step in a run`.
+    fn reaches(self) -> Prose {
+        match self.after() {
+            Some(at) => prose![" gets past ", at, " in a run"],
+            None => " finishes a run".into(),
         }
     }
 
@@ -194,7 +276,11 @@ impl Claim<'_> {
         let deed = match &attack.breach {
             Breach::Secret(value) => {
                 let lead = prose![self.name(), " fails: ", verifier];
-                let lead = lead.then(" finishes a run with honest partners, yet the attacker");
+                let lead = prose![
+                    lead,
+                    self.reaches(),
+                    " with honest partners, yet the attacker"
+                ];
                 return prose![lead, " learns its value, ", code(value)];
             }
             Breach::Agree(how) => {
@@ -274,11 +360,12 @@ impl Claim<'_> {
         };
         let (ours, theirs) = (agent(Some(self.outcome.role)), agent(self.outcome.peer));
         let lead = prose![
-            ours,
-            " finishes a run with ",
+            ours.clone(),
+            self.reaches(),
+            " with ",
             theirs.clone(),
             ", but ",
-            theirs
+            theirs.clone()
         ];
         match how {
             Disagreement::NoRun => prose![lead, " never played ", self.peer()],
@@ -295,18 +382,52 @@ impl Claim<'_> {
                     code(ours)
                 ]
             }
+            Disagreement::Replayed {
+                claimants,
+                partners,
+            } => prose![
+                prose![ours, self.reaches(), " with ", theirs.clone(), " "],
+                prose![
+                    times(claimants.len()),
+                    " (",
+                    runs(claimants),
+                    "), but ",
+                    theirs
+                ],
+                prose![" took part only ", times(partners.len())],
+                runs(partners).after(" (").before(")"),
+            ],
             other => unreachable!("no case for {other:?}"),
         }
     }
 
     fn safe(self, safe: &Safe) -> Prose {
         let bound = bound(self.outcome, safe);
-        if !is_bounding(self.outcome) {
-            return prose![self.name(), " holds ", bound];
-        }
+        let lead = match is_bounding(self.outcome) {
+            true => prose!["no ", self.name(), " against ", self.own(), " "],
+            false => prose![self.name(), " holds "],
+        };
+        prose![lead, bound, self.grounds(safe)]
+    }
+
+    /// Why no prover would help, and which assumptions the result needs.
+    fn grounds(self, safe: &Safe) -> Prose {
         let exposure = safe.exposure.as_ref().map(|e| self.exposure(e));
-        let lead = prose!["no ", self.name(), " against ", self.own(), " ", bound];
-        lead.then(exposure.unwrap_or_default())
+        let tried = assumptions(self.outcome);
+        let named = |word: &str| {
+            let tried = tried.iter().filter(|a| verdict_word(&a.without) == word);
+            list(tried.map(|assumption| code(&assumption.name)))
+        };
+        let (needed, open) = (named("attack"), named("unknown"));
+        let rest = match needed.is_empty() && open.is_empty() {
+            true if tried.len() > 1 => named("safe").after("; it needs no single one of "),
+            true => named("safe").after("; it does not need "),
+            false => prose![
+                needed.after("; it rests on "),
+                open.after("; it is undecided without ")
+            ],
+        };
+        prose![exposure.unwrap_or_default(), rest]
     }
 
     fn exposure(self, exposure: &Exposure) -> Prose {
@@ -333,25 +454,16 @@ impl Claim<'_> {
     }
 }
 
-/// A term as the formatter would write it.
-fn spell(protocol: &Protocol, expr: &Expr) -> String {
-    let joined = |items: &[Expr], joint: &str| {
-        let items: Vec<_> = items.iter().map(|item| spell(protocol, item)).collect();
-        items.join(joint)
-    };
-    match &expr.kind {
-        ExprKind::Role(id) => protocol.roles[id.0].text.clone(),
-        ExprKind::Fresh(id) => protocol.fresh[id.0].name.text.clone(),
-        ExprKind::Let(id) => protocol.lets[id.0].name.text.clone(),
-        ExprKind::Text(text) => format!("\"{text}\""),
-        ExprKind::Number(digits) => digits.clone(),
-        ExprKind::Zero => "0".to_owned(),
-        ExprKind::Tuple(items) => format!("({})", joined(items, ", ")),
-        ExprKind::Xor(items) => joined(items, " ^ "),
-        ExprKind::Call(callee, items) => {
-            format!("{}({})", callee.name(protocol), joined(items, ", "))
-        }
-        ExprKind::Error => "?".to_owned(),
-        other => unreachable!("no case for {other:?}"),
+fn times(n: usize) -> String {
+    match n {
+        1 => "once".to_owned(),
+        2 => "twice".to_owned(),
+        n => format!("{n} times"),
     }
+}
+
+/// `run 1`, or `runs 1 and 2`.
+fn runs(numbers: &[usize]) -> Prose {
+    let noun = if numbers.len() == 1 { "run " } else { "runs " };
+    list(numbers.iter().map(|number| number.to_string().into())).after(noun)
 }

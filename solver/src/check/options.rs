@@ -31,6 +31,11 @@ pub struct Options {
     pub cancel: Cancel,
 }
 
+impl Options {
+    /// The longest time-out that a user may ask for: a week. Anything longer is a slip.
+    pub const LONGEST_TIMEOUT: Duration = Duration::from_secs(604_800);
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {

@@ -1,14 +1,16 @@
 //! Results as one self-contained page: a table of verdicts, then each protocol with its bundles.
 
-use dbp_solver::{Outcome, Property};
+use dbp_solver::{Outcome, Property, Verdict};
 use dbp_syntax::{Protocol, Scenario};
 
-use crate::checked::{Checked, Tally, own_attack, severity_word};
+use crate::checked::Checked;
 use crate::diagram::svg::Captions;
+use crate::finding::{Level, attack_without, implying, is_known, without_assumptions};
 use crate::story::Story;
+use crate::tally::Tally;
 use crate::words::prose::Prose;
 use crate::words::text::escape_xml;
-use crate::words::verdict::{Claim, caveat, summary, verdict_word};
+use crate::words::verdict::{Claim, verdict_word};
 
 /// The results for some files as a page with no script and nothing to fetch.
 pub fn html(files: &[Checked]) -> String {
@@ -103,7 +105,8 @@ impl Section<'_> {
                     Some(_) if results.len() > 1 => format!(" {role}"),
                     Some(_) => String::new(),
                 };
-                let (badge, caveat) = (self.badge(index, outcome), caveat(outcome));
+                let badge = self.badge(index, protocol, outcome);
+                let caveat = Claim { protocol, outcome }.caveat();
                 format!(
                     "<div>{badge}{whose} <small>{}</small></div>",
                     caveat.unwrap_or_default()
@@ -127,15 +130,26 @@ impl Section<'_> {
         )
     }
 
+    /// Whether an outcome has an attack that no other article of the page has.
+    fn tells(self, outcome: &Outcome) -> bool {
+        matches!(outcome.verdict, Verdict::Attack(_))
+            && implying(&self.file.outcomes, outcome).is_none()
+    }
+
     /// The verdict, as a link to its attack if it has one of its own.
-    fn badge(self, index: usize, outcome: &Outcome) -> String {
+    fn badge(self, index: usize, protocol: &Protocol, outcome: &Outcome) -> String {
         let word = verdict_word(&outcome.verdict);
-        match own_attack(outcome) {
-            Some(_) => format!(
-                "<a class=\"badge {word}\" href=\"#f{}-a{index}\">{word}</a>",
+        let class = match outcome.verdict {
+            Verdict::Safe(_) if self.file.finding(protocol, outcome).is_some() => "error",
+            _ if is_known(protocol, outcome) => "note",
+            _ => word,
+        };
+        match self.tells(outcome) {
+            true => format!(
+                "<a class=\"badge {class}\" href=\"#f{}-a{index}\">{word}</a>",
                 self.number
             ),
-            None => format!("<span class=\"badge {word}\">{word}</span>"),
+            false => format!("<span class=\"badge {class}\">{word}</span>"),
         }
     }
 
@@ -158,14 +172,34 @@ impl Section<'_> {
             self.listing(),
             self.findings()
         );
+        let has_time = file.start_telling();
         if let Some(model) = file.model()
+            && has_time()
             && let Some(bundle) = model.honest_run()
         {
             let figure = self.figure(&Story::honest(model.protocol(), &bundle));
             page += &format!("<details>\n<summary>The honest run</summary>\n{figure}</details>\n");
         }
         for (index, (protocol, outcome)) in file.results().enumerate() {
-            page += &self.attack(index, protocol, outcome).unwrap_or_default();
+            let own = file
+                .finding(protocol, outcome)
+                .filter(|_| self.tells(outcome));
+            let own = own.map(|found| (format!("a{index}"), found, outcome));
+            let dropped = without_assumptions(outcome);
+            let weaker = dropped.iter().zip(1..).filter_map(|((name, without), n)| {
+                let found = attack_without(protocol, name, without)?;
+                Some((format!("a{index}-{n}"), found, without))
+            });
+            for (anchor, found, outcome) in own.into_iter().chain(weaker) {
+                let story = has_time()
+                    .then(|| Story::attack(protocol, outcome))
+                    .flatten();
+                let story = story.map(|story| self.attack(&story)).unwrap_or_default();
+                let heading = show(&found.message);
+                page += &format!(
+                    "<article id=\"f{number}-{anchor}\">\n<h3>{heading}</h3>\n{story}</article>\n"
+                );
+            }
         }
         page + "</section>\n"
     }
@@ -187,7 +221,7 @@ impl Section<'_> {
 
     fn findings(self) -> String {
         let diagnostics = self.file.diagnostics().iter().map(|found| {
-            let word = severity_word(found.severity);
+            let word = Level::from(found.severity).word();
             let help = found
                 .help
                 .iter()
@@ -205,11 +239,24 @@ impl Section<'_> {
             .enumerate()
             .map(|(index, (protocol, outcome))| {
                 (
-                    self.badge(index, outcome),
+                    self.badge(index, protocol, outcome),
                     show(&Claim { protocol, outcome }.entry()),
                 )
             });
-        let items = diagnostics.chain(results);
+        let safe = self
+            .file
+            .results()
+            .filter(|(_, o)| matches!(o.verdict, Verdict::Safe(_)));
+        let missing = safe.filter_map(|(protocol, outcome)| {
+            let found = self.file.finding(protocol, outcome)?;
+            let text = format!(
+                "{} ({})",
+                show(&found.message),
+                self.link(self.file.line(found.span))
+            );
+            Some(("<span class=\"badge error\">error</span>".to_owned(), text))
+        });
+        let items = diagnostics.chain(missing).chain(results);
         let items = items.map(|(badge, text)| format!("<dt>{badge}</dt><dd>{text}</dd>\n"));
         format!("<dl>\n{}</dl>\n", items.collect::<String>())
     }
@@ -220,9 +267,7 @@ impl Section<'_> {
         format!("<figure>\n{svg}<figcaption>{timings}</figcaption>\n</figure>\n")
     }
 
-    fn attack(self, index: usize, protocol: &Protocol, outcome: &Outcome) -> Option<String> {
-        own_attack(outcome)?;
-        let story = Story::attack(protocol, outcome)?;
+    fn attack(self, story: &Story) -> String {
         let steps = story.steps().into_iter().map(|step| {
             let class = if step.offending {
                 " class=\"offending\""
@@ -235,12 +280,7 @@ impl Section<'_> {
                 self.link(self.file.line(step.span))
             )
         });
-        Some(format!(
-            "<article id=\"f{}-a{index}\">\n<h3>{}</h3>\n{}<ol>\n{}</ol>\n</article>\n",
-            self.number,
-            show(&summary(protocol, outcome)),
-            self.figure(&story),
-            steps.collect::<String>(),
-        ))
+        let steps: String = steps.collect();
+        format!("{}<ol>\n{steps}</ol>\n", self.figure(story))
     }
 }

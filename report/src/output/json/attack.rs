@@ -1,13 +1,14 @@
 //! An attack and its bundle as JSON.
 
 use dbp_solver::{
-    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Party, Place, Rule, Timing,
+    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Party, Place, Rule,
+    Timing,
 };
 use dbp_syntax::Protocol;
 use serde::{Serialize, Serializer};
 
 use crate::checked::Checked;
-use crate::story::Story;
+use crate::words::verdict::is_bounding;
 
 /// A time or a distance, written to two decimals.
 struct Figure(f64);
@@ -35,13 +36,14 @@ pub(super) struct AttackJson<'a> {
 }
 
 impl<'a> AttackJson<'a> {
+    /// An attack without its events.
     pub(super) fn new(
-        file: &Checked,
-        story: &Story<'a>,
+        protocol: &'a Protocol,
+        outcome: &Outcome,
         attack: &'a Attack,
         summary: &str,
     ) -> Self {
-        let (protocol, bundle) = (story.protocol, story.bundle);
+        let bundle = &attack.bundle;
         let (shared, adopted): (&[_], &[_]) = match &attack.breach {
             Breach::Terrorist { shared, adopted } => (shared, adopted),
             _ => (&[], &[]),
@@ -53,20 +55,29 @@ impl<'a> AttackJson<'a> {
             }
         }
         let parties = bundle.parties.iter();
-        let events = 0..bundle.events.len();
+        let timing = bundle.timing().filter(|_| is_bounding(outcome));
         Self {
             summary: summary.to_owned(),
             offending_messages,
             shared,
             adopted,
-            timing: story.timing().map(TimingJson::new),
+            timing: timing.map(TimingJson::new),
             parties: parties
                 .map(|party| PartyJson::new(protocol, party))
                 .collect(),
-            events: events
-                .map(|index| EventJson::new(file, protocol, bundle, index))
-                .collect(),
+            events: Vec::new(),
         }
+    }
+
+    pub(super) fn with_events(
+        self,
+        file: &Checked,
+        protocol: &'a Protocol,
+        bundle: &'a Bundle,
+    ) -> Self {
+        let event = |index| EventJson::new(file, protocol, bundle, index);
+        let events = (0..bundle.events.len()).map(event).collect();
+        Self { events, ..self }
     }
 }
 

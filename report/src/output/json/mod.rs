@@ -6,13 +6,14 @@ mod repairs;
 use dbp_solver::{Outcome, Reason, Verdict};
 use dbp_syntax::{Diagnostic, Protocol};
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use self::attack::AttackJson;
 pub(crate) use self::attack::rule_word;
-use crate::checked::{Checked, severity_word};
-use crate::story::Story;
+use crate::checked::Checked;
+use crate::finding::{Level, expectation, without_assumptions};
 use crate::words::text::is_active;
-use crate::words::verdict::{summary, verdict_word};
+use crate::words::verdict::{Claim, summary, verdict_word};
 
 /// The results for some files as one JSON document.
 pub fn json(files: &[Checked]) -> String {
@@ -44,45 +45,55 @@ struct Document<'a> {
 struct FileJson<'a> {
     path: &'a str,
     protocol: Option<&'a str>,
-    diagnostics: Vec<DiagnosticJson<'a>>,
+    diagnostics: Vec<DiagnosticJson>,
     results: Vec<ResultJson<'a>>,
 }
 
 impl<'a> FileJson<'a> {
     fn new(file: &'a Checked) -> Self {
-        let diagnostics = file.diagnostics().iter();
+        let has_time = file.start_telling();
+        let about_text = file.diagnostics().iter().cloned();
+        let safe = file
+            .results()
+            .filter(|(_, o)| matches!(o.verdict, Verdict::Safe(_)));
+        let missing = safe.filter_map(|(protocol, outcome)| {
+            let found = file.finding(protocol, outcome)?;
+            let error = Diagnostic::error(found.code, found.span, found.message.to_string());
+            Some(error.with_help(found.help?.to_string()))
+        });
+        let diagnostics = about_text.chain(missing);
         Self {
             path: &file.path,
             protocol: file.title(),
             diagnostics: diagnostics.map(|d| DiagnosticJson::new(file, d)).collect(),
             results: file
                 .results()
-                .map(|(p, o)| ResultJson::new(file, p, o))
+                .map(|(p, o)| ResultJson::new(file, p, o, &has_time))
                 .collect(),
         }
     }
 }
 
 #[derive(Serialize)]
-struct DiagnosticJson<'a> {
+struct DiagnosticJson {
     severity: &'static str,
     code: &'static str,
-    message: &'a str,
+    message: String,
     line: usize,
     column: usize,
-    help: Option<&'a str>,
+    help: Option<String>,
 }
 
-impl<'a> DiagnosticJson<'a> {
-    fn new(file: &Checked, diagnostic: &'a Diagnostic) -> Self {
+impl DiagnosticJson {
+    fn new(file: &Checked, diagnostic: Diagnostic) -> Self {
         let (line, column) = file.position(diagnostic.span.start);
         Self {
-            severity: severity_word(diagnostic.severity),
+            severity: Level::from(diagnostic.severity).word(),
             code: diagnostic.code,
-            message: &diagnostic.message,
+            message: diagnostic.message,
             line,
             column,
-            help: diagnostic.help.as_deref(),
+            help: diagnostic.help,
         }
     }
 }
@@ -100,12 +111,31 @@ struct ResultJson<'a> {
     summary: String,
     attack: Option<AttackJson<'a>>,
     exposure: Option<ExposureJson<'a>>,
-    unknown: Option<UnknownJson>,
+    unknown: Option<UnknownJson<'a>>,
+    injective: bool,
+    expected: bool,
+    harmless_unbounded: Option<bool>,
+    harmless_runs: Option<usize>,
+    rests_on: Option<Vec<&'a str>>,
+    assumptions: Option<Vec<AssumptionJson>>,
+}
+
+/// The result that a safe claim has without one assumption.
+#[derive(Serialize)]
+struct AssumptionJson {
+    name: String,
+    without: Value,
 }
 
 impl<'a> ResultJson<'a> {
-    fn new(file: &Checked, protocol: &'a Protocol, outcome: &'a Outcome) -> Self {
+    fn new(
+        file: &Checked,
+        protocol: &'a Protocol,
+        outcome: &'a Outcome,
+        has_time: &dyn Fn() -> bool,
+    ) -> Self {
         let (line, column) = file.position(outcome.span.start);
+        let statement = Claim { protocol, outcome }.statement();
         let mut result = Self {
             claim: outcome.property.keyword(),
             role: &protocol.roles[outcome.role.0].text,
@@ -119,12 +149,23 @@ impl<'a> ResultJson<'a> {
             attack: None,
             exposure: None,
             unknown: None,
+            injective: statement.is_some_and(|claim| claim.injective),
+            expected: expectation(protocol, outcome).is_some(),
+            harmless_unbounded: None,
+            harmless_runs: None,
+            rests_on: None,
+            assumptions: None,
         };
         match &outcome.verdict {
             Verdict::Attack(attack) => {
                 result.implied_by = attack.implied_by.map(|scenario| scenario.keyword());
-                result.attack = Story::attack(protocol, outcome)
-                    .map(|story| AttackJson::new(file, &story, attack, &result.summary));
+                result.harmless_unbounded = attack.harmless.map(|harmless| harmless.unbounded);
+                result.harmless_runs = attack.harmless.map(|harmless| harmless.runs);
+                let json = AttackJson::new(protocol, outcome, attack, &result.summary);
+                result.attack = Some(match has_time() {
+                    true => json.with_events(file, protocol, &attack.bundle),
+                    false => json,
+                });
             }
             Verdict::Safe(safe) => {
                 result.unbounded = safe.unbounded;
@@ -133,11 +174,25 @@ impl<'a> ResultJson<'a> {
                     adopted: &exposure.adopted,
                     exposed: &exposure.exposed,
                 });
+                if let Some(tried) = &safe.assumptions {
+                    let needed = tried
+                        .iter()
+                        .filter(|a| matches!(a.without, Verdict::Attack(_)));
+                    result.rests_on = Some(needed.map(|a| a.name.as_str()).collect());
+                    let dropped = without_assumptions(outcome).into_iter();
+                    let dropped = dropped.map(|(name, without)| AssumptionJson {
+                        name: name.to_owned(),
+                        without: json!(ResultJson::new(file, protocol, &without, has_time)),
+                    });
+                    result.assumptions = Some(dropped.collect());
+                }
             }
             Verdict::Unknown(unknown) => {
                 result.unknown = Some(UnknownJson {
                     reason: reason_word(unknown.reason),
                     covered_runs: unknown.covered_runs,
+                    needed_runs: unknown.needed_runs,
+                    detail: unknown.detail.as_deref(),
                 });
             }
         }
@@ -153,9 +208,13 @@ struct ExposureJson<'a> {
 }
 
 #[derive(Serialize)]
-struct UnknownJson {
+struct UnknownJson<'a> {
     reason: &'static str,
     covered_runs: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    needed_runs: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detail: Option<&'a str>,
 }
 
 fn reason_word(reason: Reason) -> &'static str {
@@ -167,6 +226,8 @@ fn reason_word(reason: Reason) -> &'static str {
         Reason::SkippedHelp => "skipped-help",
         Reason::XorUnsupported => "xor-unsupported",
         Reason::ReplayRefused => "replay-refused",
+        Reason::Unreachable => "unreachable",
+        Reason::Uncovered => "uncovered",
         other => unreachable!("no case for {other:?}"),
     }
 }

@@ -3,21 +3,25 @@
 mod repairs;
 mod snippet;
 
+use std::collections::HashMap;
 use std::io::Write;
 
 use codespan_reporting::diagnostic::{self, Diagnostic, Label};
 use codespan_reporting::term::termcolor::{Buffer, Color, ColorSpec, WriteColor};
-use dbp_solver::{Model, Node, Outcome, Step, Verdict};
-use dbp_syntax::{Protocol, RoleId, Severity};
+use dbp_solver::{Model, Node, Step, Verdict};
+use dbp_syntax::{Protocol, RoleId};
 
 use self::snippet::Source;
-use crate::checked::{Checked, own_attack};
+use crate::checked::Checked;
 use crate::diagram::chart::{ChartLine, GUTTER};
+use crate::finding::{
+    Finding, Level, attack_without, is_known, missing_attack, without_assumptions,
+};
 use crate::story::{Story, offence_word};
 use crate::words::prose::{Prose, code, list, prose};
 use crate::words::strand::describe_node;
-use crate::words::text::{inert, width, wrap};
-use crate::words::verdict::{Claim, is_warning, summary, verdict_word};
+use crate::words::text::{count, inert, width, wrap};
+use crate::words::verdict::{Claim, verdict_word};
 
 /// Sentences are wrapped to this width whatever the terminal's is, so that output is reproducible.
 const COLUMNS: usize = 80;
@@ -42,31 +46,28 @@ impl Checked {
         for diagnostic in self.diagnostics() {
             source.emit(&mut page.0, about_text(diagnostic));
         }
-        let mut shown = Vec::new();
+        let (has_time, mut untold) = (self.start_telling(), 0);
+        let mut shown = HashMap::new();
         for (protocol, outcome) in self.results() {
-            let Some(story) = own_attack(outcome).and_then(|_| Story::attack(protocol, outcome))
-            else {
-                continue;
-            };
-            let mut diagnostic = about_attack(&story, outcome);
-            let chart = story.chart();
-            if let Some(&(_, earlier)) = shown.iter().find(|(earlier, _)| *earlier == chart) {
-                let name = Claim {
-                    protocol,
-                    outcome: earlier,
+            let dropped = without_assumptions(outcome);
+            let weaker = dropped.iter().filter_map(|(name, without)| {
+                Some((attack_without(protocol, name, without)?, without))
+            });
+            let own = self
+                .finding(protocol, outcome)
+                .map(|found| (found, outcome));
+            for (found, outcome) in own.into_iter().chain(weaker) {
+                match outcome.verdict {
+                    Verdict::Attack(_) if !has_time() => untold += 1,
+                    Verdict::Unknown(_) => {}
+                    _ => page.finding(&source, Claim { protocol, outcome }, &found, &mut shown),
                 }
-                .name();
-                diagnostic.labels.truncate(1);
-                diagnostic
-                    .notes
-                    .push(format!("the attack is the one shown above, on {name}"));
-                source.emit(&mut page.0, diagnostic);
-            } else {
-                source.emit(&mut page.0, diagnostic);
-                page.chart(&chart);
-                page.story(self, &story);
-                shown.push((chart, outcome));
             }
+        }
+        if untold > 0 && !self.is_quiet() {
+            let untold = count(untold, "more attack");
+            let note = format!("Time ran out before {untold} could be shown.");
+            page.line(&plain(), &(note + "\n"));
         }
         page.verdicts(self);
         page.finish()
@@ -95,29 +96,39 @@ pub fn strands(model: &Model, colour: Colour) -> String {
     page.finish()
 }
 
+fn severity(level: Level) -> diagnostic::Severity {
+    match level {
+        Level::Error => diagnostic::Severity::Error,
+        Level::Warning => diagnostic::Severity::Warning,
+        Level::Information => diagnostic::Severity::Note,
+    }
+}
+
 fn about_text(found: &dbp_syntax::Diagnostic) -> Diagnostic<()> {
-    let severity = match found.severity {
-        Severity::Error => diagnostic::Severity::Error,
-        Severity::Warning => diagnostic::Severity::Warning,
-    };
     let help = found
         .help
         .iter()
         .map(|help| format!("help: {}", inert(help)));
-    Diagnostic::new(severity)
+    Diagnostic::new(severity(found.severity.into()))
         .with_code(found.code)
         .with_message(inert(&found.message))
         .with_label(Label::primary((), found.span.range()))
         .with_notes_iter(help)
 }
 
-fn about_attack(story: &Story, outcome: &Outcome) -> Diagnostic<()> {
-    let mut labels = vec![(outcome.span, Vec::new())];
-    for offence in &story.bundle.offences {
-        let (span, word) = (
-            story.protocol.messages[offence.message.0].span,
-            offence_word(offence.kind),
-        );
+/// A finding over its statement, and over each message that offends in `story`.
+fn about_finding(found: &Finding, story: Option<&Story>) -> Diagnostic<()> {
+    let mut labels = vec![(found.span, Vec::new())];
+    let offences = story.into_iter().flat_map(|story| {
+        let offences = story.bundle.offences.iter();
+        offences.map(|o| {
+            (
+                story.protocol.messages[o.message.0].span,
+                offence_word(o.kind),
+            )
+        })
+    });
+    for (span, word) in offences {
         match labels.iter_mut().find(|(marked, _)| *marked == span) {
             Some((_, words)) if words.contains(&word) => {}
             Some((_, words)) => words.push(word),
@@ -125,22 +136,18 @@ fn about_attack(story: &Story, outcome: &Outcome) -> Diagnostic<()> {
         }
     }
     let labels = labels.into_iter().map(|(span, words)| {
-        let label = if span == outcome.span {
+        let label = if span == found.span {
             Label::primary
         } else {
             Label::secondary
         };
         label((), span.range()).with_message(words.join(", "))
     });
-    let diagnostic = if is_warning(outcome) {
-        Diagnostic::warning()
-    } else {
-        Diagnostic::error()
-    };
-    diagnostic
-        .with_code(outcome.property.keyword())
-        .with_message(summary(story.protocol, outcome))
+    Diagnostic::new(severity(found.level))
+        .with_code(found.code)
+        .with_message(&found.message)
         .with_labels_iter(labels)
+        .with_notes_iter(found.help.iter().map(|help| format!("help: {help}")))
 }
 
 fn plain() -> ColorSpec {
@@ -194,6 +201,31 @@ impl Page {
         self.line(&plain(), &text.replace(GLUE, " "));
     }
 
+    /// A finding with its attack, unless that is among the charts `shown` for other claims.
+    fn finding(
+        &mut self,
+        source: &Source,
+        claim: Claim,
+        found: &Finding,
+        shown: &mut HashMap<Vec<String>, Prose>,
+    ) {
+        let Some(story) = Story::attack(claim.protocol, claim.outcome) else {
+            return source.emit(&mut self.0, about_finding(found, None));
+        };
+        let chart = story.chart();
+        let rows: Vec<_> = chart.iter().map(|line| line.text.clone()).collect();
+        if let Some(name) = shown.get(&rows) {
+            let mut diagnostic = about_finding(found, None);
+            let note = format!("the attack is the one shown above, on {name}");
+            diagnostic.notes.insert(0, note);
+            return source.emit(&mut self.0, diagnostic);
+        }
+        source.emit(&mut self.0, about_finding(found, Some(&story)));
+        self.chart(&chart);
+        self.story(source.file, &story);
+        shown.insert(rows, claim.name());
+    }
+
     fn chart(&mut self, chart: &[ChartLine]) {
         for line in chart {
             // The times and the window's bar keep their own look.
@@ -232,13 +264,21 @@ impl Page {
         self.put(&bold(None), &inert(file.title().unwrap_or_default()));
         self.line(&plain(), &format!(" ({})", file.shown_path()));
         for (protocol, outcome) in file.results() {
+            let is_missing = missing_attack(protocol, &file.outcomes, outcome).is_some();
             let colour = match outcome.verdict {
+                Verdict::Attack(_) if is_known(protocol, outcome) => Color::Cyan,
+                Verdict::Safe(_) if is_missing => Color::Red,
                 Verdict::Attack(_) => Color::Red,
                 Verdict::Safe(_) => Color::Green,
                 Verdict::Unknown(_) => Color::Yellow,
             };
             let lead = format!("  {:9}", verdict_word(&outcome.verdict));
             let entry = Claim { protocol, outcome }.entry();
+            let entry = entry.then(if is_missing {
+                "; an attack was expected"
+            } else {
+                ""
+            });
             self.item(&bold(Some(colour)), &lead, &entry.to_string());
         }
         self.line(&plain(), "");

@@ -14,7 +14,7 @@ const LONGEST_QUOTE: usize = 600;
 
 /// A file as it is safe to quote.
 pub(super) struct Source<'a> {
-    file: &'a Checked,
+    pub(super) file: &'a Checked,
     /// The text with each control character replaced by a mark of as many bytes, so spans hold.
     text: String,
 }
