@@ -3,19 +3,11 @@
 use dbp_report::{LineIndex, Link, Markup, Story, label, summary};
 use dbp_solver::{Attack, Bundle, Outcome, Verdict};
 use dbp_syntax::{Scenario, Span};
-use serde::{Deserialize, Serialize};
-use tower_lsp::lsp_types::{Range, TextDocumentIdentifier};
+use gen_lsp_types::Range;
+use serde::Serialize;
 
-use crate::results::Results;
-use crate::snapshot::Snapshot;
-
-pub(crate) const METHOD: &str = "dbp/attacks";
-
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Params {
-    pub(crate) text_document: TextDocumentIdentifier,
-}
+use crate::document::results::Results;
+use crate::document::snapshot::Snapshot;
 
 #[derive(Serialize)]
 pub(crate) struct Reply {

@@ -1,31 +1,52 @@
 //! Code actions, in the form that the client takes, and the quick fixes for errors in the text.
 
 use dbp_syntax::Span;
-use tower_lsp::lsp_types::{
-    CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, CodeActionResponse,
-    CodeActionTriggerKind,
-};
+use gen_lsp_types::{CodeAction, CodeActionKind, CodeActionResponse, CodeActionTriggerKind, Range};
+use serde::Deserialize;
 
-use super::commands::Action;
+use super::reply::{Answer, Reply};
 use super::{diagnostics, purpose, repair};
-use crate::capabilities::Feature;
-use crate::snapshot::Snapshot;
-use crate::text::meets;
+use crate::client::capabilities::Feature;
+use crate::client::command::Action;
+use crate::document::snapshot::Snapshot;
+use crate::document::text::meets;
 
-pub(crate) async fn actions(document: &Snapshot, params: &CodeActionParams) -> CodeActionResponse {
-    let span = document.text().span(params.range);
-    let only = params.context.only.as_deref();
-    let wanted = |kind| {
-        only.is_none_or(|kinds| kinds.contains(&kind) || kinds.contains(&CodeActionKind::EMPTY))
-    };
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct Context {
+    only: Option<Vec<CodeActionKind>>,
+    trigger_kind: Option<CodeActionTriggerKind>,
+}
+
+impl Context {
+    fn wants(&self, kind: CodeActionKind) -> bool {
+        let covers = |wanted: &CodeActionKind| *wanted == kind || *wanted == CodeActionKind::Empty;
+        self.only
+            .as_ref()
+            .is_none_or(|only| only.iter().any(covers))
+    }
+}
+
+pub(super) fn actions(document: &Snapshot, range: Range, context: Context) -> Reply {
+    let (document, span) = (document.clone(), document.text().span(range));
+    let mut searches = repair::searches(&document, span);
+    searches.retain(|_| context.wants(CodeActionKind::QuickFix));
+    Reply::AfterSearches {
+        searches,
+        patience: Some(repair::PATIENCE),
+        answer: Box::new(move || Answer::of(all(&document, span, &context))),
+    }
+}
+
+fn all(document: &Snapshot, span: Span, context: &Context) -> Vec<CodeActionResponse> {
     let mut actions = Vec::new();
-    if wanted(CodeActionKind::QUICKFIX) {
+    if context.wants(CodeActionKind::QuickFix) {
         actions.extend(fixes(document, span));
-        actions.extend(repair::actions(document, span).await);
+        actions.extend(repair::actions(document, span));
     }
     // Unasked, this would light the editor's bulb on every field.
-    let is_asked = params.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC);
-    if is_asked && wanted(CodeActionKind::EMPTY) {
+    let is_asked = context.trigger_kind != Some(CodeActionTriggerKind::Automatic);
+    if is_asked && context.wants(CodeActionKind::Empty) {
         actions.extend(purpose::action(document, span.start));
     }
     actions
@@ -44,7 +65,7 @@ fn fixes(document: &Snapshot, span: Span) -> impl Iterator<Item = CodeAction> {
             .enumerate()
             .map(|(rank, fix)| CodeAction {
                 title: fix.title.clone(),
-                kind: Some(CodeActionKind::QUICKFIX),
+                kind: Some(CodeActionKind::QuickFix),
                 diagnostics: Some(vec![diagnostics::of_text(document, found)]),
                 edit: Some(document.workspace_edit(&fix.edits)),
                 is_preferred: Some(rank == 0),
@@ -54,7 +75,7 @@ fn fixes(document: &Snapshot, span: Span) -> impl Iterator<Item = CodeAction> {
 }
 
 /// An action as this client can take it, if it can.
-fn adapt(document: &Snapshot, mut action: CodeAction) -> Option<CodeActionOrCommand> {
+fn adapt(document: &Snapshot, mut action: CodeAction) -> Option<CodeActionResponse> {
     let has = |feature| document.client.has(feature);
     action
         .is_preferred
@@ -63,6 +84,6 @@ fn adapt(document: &Snapshot, mut action: CodeAction) -> Option<CodeActionOrComm
         return Some(action.into());
     }
     let edit = action.edit.filter(|_| has(Feature::ApplyEdit));
-    let apply = edit.map(|edit| Action::ApplyEdit(edit).command(document, action.title));
+    let apply = edit.map(|edit| Action::ApplyEdit(edit).command(&document.uri, action.title));
     apply.or(action.command).map(Into::into)
 }

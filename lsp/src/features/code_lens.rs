@@ -2,13 +2,13 @@
 
 use dbp_report::label;
 use dbp_solver::Outcome;
+use gen_lsp_types::{CodeLens, Command};
 use serde_json::json;
-use tower_lsp::lsp_types::{CodeLens, Command};
 
-use super::commands::Action;
-use crate::capabilities::Feature;
-use crate::results::Results;
-use crate::snapshot::Snapshot;
+use crate::client::capabilities::Feature;
+use crate::client::command::Action;
+use crate::document::results::Results;
+use crate::document::snapshot::Snapshot;
 
 /// The command of the clients that can show a bundle themselves.
 const SHOW_ATTACK: &str = "dbp.showAttack";
@@ -39,9 +39,9 @@ pub(crate) fn lenses(document: &Snapshot) -> Vec<CodeLens> {
 
 fn command(document: &Snapshot, results: &Results, outcome: &Outcome, title: String) -> Command {
     if !document.client.has(Feature::ShowAttack) {
-        return Action::ExplainResult(results.id(outcome)).command(document, title);
+        return Action::ExplainResult(results.id(outcome)).command(&document.uri, title);
     }
     let id = results.shown_as(outcome).map(|shown| results.id(shown));
     let arguments = vec![json!(document.uri), json!(id)];
-    Command::new(title, SHOW_ATTACK.into(), Some(arguments))
+    Command::new(title, None, SHOW_ATTACK.into(), Some(arguments))
 }

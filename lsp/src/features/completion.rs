@@ -3,17 +3,15 @@
 use std::collections::HashMap;
 
 use dbp_syntax::{ENVIRONMENT_KEYS, RoleId, Symbol, TokenKind};
-use tower_lsp::lsp_types::{
-    CompletionItem, CompletionItemKind as ItemKind, CompletionResponse, InsertTextFormat, TextEdit,
-};
+use gen_lsp_types::{CompletionItem, CompletionItemKind as ItemKind, InsertTextFormat, TextEdit};
 
-use crate::capabilities::{Feature, Place};
-use crate::cursor::Cursor;
-use crate::manual::{self, Entry, Kind};
-use crate::names;
-use crate::snapshot::Snapshot;
+use crate::client::capabilities::{Feature, Place};
+use crate::document::cursor::Cursor;
+use crate::document::names;
+use crate::document::snapshot::Snapshot;
+use crate::features::manual::{self, Entry, Kind};
 
-pub(crate) fn complete(document: &Snapshot, offset: usize) -> Option<CompletionResponse> {
+pub(crate) fn complete(document: &Snapshot, offset: usize) -> Option<Vec<CompletionItem>> {
     let mut list = List {
         cursor: &Cursor::new(&document.source, offset)?,
         document,
@@ -21,7 +19,7 @@ pub(crate) fn complete(document: &Snapshot, offset: usize) -> Option<CompletionR
         items: Vec::new(),
     };
     list.fill();
-    Some(list.items.into())
+    Some(list.items)
 }
 
 /// The items so far, best first.
@@ -91,7 +89,7 @@ impl List<'_> {
         for (from, to) in pairs {
             let (from, to) = (&protocol.roles[from.0].text, &protocol.roles[to.0].text);
             let head = format!("{from} -> {to}:");
-            self.add(&head, ItemKind::SNIPPET, Some(format!("{head} $0")))
+            self.add(&head, ItemKind::Snippet, Some(format!("{head} $0")))
                 .detail = Some("message".into());
         }
         for entry in manual::entries(Kind::Statement) {
@@ -108,7 +106,7 @@ impl List<'_> {
     fn roles(&mut self, except: Option<RoleId>) {
         for (index, role) in self.document.protocol().roles.iter().enumerate() {
             if except != Some(RoleId(index)) {
-                self.add(&role.text, ItemKind::CLASS, None).detail = Some("role".into());
+                self.add(&role.text, ItemKind::Class, None).detail = Some("role".into());
             }
         }
     }
@@ -118,7 +116,7 @@ impl List<'_> {
         let protocol = self.document.protocol();
         match (self.cursor.call().map(|call| call.name), role) {
             (Some("sk"), Some(role)) if !self.has_foreign_key(role, at) => {
-                self.add(&protocol.roles[role.0].text, ItemKind::CLASS, None);
+                self.add(&protocol.roles[role.0].text, ItemKind::Class, None);
                 return;
             }
             (Some("pk" | "sk" | "sh"), _) => return self.roles(None),
@@ -146,7 +144,7 @@ impl List<'_> {
             if let Symbol::Function(_) = symbol {
                 let detail = names::signature(&self.document.source, symbol);
                 let snippet = format!("{}($1)", name.text);
-                self.add(&name.text, ItemKind::FUNCTION, Some(snippet))
+                self.add(&name.text, ItemKind::Function, Some(snippet))
                     .detail = Some(detail);
             }
         }
@@ -164,8 +162,8 @@ impl List<'_> {
 
     fn value(&mut self, value: &str, symbol: Option<Symbol>) {
         let kind = match symbol {
-            Some(Symbol::Fresh(_)) => ItemKind::VARIABLE,
-            _ => ItemKind::VALUE,
+            Some(Symbol::Fresh(_)) => ItemKind::Variable,
+            _ => ItemKind::Value,
         };
         let detail = symbol.map(|symbol| names::signature(&self.document.source, symbol));
         self.add(value, kind, None).detail = detail;
@@ -176,7 +174,7 @@ impl List<'_> {
         for key in ENVIRONMENT_KEYS {
             let snippet = format!("{} = ${{1:{}}}", key.name, key.default);
             let page = writer.documentation(manual::key_page(key, writer));
-            self.add(key.name, ItemKind::PROPERTY, Some(snippet))
+            self.add(key.name, ItemKind::Property, Some(snippet))
                 .documentation = Some(page);
         }
     }
@@ -184,7 +182,7 @@ impl List<'_> {
     fn units(&mut self, key: &str) {
         let key = ENVIRONMENT_KEYS.iter().find(|known| known.name == key);
         for unit in key.iter().flat_map(|key| key.units) {
-            self.add(unit.name, ItemKind::UNIT, None);
+            self.add(unit.name, ItemKind::Unit, None);
         }
     }
 
@@ -198,8 +196,8 @@ impl List<'_> {
 
     fn word(&mut self, entry: &Entry) {
         let kind = match entry.kind {
-            Kind::Function => ItemKind::FUNCTION,
-            _ => ItemKind::KEYWORD,
+            Kind::Function => ItemKind::Function,
+            _ => ItemKind::Keyword,
         };
         let writer = self.document.writer(Place::Completion);
         let page = writer.documentation(entry.page(writer));
@@ -212,7 +210,7 @@ impl List<'_> {
         // A call that has its parentheses needs only its name.
         let is_called = document.text().as_str()[self.cursor.word.end..].starts_with('(');
         let snippet = snippet.filter(|_| !is_called && document.client.has(Feature::Snippets));
-        let format = snippet.as_ref().map(|_| InsertTextFormat::SNIPPET);
+        let format = snippet.as_ref().map(|_| InsertTextFormat::Snippet);
         let text = snippet.unwrap_or_else(|| label.to_owned());
         let rank = self.items.len();
         self.items.push(CompletionItem {

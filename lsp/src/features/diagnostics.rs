@@ -3,16 +3,36 @@
 use dbp_report::{Story, label, summary};
 use dbp_solver::{Attack, Outcome, Property, Verdict};
 use dbp_syntax::{Severity, Span};
-use tower_lsp::lsp_types::{
-    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
+use gen_lsp_types::{
+    Code, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
+    PublishDiagnosticsParams, Uri,
 };
+use serde_json::json;
 
-use crate::capabilities::Feature;
-use crate::fault::Fault;
-use crate::results::Results;
-use crate::snapshot::Snapshot;
+use crate::client::call::Call;
+use crate::client::capabilities::Feature;
+use crate::document::results::Results;
+use crate::document::snapshot::Snapshot;
+use crate::error::Fault;
 
-pub(crate) fn all(document: &Snapshot) -> Vec<Diagnostic> {
+const METHOD: &str = "textDocument/publishDiagnostics";
+
+/// The notification with all of a document's diagnostics.
+pub(crate) fn publish(document: &Snapshot) -> Call {
+    let all = Fault::catch(|| all(document));
+    let all = all.unwrap_or_else(|fault| vec![of_fault(document, &fault)]);
+    let versioned = document.client.has(Feature::DiagnosticVersions);
+    let version = versioned.then_some(document.version);
+    let params = PublishDiagnosticsParams::new(document.uri.clone(), version, all);
+    Call::notification(METHOD, json!(params))
+}
+
+/// The same for a document that has been closed.
+pub(crate) fn clear(uri: &Uri) -> Call {
+    Call::notification(METHOD, json!({"uri": uri, "diagnostics": []}))
+}
+
+fn all(document: &Snapshot) -> Vec<Diagnostic> {
     let about_text = document.model().diagnostics().iter();
     let mut all: Vec<_> = about_text.map(|found| of_text(document, found)).collect();
     let results = document.results.as_deref();
@@ -35,8 +55,8 @@ pub(crate) fn all(document: &Snapshot) -> Vec<Diagnostic> {
 
 pub(crate) fn of_text(document: &Snapshot, found: &dbp_syntax::Diagnostic) -> Diagnostic {
     let severity = match found.severity {
-        Severity::Error => DiagnosticSeverity::ERROR,
-        Severity::Warning => DiagnosticSeverity::WARNING,
+        Severity::Error => DiagnosticSeverity::Error,
+        Severity::Warning => DiagnosticSeverity::Warning,
     };
     let message = match &found.help {
         Some(help) => format!("{}\nhelp: {help}", found.message),
@@ -44,13 +64,13 @@ pub(crate) fn of_text(document: &Snapshot, found: &dbp_syntax::Diagnostic) -> Di
     };
     let faded = found.code.starts_with("unused") && document.client.has(Feature::DiagnosticTags);
     Diagnostic {
-        tags: faded.then(|| vec![DiagnosticTag::UNNECESSARY]),
+        tags: faded.then(|| vec![DiagnosticTag::Unnecessary]),
         ..diagnostic(document, found.span, severity, found.code, message)
     }
 }
 
-pub(crate) fn of_fault(document: &Snapshot, fault: &Fault) -> Diagnostic {
-    let (span, severity) = (document.protocol().title.span, DiagnosticSeverity::ERROR);
+fn of_fault(document: &Snapshot, fault: &Fault) -> Diagnostic {
+    let (span, severity) = (document.protocol().title.span, DiagnosticSeverity::Error);
     diagnostic(
         document,
         span,
@@ -68,8 +88,8 @@ pub(crate) fn of_attack(
 ) -> Option<Diagnostic> {
     let span = results.find(outcome.span)?;
     let severity = match (outcome.property, attack.bundle.timing()) {
-        (Property::Bounding(_), Some(timing)) if !timing.wins() => DiagnosticSeverity::WARNING,
-        _ => DiagnosticSeverity::ERROR,
+        (Property::Bounding(_), Some(timing)) if !timing.wins() => DiagnosticSeverity::Warning,
+        _ => DiagnosticSeverity::Error,
     };
     let offences = Story::attack(results.protocol(), outcome)?.offences();
     let related = offences.iter().filter_map(|offence| {
@@ -96,7 +116,7 @@ fn of_unknown(document: &Snapshot, results: &Results, outcome: &Outcome) -> Opti
     let Verdict::Unknown(_) = outcome.verdict else {
         return None;
     };
-    let (span, severity) = (results.find(outcome.span)?, DiagnosticSeverity::WARNING);
+    let (span, severity) = (results.find(outcome.span)?, DiagnosticSeverity::Warning);
     let message = document.dated(summary(results.protocol(), outcome));
     Some(diagnostic(document, span, severity, "unknown", message))
 }
@@ -107,7 +127,7 @@ fn of_safe(document: &Snapshot, results: &Results, outcomes: &[Outcome]) -> Opti
     let safe: Vec<_> = outcomes.iter().filter(is_safe).collect();
     let (span, severity) = (
         results.find(safe.first()?.span)?,
-        DiagnosticSeverity::INFORMATION,
+        DiagnosticSeverity::Information,
     );
     let labels: Vec<_> = safe.into_iter().map(label).collect();
     let message = document.dated(labels.join("; "));
@@ -124,9 +144,9 @@ fn diagnostic(
     Diagnostic {
         range: document.range(span),
         severity: Some(severity),
-        code: Some(NumberOrString::String(code.into())),
+        code: Some(Code::String(code.into())),
         source: Some("dbp".into()),
-        message,
+        message: message.into(),
         ..Default::default()
     }
 }
@@ -135,43 +155,23 @@ fn diagnostic(
 mod tests {
     use std::sync::Arc;
 
-    use rayon::prelude::*;
-
     use super::*;
-    use crate::results::Solve;
-    use crate::source::Source;
-    use crate::text::{Encoding, Text};
-    use crate::workers::Workers;
+    use crate::document::Document;
+    use crate::document::solve::Solve;
 
-    #[tokio::test]
-    async fn a_solver_panic_becomes_one_diagnostic() {
+    #[test]
+    fn a_solver_panic_becomes_one_diagnostic() {
         let text = "protocol Echo\nroles V, P\nfresh V: n\ntimed {\nV -> P: n\nP -> V: n\n}";
-        let source = Arc::new(Source::new(Text::new(text.into(), Encoding::Utf16)));
-        let claim = |_| -> Outcome { panic!("broken\nat length") };
-        let workers = Workers::new();
-        let check = move || (0..4).into_par_iter().map(claim).collect();
-        let solve = Solve {
-            source: source.clone(),
+        let mut document = Document::new("untitled:echo".into(), 1, text.into(), Arc::default());
+        document.show(Arc::new(Solve {
+            source: document.source().clone(),
             bounds: Default::default(),
-            outcomes: workers.run(check).await,
-        };
-        let found = all(&Snapshot {
-            uri: "untitled:echo".parse().unwrap(),
-            version: 1,
-            results: Some(Arc::new(Results::new(Arc::new(solve), source.clone()))),
-            source,
-            stale: false,
-            solving: false,
-            repairs: Vec::new(),
-            client: Arc::default(),
-        });
-        assert_eq!(found.len(), 1);
-        assert_eq!(found[0].severity, Some(DiagnosticSeverity::ERROR));
-        assert!(
-            found[0]
-                .message
-                .starts_with("dbp failed on this file (broken).")
-        );
-        assert_eq!(workers.run(|| 7).await.unwrap(), 7);
+            outcomes: Fault::catch(|| panic!("broken\nat length")),
+        }));
+        let found = json!(all(&document.snapshot(Default::default(), &[])));
+        assert_eq!(found.as_array().unwrap().len(), 1);
+        assert_eq!(found[0]["severity"], 1);
+        let message = found[0]["message"].as_str().unwrap();
+        assert!(message.starts_with("dbp failed on this file (broken)."));
     }
 }

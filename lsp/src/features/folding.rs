@@ -1,9 +1,9 @@
 //! Folds blocks, terms that span lines, and runs of comments.
 
 use dbp_syntax::TokenKind;
-use tower_lsp::lsp_types::{FoldingRange, FoldingRangeKind};
+use gen_lsp_types::{FoldingRange, FoldingRangeKind};
 
-use crate::snapshot::Snapshot;
+use crate::document::snapshot::Snapshot;
 
 pub(crate) fn ranges(document: &Snapshot) -> Vec<FoldingRange> {
     let fold = |(start, end): (usize, usize), kind| FoldingRange {

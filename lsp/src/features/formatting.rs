@@ -1,9 +1,9 @@
 //! Formatting, as small edits, so that the cursor and the editor's marks stay where they are.
 
-use tower_lsp::lsp_types::TextEdit;
+use gen_lsp_types::TextEdit;
 
-use crate::diff::Diff;
-use crate::snapshot::Snapshot;
+use crate::document::diff::Diff;
+use crate::document::snapshot::Snapshot;
 
 pub(crate) fn edits(document: &Snapshot) -> Vec<TextEdit> {
     let text = document.text();

@@ -2,10 +2,10 @@
 
 use dbp_report::{distance, duration};
 use dbp_syntax::{MessageId, Span};
-use tower_lsp::lsp_types::{InlayHint, InlayHintLabel, InlayHintTooltip, Range};
+use gen_lsp_types::{InlayHint, Range};
 
-use crate::snapshot::Snapshot;
-use crate::text::touches;
+use crate::document::snapshot::Snapshot;
+use crate::document::text::touches;
 
 pub(crate) fn hints(document: &Snapshot, range: Range) -> Vec<InlayHint> {
     let visible = document.text().span(range);
@@ -44,7 +44,7 @@ fn times(document: &Snapshot) -> impl Iterator<Item = InlayHint> {
             let tooltip = "From Request to Response, with the honest prover at `far`.";
             InlayHint {
                 padding_left: Some(true),
-                tooltip: Some(InlayHintTooltip::String(tooltip.into())),
+                tooltip: Some(tooltip.into()),
                 ..hint(document, round.span.end, label)
             }
         })
@@ -53,7 +53,7 @@ fn times(document: &Snapshot) -> impl Iterator<Item = InlayHint> {
 fn hint(document: &Snapshot, offset: usize, label: String) -> InlayHint {
     InlayHint {
         position: document.text().position(offset),
-        label: InlayHintLabel::String(label),
+        label: label.into(),
         kind: None,
         text_edits: None,
         tooltip: None,

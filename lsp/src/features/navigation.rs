@@ -1,16 +1,14 @@
 //! Definition, references and highlights.
 
-use tower_lsp::lsp_types::{
-    DocumentHighlight, DocumentHighlightKind, GotoDefinitionResponse, Location, ReferenceContext,
-};
+use gen_lsp_types::{DocumentHighlight, DocumentHighlightKind, Location, ReferenceContext};
 
-use crate::names;
-use crate::snapshot::Snapshot;
+use crate::document::names;
+use crate::document::snapshot::Snapshot;
 
-pub(crate) fn definition(document: &Snapshot, offset: usize) -> Option<GotoDefinitionResponse> {
+pub(crate) fn definition(document: &Snapshot, offset: usize) -> Option<Location> {
     let symbol = names::at(document.protocol(), offset)?.symbol;
     let name = names::declaration(document.protocol(), symbol)?;
-    Some(document.location(name.span).into())
+    Some(document.location(name.span))
 }
 
 pub(crate) fn references(
@@ -18,7 +16,7 @@ pub(crate) fn references(
     offset: usize,
     context: ReferenceContext,
 ) -> Option<Vec<Location>> {
-    let is_use = |found: &DocumentHighlight| found.kind == Some(DocumentHighlightKind::READ);
+    let is_use = |found: &DocumentHighlight| found.kind == Some(DocumentHighlightKind::Read);
     let all = highlights(document, offset)?.into_iter();
     let wanted = all.filter(|found| context.include_declaration || is_use(found));
     Some(
@@ -35,8 +33,8 @@ pub(crate) fn highlights(document: &Snapshot, offset: usize) -> Option<Vec<Docum
     let highlights = places.map(|span| DocumentHighlight {
         range: document.range(span),
         kind: Some(match declared == Some(span) {
-            true => DocumentHighlightKind::WRITE,
-            false => DocumentHighlightKind::READ,
+            true => DocumentHighlightKind::Write,
+            false => DocumentHighlightKind::Read,
         }),
     });
     Some(highlights.collect())

@@ -1,29 +1,20 @@
 //! Renames a role, a fresh value, a function or an abbreviation.
 
 use dbp_syntax::{Occurrence, TextEdit, is_name};
-use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
-use tower_lsp::lsp_types::{PrepareRenameResponse, WorkspaceEdit};
+use gen_lsp_types::{LspErrorCodes, Range, WorkspaceEdit};
 
-use crate::markup::notice;
-use crate::names;
-use crate::snapshot::Snapshot;
+use crate::client::markup::notice;
+use crate::document::names;
+use crate::document::snapshot::Snapshot;
+use crate::error::{Error, Result};
 
-/// LSP's code for a request that is well formed but cannot be carried out.
-const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
-
-pub(crate) fn prepare(document: &Snapshot, offset: usize) -> Option<PrepareRenameResponse> {
+pub(crate) fn prepare(document: &Snapshot, offset: usize) -> Option<Range> {
     let span = renamable(document, offset)?.span;
-    Some(PrepareRenameResponse::Range(document.range(span)))
+    Some(document.range(span))
 }
 
 pub(crate) fn rename(document: &Snapshot, offset: usize, new: &str) -> Result<WorkspaceEdit> {
-    let refuse = |cause: String| {
-        Err(Error {
-            code: REQUEST_FAILED,
-            message: notice(cause).into(),
-            data: None,
-        })
-    };
+    let refuse = |cause: String| Err(Error::new(LspErrorCodes::RequestFailed, notice(cause)));
     let Some(&Occurrence { symbol, .. }) = renamable(document, offset) else {
         return refuse("Only a declared name can be renamed.".into());
     };

@@ -1,39 +1,41 @@
 //! Repairs as quick fixes on an attack.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use dbp_report::{no_repair, repair_label};
 use dbp_solver::{Outcome, Repair};
 use dbp_syntax::Span;
-use futures::future::join_all;
-use tower_lsp::lsp_types::{CodeAction, CodeActionKind};
+use gen_lsp_types::{CodeAction, CodeActionKind};
 
-use super::commands::Action;
 use super::diagnostics;
-use crate::repairs::Search;
-use crate::results::{Results, own_attack};
-use crate::snapshot::Snapshot;
-use crate::text::meets;
+use super::reply::{Answer, Reply};
+use crate::client::command::Action;
+use crate::document::results::Results;
+use crate::document::snapshot::Snapshot;
+use crate::document::solve::{Search, own_attack};
+use crate::document::text::meets;
+use crate::error::{Error, Result};
 
 /// How long a request for code actions waits for a search that is not done.
-const PATIENCE: Duration = Duration::from_secs(2);
+pub(super) const PATIENCE: Duration = Duration::from_secs(2);
 
-/// The repairs for the attacks underlined at `span`, then a note for each attack that has none.
-pub(crate) async fn actions(document: &Snapshot, span: Span) -> Vec<CodeAction> {
+/// The searches for the attacks underlined at `span`.
+pub(super) fn searches(document: &Snapshot, span: Span) -> Vec<Arc<Search>> {
+    let searches = document.repairs.iter();
+    let here = searches.filter(|search| meets(search.outcome().span, span));
+    here.cloned().collect()
+}
+
+/// The repairs that those searches have found, then a note for each attack that has none.
+pub(super) fn actions(document: &Snapshot, span: Span) -> Vec<CodeAction> {
     let Some(results) = document.results.as_deref() else {
         return Vec::new();
     };
-    let searches = document.repairs.iter();
-    let searches = searches.map(|(claim, search)| (&results.outcomes()[*claim], search));
-    let here: Vec<_> = searches
-        .filter(|(outcome, _)| meets(outcome.span, span))
-        .collect();
-    let all_done = join_all(here.iter().map(|&(_, search)| search.clone()));
-    drop(tokio::time::timeout(PATIENCE, all_done).await);
-
     let (mut fixes, mut notes): (Vec<CodeAction>, _) = (Vec::new(), Vec::new());
-    for (outcome, search) in here {
-        let found = search.peek().and_then(|done| done.as_ref().ok());
+    for search in &searches(document, span) {
+        let outcome = search.outcome();
+        let found = search.found().and_then(|done| done.as_ref().ok());
         let found = found.map_or(&[][..], |repairs| &repairs.found);
         for repair in found {
             let fix = fix(document, results, repair, fixes.is_empty());
@@ -43,10 +45,10 @@ pub(crate) async fn actions(document: &Snapshot, span: Span) -> Vec<CodeAction> 
             }
         }
         if found.is_empty() {
-            let title = tell(results, outcome, search);
+            let title = tell(results, search);
             let explain = Action::ExplainRepairs(results.id(outcome));
             notes.push(CodeAction {
-                command: Some(explain.command(document, title.clone())),
+                command: Some(explain.command(&document.uri, title.clone())),
                 ..quick_fix(document, results, title, [outcome])
             });
         }
@@ -54,9 +56,24 @@ pub(crate) async fn actions(document: &Snapshot, span: Span) -> Vec<CodeAction> 
     fixes.into_iter().chain(notes).collect()
 }
 
+/// Tells how the search for the attack with this id has ended.
+pub(super) fn explain(document: &Snapshot, id: &str) -> Result<Reply> {
+    let missing = || Error::invalid_params(format!("the present text has no attack {id}"));
+    let results = document.results.clone().ok_or_else(missing)?;
+    let mut searches = document.repairs.iter();
+    let search = searches.find(|search| results.id(search.outcome()) == id);
+    let search = search.ok_or_else(missing)?.clone();
+    Ok(Reply::AfterSearches {
+        searches: vec![search.clone()],
+        patience: None,
+        answer: Box::new(move || Answer::shown(tell(&results, &search))),
+    })
+}
+
 /// Where a search stands, in words.
-pub(crate) fn tell(results: &Results, outcome: &Outcome, search: &Search) -> String {
-    match search.peek() {
+fn tell(results: &Results, search: &Search) -> String {
+    let outcome = search.outcome();
+    match search.found() {
         None => format!(
             "Still searching for a repair ({})…",
             outcome.property.keyword()
@@ -92,7 +109,7 @@ fn quick_fix<'a>(
         |outcome| diagnostics::of_attack(document, results, (outcome, own_attack(outcome)?));
     CodeAction {
         title,
-        kind: Some(CodeActionKind::QUICKFIX),
+        kind: Some(CodeActionKind::QuickFix),
         diagnostics: Some(outcomes.into_iter().filter_map(diagnostic).collect()),
         ..Default::default()
     }

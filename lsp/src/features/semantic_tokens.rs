@@ -3,38 +3,35 @@
 use std::collections::HashMap;
 
 use dbp_syntax::{Occurrence, Span, Symbol, TokenKind};
-use tower_lsp::lsp_types::{
-    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokens,
-    SemanticTokensLegend, SemanticTokensResult,
+use gen_lsp_types::{
+    Position, SemanticToken, SemanticTokenModifiers as Modifier, SemanticTokenTypes as Type,
+    SemanticTokens, SemanticTokensLegend,
 };
 
-use crate::snapshot::Snapshot;
+use crate::document::snapshot::Snapshot;
 
 const TYPES: [Type; 10] = [
-    Type::KEYWORD,
-    Type::TYPE,
-    Type::VARIABLE,
-    Type::FUNCTION,
-    Type::MACRO,
-    Type::PROPERTY,
-    Type::STRING,
-    Type::NUMBER,
-    Type::OPERATOR,
-    Type::COMMENT,
+    Type::Keyword,
+    Type::Type,
+    Type::Variable,
+    Type::Function,
+    Type::Macro,
+    Type::Property,
+    Type::String,
+    Type::Number,
+    Type::Operator,
+    Type::Comment,
 ];
-const MODIFIERS: [SemanticTokenModifier; 2] = [
-    SemanticTokenModifier::DECLARATION,
-    SemanticTokenModifier::DEFAULT_LIBRARY,
-];
+const MODIFIERS: [Modifier; 2] = [Modifier::Declaration, Modifier::DefaultLibrary];
 
 pub(crate) fn legend() -> SemanticTokensLegend {
     SemanticTokensLegend {
-        token_types: TYPES.into(),
-        token_modifiers: MODIFIERS.into(),
+        token_types: TYPES.map(Into::into).into(),
+        token_modifiers: MODIFIERS.map(Into::into).into(),
     }
 }
 
-pub(crate) fn tokens(document: &Snapshot) -> SemanticTokensResult {
+pub(crate) fn tokens(document: &Snapshot) -> SemanticTokens {
     let text = document.text();
     let occurrences = document.protocol().occurrences.iter();
     let names: HashMap<_, _> = occurrences.map(|name| (name.span, name)).collect();
@@ -72,21 +69,21 @@ pub(crate) fn tokens(document: &Snapshot) -> SemanticTokensResult {
         }
     }
     let result_id = None;
-    SemanticTokens { result_id, data }.into()
+    SemanticTokens { result_id, data }
 }
 
 fn type_index(kind: TokenKind, name: Option<&Occurrence>) -> Option<u32> {
     let wanted = match (kind, name.map(|name| name.symbol)) {
-        (_, Some(Symbol::Role(_))) => Type::TYPE,
-        (_, Some(Symbol::Fresh(_))) => Type::VARIABLE,
-        (_, Some(Symbol::Let(_))) => Type::MACRO,
-        (_, Some(Symbol::Function(_) | Symbol::Builtin(_))) => Type::FUNCTION,
-        (TokenKind::Keyword, _) => Type::KEYWORD,
-        (TokenKind::Key, _) => Type::PROPERTY,
-        (TokenKind::Text, _) => Type::STRING,
-        (TokenKind::Number | TokenKind::Unit, _) => Type::NUMBER,
-        (TokenKind::Arrow | TokenKind::Caret, _) => Type::OPERATOR,
-        (TokenKind::Comment | TokenKind::Label, _) => Type::COMMENT,
+        (_, Some(Symbol::Role(_))) => Type::Type,
+        (_, Some(Symbol::Fresh(_))) => Type::Variable,
+        (_, Some(Symbol::Let(_))) => Type::Macro,
+        (_, Some(Symbol::Function(_) | Symbol::Builtin(_))) => Type::Function,
+        (TokenKind::Keyword, _) => Type::Keyword,
+        (TokenKind::Key, _) => Type::Property,
+        (TokenKind::Text, _) => Type::String,
+        (TokenKind::Number | TokenKind::Unit, _) => Type::Number,
+        (TokenKind::Arrow | TokenKind::Caret, _) => Type::Operator,
+        (TokenKind::Comment | TokenKind::Label, _) => Type::Comment,
         _ => return None,
     };
     TYPES

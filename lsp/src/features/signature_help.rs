@@ -1,15 +1,15 @@
 //! The arguments of the call that is being typed.
 
 use dbp_syntax::Symbol;
-use tower_lsp::lsp_types::{
-    ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation,
+use gen_lsp_types::{
+    ParameterInformation, ParameterInformationLabel as Label, SignatureHelp, SignatureInformation,
 };
 
-use crate::capabilities::{Feature, Place};
-use crate::cursor::Cursor;
-use crate::manual::{self, Kind};
-use crate::names;
-use crate::snapshot::Snapshot;
+use crate::client::capabilities::{Feature, Place};
+use crate::document::cursor::Cursor;
+use crate::document::names;
+use crate::document::snapshot::Snapshot;
+use crate::features::manual::{self, Kind};
 
 pub(crate) fn help(document: &Snapshot, offset: usize) -> Option<SignatureHelp> {
     let call = Cursor::new(&document.source, offset)?.call()?;
@@ -37,8 +37,8 @@ pub(crate) fn help(document: &Snapshot, offset: usize) -> Option<SignatureHelp> 
         start = offsets[1] + units(", ");
         ParameterInformation {
             label: match document.client.has(Feature::ParameterOffsets) {
-                true => ParameterLabel::LabelOffsets(offsets),
-                false => ParameterLabel::Simple(name),
+                true => Label::Tuple(offsets.into()),
+                false => Label::String(name),
             },
             documentation: None,
         }
@@ -51,6 +51,6 @@ pub(crate) fn help(document: &Snapshot, offset: usize) -> Option<SignatureHelp> 
             active_parameter: None,
         }],
         active_signature: Some(0),
-        active_parameter: Some(active as u32),
+        active_parameter: Some((active as u32).into()),
     })
 }

@@ -1,28 +1,14 @@
 //! The notification `dbp/status`: the state of a document's analysis, for a status bar.
 
 use dbp_solver::Verdict;
-use serde::{Deserialize, Serialize};
-use tower_lsp::lsp_types::Url;
-use tower_lsp::lsp_types::notification::Notification;
+use serde::Serialize;
+use serde_json::json;
 
-use crate::snapshot::Snapshot;
+use crate::client::call::Call;
+use crate::client::capabilities::Feature;
+use crate::document::snapshot::Snapshot;
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Status {
-    uri: Url,
-    version: i32,
-    state: State,
-    attacks: usize,
-    unknown: usize,
-    safe: usize,
-}
-
-impl Notification for Status {
-    type Params = Self;
-    const METHOD: &'static str = "dbp/status";
-}
-
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize)]
 #[serde(rename_all = "lowercase")]
 enum State {
     Solving,
@@ -31,7 +17,11 @@ enum State {
     Invalid,
 }
 
-pub(crate) fn status(document: &Snapshot) -> Status {
+/// The notification, for a client that has asked for it.
+pub(crate) fn status(document: &Snapshot) -> Option<Call> {
+    if !document.client.has(Feature::Status) {
+        return None;
+    }
     let results = document.results.as_deref();
     let state = match results {
         _ if document.solving => State::Solving,
@@ -45,12 +35,13 @@ pub(crate) fn status(document: &Snapshot) -> Status {
     };
     // A solve that failed must not read as one that found nothing.
     let failed = results.is_some_and(|results| results.solve.outcomes.is_err());
-    Status {
-        uri: document.uri.clone(),
-        version: document.version,
-        state,
-        attacks: results.map_or(0, |results| results.attacks().count()),
-        unknown: count(|verdict| matches!(verdict, Verdict::Unknown(_))) + usize::from(failed),
-        safe: count(|verdict| matches!(verdict, Verdict::Safe(_))),
-    }
+    let status = json!({
+        "uri": document.uri,
+        "version": document.version,
+        "state": state,
+        "attacks": results.map_or(0, |results| results.attacks().count()),
+        "unknown": count(|verdict| matches!(verdict, Verdict::Unknown(_))) + usize::from(failed),
+        "safe": count(|verdict| matches!(verdict, Verdict::Safe(_))),
+    });
+    Some(Call::notification("dbp/status", status))
 }

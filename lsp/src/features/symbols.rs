@@ -3,13 +3,14 @@
 //! It uses only the kinds of symbol that every client knows.
 
 use dbp_syntax::{MessageId, Span, Symbol};
-use tower_lsp::lsp_types::{
-    DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation, SymbolKind,
+use gen_lsp_types::{
+    BaseSymbolInformation, DocumentSymbol, DocumentSymbolResponse, Location, SymbolInformation,
+    SymbolKind,
 };
 
-use crate::capabilities::Feature;
-use crate::names;
-use crate::snapshot::Snapshot;
+use crate::client::capabilities::Feature;
+use crate::document::names;
+use crate::document::snapshot::Snapshot;
 
 pub(crate) fn symbols(document: &Snapshot) -> DocumentSymbolResponse {
     let tree = outline(document);
@@ -33,15 +34,15 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
         let (from, to) = (role(message.from), role(message.to));
         let name = format!("{}. {from} -> {to}", MessageId(index).number());
         let body = text.excerpt(message.body.span);
-        symbol(document, name, Some(body), SymbolKind::METHOD, message.span)
+        symbol(document, name, Some(body), SymbolKind::Method, message.span)
     };
     let mut all = Vec::new();
     for (declared, name) in names::declared(protocol) {
         let kind = match declared {
-            Symbol::Role(_) => SymbolKind::CLASS,
-            Symbol::Fresh(_) => SymbolKind::VARIABLE,
-            Symbol::Let(_) => SymbolKind::CONSTANT,
-            Symbol::Function(_) | Symbol::Builtin(_) => SymbolKind::FUNCTION,
+            Symbol::Role(_) => SymbolKind::Class,
+            Symbol::Fresh(_) => SymbolKind::Variable,
+            Symbol::Let(_) => SymbolKind::Constant,
+            Symbol::Function(_) | Symbol::Builtin(_) => SymbolKind::Function,
             other => unreachable!("no case for {other:?}"),
         };
         let detail = names::signature(&document.source, declared);
@@ -65,7 +66,7 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
                 document,
                 "timed".into(),
                 Some(detail),
-                SymbolKind::NAMESPACE,
+                SymbolKind::Namespace,
                 round.span,
             )
         });
@@ -74,11 +75,11 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
     let leaks = protocol
         .leaks
         .iter()
-        .map(|leak| (leak.span, SymbolKind::FIELD));
+        .map(|leak| (leak.span, SymbolKind::Field));
     let claims = protocol
         .claims
         .iter()
-        .map(|claim| (claim.span, SymbolKind::BOOLEAN));
+        .map(|claim| (claim.span, SymbolKind::Boolean));
     for (span, kind) in leaks.chain(claims) {
         all.push(symbol(document, text.excerpt(span), None, kind, span));
     }
@@ -112,12 +113,15 @@ fn flatten(
     symbol: &DocumentSymbol,
     parent: Option<&DocumentSymbol>,
 ) -> SymbolInformation {
+    let container = parent.map(|parent| parent.name.clone());
     SymbolInformation {
-        name: symbol.name.clone(),
-        kind: symbol.kind,
-        tags: None,
+        base_symbol_information: BaseSymbolInformation::new(
+            symbol.name.clone(),
+            symbol.kind,
+            None,
+            container,
+        ),
         deprecated: None,
         location: Location::new(document.uri.clone(), symbol.range),
-        container_name: parent.map(|parent| parent.name.clone()),
     }
 }

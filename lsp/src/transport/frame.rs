@@ -64,19 +64,13 @@ pub(super) fn encode(message: &impl Serialize) -> io::Result<Vec<u8>> {
 fn decode(body: &str) -> Incoming {
     let parsed =
         serde_json::from_str(body).or_else(|_| serde_json::from_str(&mend_surrogates(body)));
-    let mut message: Value = match parsed {
+    let message: Value = match parsed {
         Ok(message) => message,
         Err(error) => return unreadable(&error.to_string()),
     };
-    let Some(fields) = message.as_object_mut() else {
+    let Some(fields) = message.as_object() else {
         return invalid(Id::Null, "a message must be one JSON object");
     };
-    // Some clients send `null` or `{}` to methods without parameters, which tower-lsp refuses.
-    let is_empty = |params: &Value| params.is_null() || *params == serde_json::json!({});
-    let method = fields.get("method").and_then(Value::as_str);
-    if matches!(method, Some("shutdown" | "exit")) && fields.get("params").is_some_and(is_empty) {
-        fields.remove("params");
-    }
     let id = fields.get("id").cloned().map(serde_json::from_value);
     let id = id.and_then(Result::ok).unwrap_or(Id::Null);
     if fields.contains_key("method") {

@@ -3,9 +3,8 @@
 //! This stands in for `tower_lsp::Server`, which stops reading after one malformed message, does
 //! not return on `exit` while stdin is open, and may start handlers out of order.
 
+mod envelope;
 mod frame;
-mod greeting;
-mod uris;
 
 use std::io;
 use std::panic::AssertUnwindSafe;
@@ -19,24 +18,40 @@ use tower_lsp::jsonrpc::{Error, Request, Response};
 use tower_lsp::{ClientSocket, LanguageServer, LspService};
 use tower_service::Service;
 
-use crate::fault::Fault;
+use crate::error::{self, Fault};
+use crate::server;
 use frame::Incoming;
-use uris::Spellings;
 
 /// How many messages may be read ahead of the one being handled.
 const READ_AHEAD: usize = 32;
 /// How long the last replies may take to leave, in case the client no longer reads.
 const FAREWELL: Duration = Duration::from_millis(250);
 
-/// Serves until `exit` or the end of input. The status is 0 after `shutdown`, and otherwise 1.
-pub(crate) async fn run(
-    mut service: LspService<impl LanguageServer>,
-    socket: ClientSocket,
-) -> ExitCode {
+/// Serves one client on stdin and stdout, until it sends `exit` or closes either stream.
+///
+/// The status is success if the client asked for `shutdown` first. The caller should then end the
+/// process, since a thread may still be waiting for input.
+pub fn serve() -> ExitCode {
+    // Handlers are short and must run in order, so one thread does; the solver has its own.
+    let mut builder = tokio::runtime::Builder::new_current_thread();
+    match builder.enable_time().build() {
+        Ok(runtime) => {
+            let (service, socket) = server::service();
+            let status = runtime.block_on(run(service, socket));
+            runtime.shutdown_background();
+            status
+        }
+        Err(error) => {
+            eprintln!("error: cannot start the language server: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+async fn run(mut service: LspService<impl LanguageServer>, socket: ClientSocket) -> ExitCode {
     let (calls, mut answers) = socket.split();
     let (replies, outbox) = mpsc::unbounded_channel();
-    let spellings = Spellings::default();
-    let mut writer = tokio::spawn(write(outbox, calls, spellings.clone()));
+    let mut writer = tokio::spawn(write(outbox, calls));
     let mut inbox = read_in_background();
     let mut status = ExitCode::FAILURE;
     loop {
@@ -49,8 +64,7 @@ pub(crate) async fn run(
             Some(Incoming::Call(call)) if call.method() == "exit" => break,
             Some(Incoming::Call(call)) => {
                 let is_shutdown = call.method() == "shutdown";
-                spellings.note(&call);
-                if dispatch(&mut service, greeting::loosen(call), &replies) && is_shutdown {
+                if dispatch(&mut service, envelope::wrap(call), &replies) && is_shutdown {
                     status = ExitCode::SUCCESS;
                 }
             }
@@ -78,9 +92,10 @@ fn dispatch(
         let Some(id) = id else { return false };
         let reply = match outcome {
             Ok(Ok(Some(reply))) => reply,
-            // tower-lsp drops unknown `$/` requests, which the specification wants answered.
             Ok(_) => Response::from_error(id, Error::method_not_found()),
-            Err(panic) => Response::from_error(id, Fault::from_panic(panic).into()),
+            Err(panic) => {
+                Response::from_error(id, error::Error::from(Fault::from_panic(panic)).into())
+            }
         };
         let succeeded = reply.is_ok();
         drop(replies.send(Some(reply)));
@@ -110,17 +125,16 @@ fn read_in_background() -> Receiver<Incoming> {
 async fn write(
     mut replies: UnboundedReceiver<Option<Response>>,
     mut calls: impl Stream<Item = Request> + Unpin,
-    spellings: Spellings,
 ) -> io::Result<()> {
     let mut output = tokio::io::stdout();
     loop {
         let bytes = tokio::select! {
             biased;
             reply = replies.recv() => match reply.flatten() {
-                Some(reply) => spellings.encode(&reply)?,
+                Some(reply) => frame::encode(&reply)?,
                 None => return Ok(()),
             },
-            Some(call) = calls.next() => spellings.encode(&without_null_params(call))?,
+            Some(call) = calls.next() => frame::encode(&without_null_params(call))?,
         };
         output.write_all(&bytes).await?;
         output.flush().await?;

@@ -5,9 +5,9 @@ use dbp_solver::Step;
 use dbp_syntax::MessageId;
 
 use super::Section;
-use crate::markup::Writer;
-use crate::snapshot::Snapshot;
-use crate::text::touches;
+use crate::client::markup::Writer;
+use crate::document::snapshot::Snapshot;
+use crate::document::text::touches;
 
 pub(super) fn section(document: &Snapshot, writer: Writer, offset: usize) -> Option<Section> {
     let protocol = document.protocol();

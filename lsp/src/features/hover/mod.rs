@@ -5,14 +5,15 @@ mod name;
 mod verdicts;
 
 use dbp_syntax::{ENVIRONMENT_KEYS, Span, TokenKind};
-use tower_lsp::lsp_types::{Hover, HoverContents};
+use gen_lsp_types::Hover;
 
-use crate::capabilities::Place;
-use crate::cursor::is_word;
-use crate::markup::Writer;
-use crate::snapshot::Snapshot;
-use crate::text::touches;
-use crate::{manual, names};
+use crate::client::capabilities::Place;
+use crate::client::markup::Writer;
+use crate::document::cursor::is_word;
+use crate::document::names;
+use crate::document::snapshot::Snapshot;
+use crate::document::text::touches;
+use crate::features::manual;
 
 /// One part of a hover, and the text that it is about.
 struct Section {
@@ -30,7 +31,7 @@ pub(crate) fn hover(document: &Snapshot, offset: usize) -> Option<Hover> {
     let about = spans.min_by_key(|span| span.range().len())?;
     let texts: Vec<_> = sections.into_iter().map(|section| section.text).collect();
     Some(Hover {
-        contents: HoverContents::Markup(writer.content(&texts)),
+        contents: writer.content(&texts).into(),
         range: Some(document.range(about)),
     })
 }

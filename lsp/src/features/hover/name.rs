@@ -2,9 +2,10 @@
 
 use dbp_syntax::{Message, MessageId, RoleId, Symbol};
 
-use crate::markup::Writer;
-use crate::snapshot::Snapshot;
-use crate::{manual, names};
+use crate::client::markup::Writer;
+use crate::document::names;
+use crate::document::snapshot::Snapshot;
+use crate::features::manual;
 
 pub(super) fn describe(document: &Snapshot, writer: Writer, symbol: Symbol) -> Option<String> {
     let protocol = document.protocol();

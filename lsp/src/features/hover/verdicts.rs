@@ -5,10 +5,11 @@ use dbp_solver::Outcome;
 use dbp_syntax::Span;
 
 use super::Section;
-use crate::markup::Writer;
-use crate::results::{Results, own_attack};
-use crate::snapshot::Snapshot;
-use crate::text::touches;
+use crate::client::markup::Writer;
+use crate::document::results::Results;
+use crate::document::snapshot::Snapshot;
+use crate::document::solve::own_attack;
+use crate::document::text::touches;
 
 const OUT_OF_DATE: &str = "Out of date: this was found before the last change.";
 
@@ -43,11 +44,11 @@ pub(super) fn sections(document: &Snapshot, writer: Writer, offset: usize) -> Ve
 fn bundle(document: &Snapshot, results: &Results, writer: Writer, outcome: &Outcome) -> String {
     let locate = |span| {
         let line = results.line(span) + 1;
-        let mut target = document.uri.clone();
-        target.set_fragment(Some(&format!("L{line}")));
+        let uri = document.uri.as_ref();
+        let address = uri.split_once('#').map_or(uri, |(address, _)| address);
         // A link of another scheme could run a command, or leave the editor.
-        let opens = ["file", "untitled"].contains(&target.scheme());
-        let target = opens.then(|| target.into());
+        let opens = uri.starts_with("file:") || uri.starts_with("untitled:");
+        let target = opens.then(|| format!("{address}#L{line}"));
         Link { line, target }
     };
     dbp_report::hover(results.protocol(), outcome, writer.0, &locate)

@@ -7,7 +7,7 @@ use std::time::Duration;
 use dbp_solver::Cancel;
 use tokio::sync::{Semaphore, oneshot};
 
-use crate::fault::Fault;
+use crate::error::Fault;
 
 /// How long a job keeps others waiting. Nearly all end sooner, so a burst of saves starts few
 /// threads; one that does not goes on beside the next.
@@ -112,5 +112,13 @@ mod tests {
         });
         let ended = futures::future::try_join_all(jobs).await.unwrap();
         assert_eq!(ended, [0, 1, 2, 3, 4]);
+    }
+
+    #[tokio::test]
+    async fn a_panic_on_any_thread_of_a_job_ends_only_that_job() {
+        let workers = Workers::new();
+        let job = || rayon::join(|| (), || panic!("broken"));
+        assert!(workers.run(job).await.is_err());
+        assert_eq!(workers.run(|| 7).await.unwrap(), 7);
     }
 }

@@ -1,10 +1,36 @@
-//! Turns a panic into a value, so that a bug in one analysis does not take the server down.
+//! What goes wrong: a request that is refused, and a bug in one analysis, which must not take the
+//! server down.
 
 use std::any::Any;
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
-use tower_lsp::jsonrpc;
+use gen_lsp_types::ErrorCodes;
+use serde::Serialize;
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a request gets no result.
+#[derive(Debug, Serialize)]
+pub(crate) struct Error {
+    pub(crate) code: i32,
+    pub(crate) message: String,
+}
+
+impl Error {
+    pub(crate) fn new(code: impl Into<i32>, message: impl fmt::Display) -> Self {
+        let (code, message) = (code.into(), message.to_string());
+        Self { code, message }
+    }
+
+    pub(crate) fn invalid_params(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorCodes::InvalidParams, cause)
+    }
+
+    pub(crate) fn method_not_found() -> Self {
+        Self::new(ErrorCodes::MethodNotFound, "Method not found")
+    }
+}
 
 /// Why an analysis could not run to its end.
 #[derive(Clone, Debug)]
@@ -35,11 +61,8 @@ impl fmt::Display for Fault {
     }
 }
 
-impl From<Fault> for jsonrpc::Error {
+impl From<Fault> for Error {
     fn from(fault: Fault) -> Self {
-        Self {
-            message: fault.to_string().into(),
-            ..Self::internal_error()
-        }
+        Self::new(ErrorCodes::InternalError, fault)
     }
 }

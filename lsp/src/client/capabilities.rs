@@ -3,10 +3,14 @@
 use dbp_report::Markup;
 use serde_json::Value;
 
-use crate::text::Encoding;
+use super::position::Encoding;
 
 /// Something that a client may or may not support.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(
+    not(feature = "stdio"),
+    expect(dead_code, reason = "some need waiting")
+)]
 pub(crate) enum Feature {
     Configuration,
     ConfigurationRegistration,

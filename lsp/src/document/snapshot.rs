@@ -5,29 +5,30 @@ use std::sync::Arc;
 
 use dbp_solver::Model;
 use dbp_syntax::{Protocol, Span};
-use tower_lsp::lsp_types::{
-    DocumentChanges, Location, OneOf, OptionalVersionedTextDocumentIdentifier, Range,
-    TextDocumentEdit, Url, WorkspaceEdit,
+use gen_lsp_types::{
+    Location, OptionalVersionedTextDocumentIdentifier, Range, TextDocumentEdit,
+    TextDocumentIdentifier, Uri, WorkspaceEdit,
 };
 
-use crate::capabilities::{Capabilities, Feature, Place};
-use crate::markup::Writer;
-use crate::repairs::Search;
-use crate::results::Results;
-use crate::source::Source;
-use crate::text::Text;
+use crate::client::capabilities::{Capabilities, Feature, Place};
+use crate::client::markup::Writer;
+use crate::document::results::Results;
+use crate::document::solve::Search;
+use crate::document::source::Source;
+use crate::document::text::Text;
 
 /// It holds no lock, so it may be kept across a wait.
+#[derive(Clone)]
 pub(crate) struct Snapshot {
-    pub(crate) uri: Url,
+    pub(crate) uri: Uri,
     pub(crate) version: i32,
     pub(crate) source: Arc<Source>,
     pub(crate) results: Option<Arc<Results>>,
     /// Whether the results are for another text or other settings.
     pub(crate) stale: bool,
     pub(crate) solving: bool,
-    /// The search for each attack, by the index of its outcome. Stale results have none.
-    pub(crate) repairs: Vec<(usize, Search)>,
+    /// The search for repairs of each attack. Stale results have none.
+    pub(crate) repairs: Vec<Arc<Search>>,
     pub(crate) client: Arc<Capabilities>,
 }
 
@@ -68,16 +69,15 @@ impl Snapshot {
     pub(crate) fn workspace_edit(&self, edits: &[dbp_syntax::TextEdit]) -> WorkspaceEdit {
         let edits = edits.iter().map(|edit| self.text().edit(edit));
         let uri = self.uri.clone();
-        if !self.client.has(Feature::VersionedEdits) {
-            return WorkspaceEdit::new([(uri, edits.collect())].into());
+        let mut whole = WorkspaceEdit::default();
+        if self.client.has(Feature::VersionedEdits) {
+            let id = TextDocumentIdentifier::new(uri);
+            let id = OptionalVersionedTextDocumentIdentifier::new(Some(self.version), id);
+            let edit = TextDocumentEdit::new(id, edits.map(Into::into).collect());
+            whole.document_changes = Some(vec![edit.into()]);
+        } else {
+            whole.changes = Some([(uri, edits.collect())].into());
         }
-        let edit = TextDocumentEdit {
-            text_document: OptionalVersionedTextDocumentIdentifier::new(uri, self.version),
-            edits: edits.map(OneOf::Left).collect(),
-        };
-        WorkspaceEdit {
-            document_changes: Some(DocumentChanges::Edits(vec![edit])),
-            ..Default::default()
-        }
+        whole
     }
 }

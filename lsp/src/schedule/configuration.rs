@@ -4,16 +4,15 @@ use std::sync::{Arc, OnceLock};
 
 use serde_json::Value;
 use tower_lsp::lsp_types::notification::{DidChangeConfiguration, Notification};
-use tower_lsp::lsp_types::{ConfigurationItem, MessageType, Registration};
+use tower_lsp::lsp_types::{ConfigurationItem, Registration};
 
-use crate::capabilities::Feature;
-use crate::settings::{SECTION, Settings};
-use crate::workspace::Workspace;
+use crate::client::capabilities::Feature;
+use crate::client::settings::{Initial, SECTION};
+use crate::schedule::workspace::Workspace;
 
 pub(crate) struct Configuration {
     workspace: Arc<Workspace>,
-    /// The `initializationOptions`. They count wherever later settings are silent.
-    initial: OnceLock<Value>,
+    initial: OnceLock<Initial>,
 }
 
 impl Configuration {
@@ -22,11 +21,9 @@ impl Configuration {
         Self { workspace, initial }
     }
 
-    /// Takes the `initializationOptions`, with or without the section's name around them.
     pub(crate) fn initialize(&self, options: &Value) {
-        let section = options.get(SECTION).unwrap_or(options);
-        self.initial.get_or_init(|| section.clone());
-        self.workspace.configure(self.initial().0);
+        let initial = self.initial.get_or_init(|| Initial::new(options));
+        self.workspace.configure(initial.settings().0);
     }
 
     pub(crate) async fn initialized(&self) {
@@ -42,7 +39,8 @@ impl Configuration {
                 drop(client.register_capability(vec![registration]).await);
             }
         };
-        tokio::join!(self.complain(self.initial().1), self.pull(), register);
+        let warn = self.workspace.send(self.initial().settings().1);
+        tokio::join!(warn, self.pull(), register);
     }
 
     /// Takes the settings in a `didChangeConfiguration`, or asks for them if it has none.
@@ -68,19 +66,12 @@ impl Configuration {
     }
 
     async fn apply(&self, section: &Value) {
-        let (settings, complaints) = self.initial().0.with(section);
+        let (settings, warnings) = self.initial().overlaid(section);
         self.workspace.configure(settings);
-        self.complain(complaints).await;
+        self.workspace.send(warnings).await;
     }
 
-    fn initial(&self) -> (Settings, Vec<String>) {
-        Settings::default().with(self.initial.get().unwrap_or(&Value::Null))
-    }
-
-    async fn complain(&self, complaints: Vec<String>) {
-        let client = &self.workspace.client;
-        for complaint in complaints {
-            client.show_message(MessageType::WARNING, complaint).await;
-        }
+    fn initial(&self) -> &Initial {
+        self.initial.get_or_init(Initial::default)
     }
 }

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use dbp_solver::{Bundle, Model};
 use dbp_syntax::Token;
 
-use crate::fault::Fault;
-use crate::text::Text;
+use crate::document::text::Text;
+use crate::error::Fault;
 
 /// A text that never changes. It is parsed on first use, so a burst of edits is parsed once.
 #[derive(Debug)]

@@ -2,9 +2,12 @@
 
 use std::time::Duration;
 
-use dbp_solver::Options;
+use dbp_solver::{Cancel, Options};
 use dbp_syntax::MAX_RUNS;
+use gen_lsp_types::MessageType;
 use serde_json::Value;
+
+use super::call::Call;
 
 pub(crate) const SECTION: &str = "dbp";
 const MAX_TIMEOUT_SECONDS: f64 = 86_400.0;
@@ -32,9 +35,9 @@ impl Default for Bounds {
 }
 
 impl Bounds {
-    /// Options with a cancellation switch of their own.
-    pub(crate) fn options(self) -> Options {
+    pub(crate) fn options(self, cancel: &Cancel) -> Options {
         let mut options = Options::default();
+        options.cancel = cancel.clone();
         options.runs = self.runs;
         options.timeout = self.timeout;
         options
@@ -47,15 +50,36 @@ pub(crate) struct Settings {
     pub(crate) bounds: Bounds,
 }
 
+/// The `initializationOptions`. They count wherever later settings are silent.
+#[derive(Debug, Default)]
+pub(crate) struct Initial(Value);
+
+impl Initial {
+    /// Takes them with or without the section's name around them.
+    pub(crate) fn new(options: &Value) -> Self {
+        Self(options.get(SECTION).unwrap_or(options).clone())
+    }
+
+    /// The settings that they give, and a warning for each that is ignored.
+    pub(crate) fn settings(&self) -> (Settings, Vec<Call>) {
+        Settings::default().with(&self.0)
+    }
+
+    /// The same once a `dbp` section has come.
+    pub(crate) fn overlaid(&self, section: &Value) -> (Settings, Vec<Call>) {
+        self.settings().0.with(section)
+    }
+}
+
 impl Settings {
     /// These settings overlaid with those of a `dbp` section, and a complaint for each bad value.
-    pub(crate) fn with(mut self, section: &Value) -> (Self, Vec<String>) {
+    fn with(mut self, section: &Value) -> (Self, Vec<Call>) {
         let mut complaints = Vec::new();
         for (key, value) in section.as_object().into_iter().flatten() {
             if let Err(expected) = self.set(key, value) {
-                complaints.push(format!(
-                    "The setting {SECTION}.{key} is ignored: it must be {expected}."
-                ));
+                let words =
+                    format!("The setting {SECTION}.{key} is ignored: it must be {expected}.");
+                complaints.push(Call::show(MessageType::Warning, words));
             }
         }
         (self, complaints)

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use dbp_report::{Markup, Prose, inert, markdown_code, markdown_fence};
-use tower_lsp::lsp_types::{Documentation, MarkupContent, MarkupKind};
+use gen_lsp_types::{Documentation, MarkupContent, MarkupKind};
 
 /// Puts pieces of text into the markup that the client asked for.
 #[derive(Clone, Copy, Debug)]

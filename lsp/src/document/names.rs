@@ -6,8 +6,8 @@ use dbp_syntax::{
     FreshId, FunctionId, LetId, Name, Occurrence, Protocol, RoleId, Span, Symbol, TokenKind,
 };
 
-use crate::source::Source;
-use crate::text::touches;
+use crate::document::source::Source;
+use crate::document::text::touches;
 
 /// Every declared name: the roles, then fresh values, abbreviations and functions.
 pub(crate) fn declared(protocol: &Protocol) -> impl Iterator<Item = (Symbol, &Name)> {

@@ -2,7 +2,7 @@
 
 use dbp_syntax::EnvironmentKey;
 
-use crate::markup::Writer;
+use crate::client::markup::Writer;
 
 /// What kind of word an entry is for, which decides where completion offers it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

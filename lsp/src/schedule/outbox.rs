@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use gen_lsp_types::Uri;
 use tokio::sync::Notify;
-use tower_lsp::lsp_types::Url;
 
 /// What there is to tell. Each kind includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,12 +20,12 @@ pub(crate) enum News {
 
 #[derive(Debug, Default)]
 pub(crate) struct Outbox {
-    queue: Mutex<VecDeque<(Url, News)>>,
+    queue: Mutex<VecDeque<(Uri, News)>>,
     posted: Notify,
 }
 
 impl Outbox {
-    pub(crate) fn post(&self, uri: &Url, news: News) {
+    pub(crate) fn post(&self, uri: &Uri, news: News) {
         let mut queue = self.queue();
         match queue.iter_mut().find(|(queued, _)| queued == uri) {
             Some((_, queued)) => *queued = news.max(*queued),
@@ -34,7 +34,7 @@ impl Outbox {
         self.posted.notify_one();
     }
 
-    pub(crate) async fn next(&self) -> (Url, News) {
+    pub(crate) async fn next(&self) -> (Uri, News) {
         loop {
             if let Some(first) = self.queue().pop_front() {
                 return first;
@@ -43,7 +43,7 @@ impl Outbox {
         }
     }
 
-    fn queue(&self) -> MutexGuard<'_, VecDeque<(Url, News)>> {
+    fn queue(&self) -> MutexGuard<'_, VecDeque<(Uri, News)>> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

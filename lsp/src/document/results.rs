@@ -5,25 +5,10 @@ use std::sync::{Arc, OnceLock};
 use dbp_solver::{Attack, Outcome, Property, Subject, Verdict};
 use dbp_syntax::{Protocol, Span};
 
-use crate::diff::Diff;
-use crate::fault::Fault;
-use crate::settings::Bounds;
-use crate::source::Source;
-
-/// A finished solve.
-#[derive(Debug)]
-pub(crate) struct Solve {
-    pub(crate) source: Arc<Source>,
-    pub(crate) bounds: Bounds,
-    pub(crate) outcomes: Result<Vec<Outcome>, Fault>,
-}
-
-impl Solve {
-    /// The outcomes; none if the solver failed.
-    pub(crate) fn outcomes(&self) -> &[Outcome] {
-        self.outcomes.as_deref().unwrap_or_default()
-    }
-}
+use crate::client::settings::Bounds;
+use crate::document::diff::Diff;
+use crate::document::solve::{Solve, own_attack};
+use crate::document::source::Source;
 
 /// A solve, seen from one later state of the text.
 #[derive(Debug)]
@@ -146,14 +131,6 @@ impl Results {
 
     fn is_unedited(&self) -> bool {
         self.solve.source.text.as_str() == self.now.text.as_str()
-    }
-}
-
-/// An outcome's attack, unless it is an earlier outcome's over again.
-pub(crate) fn own_attack(outcome: &Outcome) -> Option<&Attack> {
-    match &outcome.verdict {
-        Verdict::Attack(attack) if attack.implied_by.is_none() => Some(attack),
-        _ => None,
     }
 }
 

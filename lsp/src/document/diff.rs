@@ -1,10 +1,11 @@
 //! The difference between two texts, as small edits, and where it takes a span.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use dbp_syntax::{Span, TextEdit};
 use similar::{Algorithm, DiffTag};
+use web_time::Instant;
 
 /// After this the edits get coarser, but stay right.
 const PATIENCE: Duration = Duration::from_millis(50);

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
+use gen_lsp_types::Uri;
 use tokio::sync::Notify;
-use tower_lsp::lsp_types::Url;
 
-use crate::capabilities::Feature;
-use crate::fault::Fault;
-use crate::features::{diagnostics, status};
-use crate::outbox::News;
-use crate::workspace::Workspace;
+use crate::client::capabilities::Feature;
+use crate::features;
+use crate::schedule::outbox::News;
+use crate::schedule::workspace::Workspace;
 
 /// Empties the outbox for as long as the server runs.
 pub(crate) async fn run(workspace: Arc<Workspace>) {
@@ -33,20 +32,11 @@ pub(crate) async fn run(workspace: Arc<Workspace>) {
     tokio::join!(publish_all, refresh_lenses);
 }
 
-async fn publish(workspace: &Workspace, uri: Url, news: News) {
-    let client = &workspace.client;
+async fn publish(workspace: &Workspace, uri: Uri, news: News) {
     let Some(document) = workspace.snapshot(&uri) else {
-        return client.publish_diagnostics(uri, Vec::new(), None).await;
+        return workspace.send([features::clear(&uri)]).await;
     };
-    if news >= News::Diagnostics {
-        let all = Fault::catch(|| diagnostics::all(&document));
-        let all = all.unwrap_or_else(|fault| vec![diagnostics::of_fault(&document, &fault)]);
-        let versioned = document.client.has(Feature::DiagnosticVersions);
-        let version = versioned.then_some(document.version);
-        client.publish_diagnostics(uri, all, version).await;
-    }
-    if document.client.has(Feature::Status) {
-        let status = status::status(&document);
-        client.send_notification::<status::Status>(status).await;
-    }
+    let diagnostics = (news >= News::Diagnostics).then(|| features::publish(&document));
+    workspace.send(diagnostics).await;
+    workspace.send(features::status(&document)).await;
 }

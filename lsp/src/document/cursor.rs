@@ -2,8 +2,8 @@
 
 use dbp_syntax::{Span, Token, TokenKind};
 
-use crate::source::Source;
-use crate::text::touches;
+use crate::document::source::Source;
+use crate::document::text::touches;
 
 pub(crate) struct Cursor<'a> {
     source: &'a Source,
