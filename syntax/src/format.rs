@@ -3,7 +3,7 @@
 
 use crate::lex::characters::{is_line_end, line_after, plain_text, unquoted};
 use crate::lex::layout::Layout;
-use crate::lex::lexer::{Keyword, Kind, Lexeme, is_blank};
+use crate::lex::lexer::{Kind, Lexeme, is_blank};
 use crate::parse::ast::{Block, Statement, StatementKind};
 use crate::{Diagnostic, Span, limits, parse, resolve};
 
@@ -235,7 +235,6 @@ impl<'a> Printer<'a> {
 
 fn join(previous: Kind, next: Kind) -> Join {
     match (previous, next) {
-        (Kind::Keyword(Keyword::Secret | Keyword::On), _) => Join::Space,
         (Kind::Name, Kind::OpenParen)
         | (Kind::OpenParen | Kind::Slash | Kind::Minus, _)
         | (_, Kind::CloseParen | Kind::Comma | Kind::Colon | Kind::Slash) => Join::Tight,

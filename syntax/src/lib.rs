@@ -24,15 +24,17 @@ pub use format::{format, format_sound_lines};
 pub use lex::encoding::{DecodeError, Encoding, decode};
 pub use lex::token::{Token, TokenKind, tokens};
 pub use limits::{
-    DEFAULT_RUNS, MAX_FILE_BYTES, MAX_MESSAGES, MAX_NESTING, MAX_ROLES, MAX_RUNS, MAX_TERM_NODES,
+    DEFAULT_RUNS, MAX_EQUATION_NODES, MAX_EQUATIONS, MAX_EXPONENTS, MAX_FILE_BYTES, MAX_MESSAGES,
+    MAX_NESTING, MAX_ROLES, MAX_RUNS, MAX_TERM_NODES, MAX_WINDOWS,
 };
 pub use protocol::environment::{Costs, Environment, Sizes};
 pub use protocol::expr::{Callee, Expr, ExprKind};
 pub use protocol::keys::{ENVIRONMENT_KEYS, EnvironmentKey, Unit};
 pub use protocol::symbol::{Occurrence, Symbol, is_name};
 pub use protocol::{
-    Claim, ClaimKind, Equation, Fresh, FreshId, Function, FunctionId, Knows, Leak, Let, LetId,
-    Matching, Message, MessageId, Name, Protocol, RoleId, Scenario, Template, Timed, ValueKind,
+    Claim, ClaimKind, ConstantId, Equation, EquationId, Fresh, FreshId, Function, FunctionId,
+    Knows, Leak, Let, LetId, Matching, Message, MessageId, Name, Protocol, RoleId, Scenario,
+    Template, TemplateId, Timed, ValueKind,
 };
 
 /// Reads a protocol. Never fails: what is broken is reported, and the rest is in the tree.

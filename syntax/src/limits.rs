@@ -18,6 +18,27 @@ pub const MAX_MESSAGES: usize = 500;
 /// The most roles in a protocol.
 pub const MAX_ROLES: usize = 16;
 
+/// The most windows in a protocol.
+pub const MAX_WINDOWS: usize = MAX_MESSAGES / 2;
+
+/// The most exponents in one power, with its abbreviations expanded.
+pub const MAX_EXPONENTS: usize = 8;
+
+/// The most equations in a protocol.
+pub const MAX_EQUATIONS: usize = 32;
+
+/// The most nodes on the left of an equation.
+pub const MAX_EQUATION_NODES: usize = 64;
+
+/// The most parameters of an abbreviation, and the most names in `let a, b = t`.
+pub(crate) const MAX_LET_NAMES: usize = 16;
+
+/// The most nodes that a file may have beyond those that it writes out.
+pub(crate) const MAX_COPIED_NODES: usize = 100_000;
+
+/// The most digits in a hexadecimal number.
+pub(crate) const MAX_HEX_DIGITS: usize = 256;
+
 /// The highest bound on the honest runs in one attack.
 pub const MAX_RUNS: usize = 16;
 

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use crate::Span;
 use crate::lex::characters::{is_line_end, line_end, plain_word};
-use crate::lex::lexer::{Keyword, Kind, Lexeme, lex};
+use crate::lex::keywords::{Keyword, mark_inner_keywords};
+use crate::lex::lexer::{Kind, Lexeme, lex};
 
 /// How many lexemes of a line can tell that it starts a statement: `A - B :` takes four.
 const LOOKAHEAD: usize = 4;
@@ -113,12 +114,9 @@ impl<'a> Layout<'a> {
                     self.comments.push(lexeme);
                 }
                 _ => {
-                    if let (Kind::Number, [dot, ..]) = (lexeme.kind, rest)
-                        && dot.kind == Kind::Dot
-                        && dot.span.start == lexeme.span.end
-                    {
-                        lexeme.kind = Kind::Label;
-                        lexeme.span.end = dot.span.end;
+                    if let Some(kind) = self.label_kind(lexeme, rest, gap) {
+                        lexeme.kind = kind;
+                        lexeme.span.end = rest[0].span.end;
                         rest = &rest[1..];
                     }
                     self.code.push(lexeme);
@@ -129,14 +127,35 @@ impl<'a> Layout<'a> {
         gaps
     }
 
+    /// The label that `lexeme` makes with a dot at the start of `rest`, if it makes one.
+    fn label_kind(&self, lexeme: Lexeme, rest: &[Lexeme], gap: Gap) -> Option<Kind> {
+        let dot = rest.first().filter(|dot| dot.kind == Kind::Dot)?;
+        let previous = self.code.last().map(|previous| previous.kind);
+        let may_start = gap != Gap::SameLine
+            || matches!(
+                previous,
+                Some(Kind::OpenBrace | Kind::CloseBrace | Kind::Semicolon)
+            );
+        let goes_on = rest.get(1).is_some_and(|next| next.kind != Kind::Newline);
+        match lexeme.kind {
+            _ if dot.span.start != lexeme.span.end => None,
+            Kind::Number => Some(Kind::Label),
+            Kind::Name if may_start && goes_on => Some(Kind::NamedLabel),
+            _ => None,
+        }
+    }
+
     /// How many of the lexemes after an unclosed `/*` are taken for its prose: those up to the
     /// next line that reads as a statement.
     fn prose_length(&self, lexemes: &[Lexeme]) -> usize {
         let (mut length, mut start) = (0, 0);
         for line in lexemes.split(|lexeme| lexeme.kind == Kind::Newline) {
             let is_code = match line {
-                [number, dot, rest @ ..]
-                    if (number.kind, dot.kind) == (Kind::Number, Kind::Dot) =>
+                [label, dot, rest @ ..]
+                    if matches!(
+                        (label.kind, dot.kind),
+                        (Kind::Number | Kind::Name, Kind::Dot)
+                    ) =>
                 {
                     self.starts_statement(rest)
                 }
@@ -171,7 +190,8 @@ impl<'a> Layout<'a> {
             })
             .any(|kind| matches!(kind, Kind::Arrow | Kind::Colon | Kind::Equals));
         match (kinds.next(), kinds.next()) {
-            (Some(Kind::Label), _) | (Some(Kind::Name), Some(Kind::OpenBrace)) => true,
+            (Some(Kind::Label | Kind::NamedLabel), _)
+            | (Some(Kind::Name), Some(Kind::OpenBrace)) => true,
             (Some(Kind::Name), Some(Kind::Name | Kind::Text | Kind::Number | Kind::Minus)) => {
                 has_frame || self.statement_keyword(line).is_some()
             }
@@ -186,7 +206,14 @@ impl<'a> Layout<'a> {
         if first.kind != Kind::Name || sends {
             return None;
         }
-        Keyword::among(&Keyword::STATEMENTS, &self.word(first.span))
+        let keyword = Keyword::among(&Keyword::STATEMENTS, &self.word(first.span))?;
+        // `counter = h(x)` is an abbreviation without its `let`.
+        let is_defined = rest.first().is_some_and(|next| next.kind == Kind::Equals);
+        let takes_value = matches!(
+            keyword,
+            Keyword::Let | Keyword::Runs | Keyword::Matching | Keyword::Protocol
+        );
+        (!is_defined || takes_value).then_some(keyword)
     }
 
     fn statement_end(&self, start: usize, gaps: &[Gap]) -> usize {
@@ -214,6 +241,8 @@ impl<'a> Layout<'a> {
             let ends = match gap {
                 Gap::SameLine => previous == Kind::Semicolon && open.parens == 0,
                 Gap::Newline if !is_unfinished => true,
+                // The peer in `agree keys on …` starts no statement.
+                Gap::Comment if self.is_peer(start, at) => false,
                 Gap::Newline | Gap::Comment => {
                     let following = gaps[at + 1..].iter().take(LOOKAHEAD);
                     let more = following.take_while(|gap| **gap == Gap::SameLine).count();
@@ -228,30 +257,17 @@ impl<'a> Layout<'a> {
         self.code.len()
     }
 
+    fn is_peer(&self, start: usize, at: usize) -> bool {
+        at > start + 1
+            && self.code[at - 2].kind == Kind::Colon
+            && self.word(self.code[start].span) == "claim"
+            && self.word(self.code[at - 1].span) == "agree"
+    }
+
     fn mark_keywords(&mut self, statement: Range<usize>) {
         if let Some(keyword) = self.statement_keyword(&self.code[statement.clone()]) {
             self.code[statement.start].kind = Kind::Keyword(keyword);
-            mark_claim_keywords(self.text, &mut self.code[statement]);
+            mark_inner_keywords(self.text, &mut self.code[statement]);
         }
     }
-}
-
-/// Marks `secret`, `agree` and `on` in `claim A: agree B on …`.
-pub(crate) fn mark_claim_keywords(text: &str, statement: &mut [Lexeme]) {
-    let mut mark = |at: usize, after: (usize, Kind), keywords: &[(&str, Keyword)]| {
-        if statement.len() > at
-            && statement[0].kind == Kind::Keyword(Keyword::Claim)
-            && statement[after.0].kind == after.1
-            && let Some(keyword) =
-                Keyword::among(keywords, &plain_word(&text[statement[at].span.range()]))
-        {
-            statement[at].kind = Kind::Keyword(keyword);
-        }
-    };
-    mark(3, (2, Kind::Colon), &Keyword::CLAIMS);
-    mark(
-        5,
-        (3, Kind::Keyword(Keyword::Agree)),
-        &[("on", Keyword::On)],
-    );
 }

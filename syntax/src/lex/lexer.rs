@@ -9,6 +9,7 @@ use crate::Span;
 use crate::lex::characters::{
     continues_name, is_invisible, is_joiner, is_line_end, is_prime, is_separator,
 };
+use crate::lex::keywords::Keyword;
 
 type Lexer<'a> = logos::Lexer<'a, Kind>;
 
@@ -16,52 +17,6 @@ type Lexer<'a> = logos::Lexer<'a, Kind>;
 #[derive(Default)]
 pub(crate) struct Memory {
     no_comment_closer_left: bool,
-}
-
-/// A word with a meaning in one place of a statement.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Keyword {
-    Protocol,
-    Roles,
-    Fresh,
-    Function,
-    Let,
-    Timed,
-    Leak,
-    Check,
-    Claim,
-    Runs,
-    Matching,
-    Environment,
-    Secret,
-    Agree,
-    On,
-}
-
-impl Keyword {
-    /// The keywords that start a statement.
-    pub(crate) const STATEMENTS: [(&str, Self); 12] = [
-        ("protocol", Self::Protocol),
-        ("roles", Self::Roles),
-        ("fresh", Self::Fresh),
-        ("function", Self::Function),
-        ("let", Self::Let),
-        ("timed", Self::Timed),
-        ("leak", Self::Leak),
-        ("check", Self::Check),
-        ("claim", Self::Claim),
-        ("runs", Self::Runs),
-        ("matching", Self::Matching),
-        ("environment", Self::Environment),
-    ];
-
-    /// The keywords that follow `claim A:`.
-    pub(crate) const CLAIMS: [(&str, Self); 2] = [("secret", Self::Secret), ("agree", Self::Agree)];
-
-    pub(crate) fn among(keywords: &[(&str, Self)], word: &str) -> Option<Self> {
-        let found = keywords.iter().find(|(spelling, _)| *spelling == word);
-        found.map(|&(_, keyword)| keyword)
-    }
 }
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,6 +45,8 @@ pub(crate) enum Kind {
     Slash,
     #[token(".")]
     Dot,
+    #[token("..")]
+    DotDot,
     #[token("(")]
     OpenParen,
     #[token(")")]
@@ -137,6 +94,8 @@ pub(crate) enum Kind {
     Keyword(Keyword),
     /// `3.` or `4.2.` before a message.
     Label,
+    /// `poll.` before a message.
+    NamedLabel,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -191,6 +150,12 @@ fn name(lexer: &mut Lexer) {
 }
 
 fn number(lexer: &mut Lexer) {
+    let after_x = lexer.remainder().strip_prefix(['x', 'X']);
+    let is_hex = after_x.is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_hexdigit()));
+    if is_hex && lexer.slice() == "0" {
+        lexer.bump(1);
+        return bump_while(lexer, |c| c.is_ascii_hexdigit() || is_invisible(c));
+    }
     bump_while(lexer, |c| c.is_ascii_digit() || is_invisible(c));
     while bump_digits_after(lexer, &["."]) {}
     bump_digits_after(lexer, &["e", "e-", "e+", "e−", "E", "E-", "E+"]);

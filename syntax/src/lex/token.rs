@@ -1,8 +1,9 @@
 //! The tokens of a text as an editor sees them, for highlighting and for the cursor's context.
 
 use crate::Span;
+use crate::lex::keywords::Keyword;
 use crate::lex::layout::Layout;
-use crate::lex::lexer::{Keyword, Kind, Lexeme};
+use crate::lex::lexer::{Kind, Lexeme};
 
 /// What a token is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,7 +22,7 @@ pub enum TokenKind {
     Number,
     /// A string with its quotes. An unclosed one goes to the end of its line.
     Text,
-    /// `3.` or `4.2.` before a message.
+    /// `3.`, `4.2.` or `poll.` before a message, with its dot. The name in `poll.` is an occurrence.
     Label,
     /// A comment, which may span lines.
     Comment,
@@ -49,6 +50,8 @@ pub enum TokenKind {
     Newline,
     /// Anything that is not of the language.
     Error,
+    /// `..`.
+    DotDot,
 }
 
 /// A piece of the text.
@@ -86,7 +89,7 @@ pub fn tokens(text: &str) -> Vec<Token> {
 fn push_statement(statement: &[Lexeme], tokens: &mut Vec<Token>) {
     let takes_words = matches!(
         statement[0].kind,
-        Kind::Keyword(Keyword::Check | Keyword::Matching)
+        Kind::Keyword(Keyword::Check | Keyword::Matching | Keyword::Keys | Keyword::Agents)
     );
     let is_setting = statement
         .get(1)
@@ -117,7 +120,8 @@ fn token(lexeme: &Lexeme) -> Token {
         Kind::Name => TokenKind::Name,
         Kind::Number => TokenKind::Number,
         Kind::Text | Kind::UnclosedText => TokenKind::Text,
-        Kind::Label => TokenKind::Label,
+        Kind::Label | Kind::NamedLabel => TokenKind::Label,
+        Kind::DotDot => TokenKind::DotDot,
         Kind::Comment | Kind::UnclosedComment => TokenKind::Comment,
         Kind::Arrow => TokenKind::Arrow,
         Kind::Caret => TokenKind::Caret,

@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use crate::Span;
+use crate::{Span, ValueKind};
 
 #[derive(Debug)]
 pub(crate) struct Statement {
     pub(crate) kind: StatementKind,
     /// Without the label.
     pub(crate) span: Span,
+    /// The name in its label, if that is one.
+    pub(crate) label: Option<Span>,
     /// Its part of [`Layout::code`](crate::lex::layout::Layout::code).
     pub(crate) lexemes: Range<usize>,
     /// Whether it is free of syntax errors. If not, `kind` is what could be saved of it.
@@ -19,14 +21,33 @@ pub(crate) struct Statement {
 pub(crate) enum StatementKind {
     Title(Option<Term>),
     Roles(Vec<Span>),
-    Fresh {
+    Trusted(Vec<Span>),
+    Keys(Span),
+    Agents(Span),
+    Constants(Vec<Span>),
+    Values {
+        kind: ValueKind,
         owner: Span,
         names: Vec<Span>,
     },
     Functions(Vec<Signature>),
+    Equation {
+        left: Term,
+        right: Term,
+    },
+    /// With several names, it cuts its value.
     Let {
-        name: Span,
+        names: Vec<Span>,
         value: Term,
+    },
+    Template {
+        name: Span,
+        parameters: Vec<Span>,
+        value: Term,
+    },
+    Knows {
+        role: Span,
+        terms: Vec<Term>,
     },
     Message {
         from: Span,
@@ -37,16 +58,16 @@ pub(crate) enum StatementKind {
         role: Span,
         term: Term,
     },
-    Check(Vec<Span>),
-    Secret {
-        role: Span,
-        terms: Vec<Term>,
+    Window {
+        request: Span,
+        response: Span,
+        minus: Option<Span>,
     },
-    Agree {
-        role: Span,
-        peer: Span,
-        on: Vec<Term>,
+    Check {
+        words: Vec<Span>,
+        expected: Option<Span>,
     },
+    Claim(Claim),
     Runs(Span),
     Matching(Span),
     Setting(Setting),
@@ -60,10 +81,32 @@ pub(crate) enum StatementKind {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Block {
-    Timed,
+    /// With the name after `minus`.
+    Timed(Option<Span>),
     Environment,
     /// After an error. It is kept so that its `}` is not another error.
     Unknown,
+}
+
+/// `claim A after label: … despite … expect attack`.
+#[derive(Debug)]
+pub(crate) struct Claim {
+    pub(crate) role: Span,
+    pub(crate) after: Option<Span>,
+    pub(crate) goal: Goal,
+    /// The keyword, and the terms.
+    pub(crate) despite: Option<(Span, Vec<Term>)>,
+    pub(crate) expected: Option<Span>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Goal {
+    Secret(Vec<Term>),
+    Agree {
+        is_injective: bool,
+        peer: Span,
+        on: Vec<Term>,
+    },
 }
 
 /// `f/2`.

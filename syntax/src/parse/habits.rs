@@ -4,8 +4,8 @@
 use super::Reader;
 use crate::diagnostic::suggest::closest;
 use crate::lex::characters::{quoted, unquoted};
-use crate::lex::layout::mark_claim_keywords;
-use crate::lex::lexer::{Keyword, Kind, Lexeme};
+use crate::lex::keywords::{Keyword, mark_inner_keywords};
+use crate::lex::lexer::{Kind, Lexeme};
 use crate::parse::ast::{Term, TermKind};
 use crate::{Diagnostic, Span};
 
@@ -13,7 +13,7 @@ use crate::{Diagnostic, Span};
 const SYNONYMS: [(&str, &str); 23] = [
     ("title", "protocol"),
     ("theory", "protocol"),
-    ("agents", "roles"),
+    ("constant", "const"),
     ("parties", "roles"),
     ("principals", "roles"),
     ("participants", "roles"),
@@ -25,7 +25,7 @@ const SYNONYMS: [(&str, &str); 23] = [
     ("hashfunction", "function"),
     ("macro", "let"),
     ("define", "let"),
-    ("const", "let"),
+    ("constants", "const"),
     ("fast", "timed"),
     ("rapid", "timed"),
     ("reveal", "leak"),
@@ -151,7 +151,7 @@ impl Reader<'_> {
         self.span.end = before.span.end;
     }
 
-    /// `3`, `3)`, `3:`, `(3)` and `M3.` before a message.
+    /// `3`, `3)`, `3:`, `(3)`, `M3:` and `3a.` before a message.
     fn drop_foreign_label(&mut self) {
         let kinds: Vec<Kind> = self.lexemes.iter().take(5).map(|l| l.kind).collect();
         let Some(arrow) = kinds.iter().position(|&kind| kind == Kind::Arrow) else {
@@ -165,13 +165,14 @@ impl Reader<'_> {
                 Kind::Number,
                 Kind::CloseParen | Kind::CloseAngle,
             ] => Some(1),
-            [Kind::Name, Kind::Dot | Kind::Colon] | [Kind::Number, Kind::Name, Kind::Dot] => None,
+            [Kind::Name, Kind::Dot | Kind::Colon] => Some(0),
+            [Kind::Number, Kind::Name, Kind::Dot] => None,
             _ => return,
         };
         let span = self.lexemes[0].span.to(self.lexemes[label.len() - 1].span);
         let error = spelling(
             span,
-            "a message's label is a number and a dot, such as `3.`",
+            "a message's label is a number or a name, and a dot: `3.` or `poll.`",
         );
         self.report(match number {
             Some(at) => {
@@ -184,7 +185,9 @@ impl Reader<'_> {
 
     /// `V <- P: …`
     fn turn_back_arrow(&mut self) {
-        let at = usize::from(self.kind(0) == Some(Kind::Label));
+        let at = usize::from(
+            self.kind(0) == Some(Kind::Label) || self.kind(0) == Some(Kind::NamedLabel),
+        );
         if let [to, arrow, from, ..] = self.lexemes[at..]
             && (to.kind, arrow.kind, from.kind) == (Kind::Name, Kind::BackArrow, Kind::Name)
         {
@@ -207,6 +210,7 @@ impl Reader<'_> {
         if !is_message_or_setting {
             self.mend_keyword(0, &Keyword::STATEMENTS);
         }
+        self.mend_false_friend();
         // `roles: A, B`
         if let [first, colon, _, ..] = self.lexemes[..]
             && let Kind::Keyword(_) = first.kind
@@ -218,12 +222,33 @@ impl Reader<'_> {
             self.lexemes.remove(1);
             self.is_explained = true;
         }
-        if self.kind(0) == Some(Kind::Keyword(Keyword::Claim)) && self.kind(2) == Some(Kind::Colon)
+        mark_inner_keywords(self.layout.text, &mut self.lexemes);
+        if self.kind(0) == Some(Kind::Keyword(Keyword::Claim))
+            && let Some(colon) = [2, 4]
+                .into_iter()
+                .find(|&at| self.kind(at) == Some(Kind::Colon))
         {
-            mark_claim_keywords(self.layout.text, &mut self.lexemes);
-            self.mend_keyword(3, &Keyword::CLAIMS);
-            mark_claim_keywords(self.layout.text, &mut self.lexemes);
+            self.mend_keyword(colon + 1, &Keyword::CLAIMS);
+            mark_inner_keywords(self.layout.text, &mut self.lexemes);
         }
+    }
+
+    /// `agents A, B` and `const x = term`: our keywords, as other languages use them.
+    fn mend_false_friend(&mut self) {
+        let has = |kind| self.lexemes.iter().any(|lexeme| lexeme.kind == kind);
+        let (ours, keyword, what) = match self.kind(0) {
+            Some(Kind::Keyword(Keyword::Agents)) if has(Kind::Comma) => {
+                ("roles", Keyword::Roles, "a list of roles")
+            }
+            Some(Kind::Keyword(Keyword::Const)) if self.kind(2) == Some(Kind::Equals) => {
+                ("let", Keyword::Let, "an abbreviation")
+            }
+            _ => return,
+        };
+        self.lexemes[0].kind = Kind::Keyword(keyword);
+        let error = spelling(self.lexemes[0].span, format!("{what} starts with `{ours}`"));
+        self.report(error.with_replacement(ours));
+        self.is_explained = true;
     }
 
     fn mend_keyword(&mut self, at: usize, keywords: &[(&'static str, Keyword)]) {

@@ -50,7 +50,10 @@ pub(crate) fn parse(layout: &Layout) -> (Vec<Statement>, Errors) {
 impl<'a> Reader<'a> {
     fn read(layout: &'a Layout, range: Range<usize>, errors: &'a mut Errors) -> Statement {
         let lexemes = layout.code[range.clone()].to_vec();
-        let is_labelled = lexemes.len() > 1 && lexemes[0].kind == Kind::Label;
+        let is_labelled =
+            lexemes.len() > 1 && matches!(lexemes[0].kind, Kind::Label | Kind::NamedLabel);
+        let label = (lexemes[0].kind == Kind::NamedLabel)
+            .then(|| Span::new(lexemes[0].span.start, lexemes[0].span.end - 1));
         let span = lexemes[usize::from(is_labelled)]
             .span
             .to(lexemes[lexemes.len() - 1].span);
@@ -68,6 +71,7 @@ impl<'a> Reader<'a> {
         Statement {
             kind: reader.run_grammar(),
             span,
+            label,
             lexemes: range,
             is_sound: reader.is_sound,
         }

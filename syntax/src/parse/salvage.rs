@@ -1,9 +1,10 @@
 //! Saves what a statement with a broken frame declares or opens, so that the lines that rely on
 //! it raise no errors of their own.
 
-use crate::Span;
-use crate::lex::lexer::{Keyword, Kind, Lexeme};
+use crate::lex::keywords::Keyword;
+use crate::lex::lexer::{Kind, Lexeme};
 use crate::parse::ast::{Block, Signature, StatementKind, Term};
+use crate::{Span, ValueKind};
 
 pub(super) fn salvage(lexemes: &[Lexeme], span: Span) -> StatementKind {
     let kind = |at: usize| lexemes.get(at).map(|lexeme| lexeme.kind);
@@ -25,10 +26,26 @@ pub(super) fn salvage(lexemes: &[Lexeme], span: Span) -> StatementKind {
     match keyword {
         Keyword::Protocol if opens_block => StatementKind::Open(Block::Unknown),
         Keyword::Protocol => StatementKind::Title(None),
-        Keyword::Timed => StatementKind::Open(Block::Timed),
+        Keyword::Timed
+            if opens_block
+                || lexemes.len() == 1
+                || kind(1) == Some(Kind::Keyword(Keyword::Minus)) =>
+        {
+            StatementKind::Open(Block::Timed(None))
+        }
+        Keyword::Timed if kind(1) == Some(Kind::OpenBrace) => {
+            StatementKind::Open(Block::Timed(None))
+        }
         Keyword::Environment => StatementKind::Open(Block::Environment),
-        Keyword::Fresh if (kind(1), kind(2)) == (Some(Kind::Name), Some(Kind::Colon)) => {
-            StatementKind::Fresh {
+        Keyword::Fresh | Keyword::Counter | Keyword::Private
+            if (kind(1), kind(2)) == (Some(Kind::Name), Some(Kind::Colon)) =>
+        {
+            StatementKind::Values {
+                kind: match keyword {
+                    Keyword::Counter => ValueKind::Counter,
+                    Keyword::Private => ValueKind::Private,
+                    _ => ValueKind::Fresh,
+                },
                 owner: lexemes[1].span,
                 names: names(3).collect(),
             }
@@ -37,12 +54,22 @@ pub(super) fn salvage(lexemes: &[Lexeme], span: Span) -> StatementKind {
             let signature = |name| Signature { name, arity: None };
             StatementKind::Functions(names(1).map(signature).collect())
         }
-        Keyword::Let if kind(1) == Some(Kind::Name) => StatementKind::Let {
-            name: lexemes[1].span,
-            value: Term::error(Span::new(lexemes[1].span.end, span.end)),
-        },
+        Keyword::Let
+            if kind(1) == Some(Kind::Name)
+                && !matches!(kind(2), Some(Kind::Comma | Kind::OpenParen)) =>
+        {
+            StatementKind::Let {
+                names: vec![lexemes[1].span],
+                value: Term::error(Span::new(lexemes[1].span.end, span.end)),
+            }
+        }
         Keyword::Roles => StatementKind::Roles(names(1).collect()),
-        Keyword::Fresh | Keyword::Function | Keyword::Let => StatementKind::UnreadableDeclaration,
+        Keyword::Const
+        | Keyword::Fresh
+        | Keyword::Counter
+        | Keyword::Private
+        | Keyword::Function
+        | Keyword::Let => StatementKind::UnreadableDeclaration,
         _ => StatementKind::Unreadable,
     }
 }

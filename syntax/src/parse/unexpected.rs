@@ -3,17 +3,20 @@
 use super::{ParseError, Reader};
 use crate::diagnostic::suggest::one_of;
 use crate::lex::characters::{is_line_end, quoted};
-use crate::lex::lexer::{Keyword, Kind, Lexeme};
+use crate::lex::keywords::Keyword;
+use crate::lex::lexer::{Kind, Lexeme};
 use crate::{Diagnostic, ENVIRONMENT_KEYS, Span};
 
 /// The terminals worth naming in "expected …". The spellings of other tools are not among them.
-const TERMINALS: [(&str, &str); 12] = [
+const TERMINALS: [(&str, &str); 14] = [
     ("name", "a name"),
     ("string", "a string"),
     ("number", "a number"),
     ("secret", "`secret`"),
     ("agree", "`agree`"),
     ("on", "`on`"),
+    ("attack", "`attack`"),
+    ("..", "`..`"),
     ("->", "`->`"),
     (":", "`:`"),
     ("=", "`=`"),
@@ -37,6 +40,9 @@ impl Expected {
     fn describe(&self) -> String {
         if self.is_term() {
             return "a term".into();
+        }
+        if self.has("{") && self.has("minus") {
+            return "`{` or a label".into();
         }
         let known = TERMINALS.iter().filter(|(terminal, _)| self.has(terminal));
         match one_of(known.map(|(_, words)| words)) {
@@ -64,6 +70,22 @@ impl Reader<'_> {
     fn unexpected(&self, at: usize, expected: &Expected) -> Diagnostic {
         if at == 0 {
             return self.not_a_statement();
+        }
+        if self.kind(0) == Some(Kind::NamedLabel)
+            && at == 2
+            && self.lexemes.len() > 2
+            && self.kind(1) == Some(Kind::Name)
+            && Keyword::among(
+                &Keyword::STATEMENTS,
+                &self.layout.word(self.lexemes[1].span),
+            )
+            .is_some()
+        {
+            return Diagnostic::error(
+                "syntax",
+                self.lexemes[0].span,
+                "only a message takes a label",
+            );
         }
         if self.kind(0) == Some(Kind::Name)
             && let Some(error) = self.unclear_statement(at)
@@ -112,6 +134,9 @@ impl Reader<'_> {
                 error.with_help("join terms with commas: `(a, b)`")
             }
             _ if starts_term && expected.has(":") => insert(self.with_form(error), ":"),
+            _ if expected.has("=") && !self.lexemes.iter().any(|l| l.kind == Kind::Equals) => {
+                self.with_form(error)
+            }
             _ if starts_term && expected.has(",") => insert(error, ","),
             _ if expected.is_term() || expected.has("^") => error,
             _ => self.with_form(error),
@@ -212,13 +237,10 @@ impl Reader<'_> {
             Some(Kind::Comma | Kind::Caret) => {
                 error.with_help("to go on over a line break, end the line before with it")
             }
-            _ => {
-                let keywords = Keyword::STATEMENTS.iter().map(|(word, _)| quoted(word));
-                let keywords = one_of(keywords);
-                error.with_help(format!(
-                    "write a message, `A -> B: term`, or start with {keywords}"
-                ))
-            }
+            _ => error.with_help(
+                "write a message, `A -> B: term`, or start with a keyword, \
+                     such as `roles`, `fresh`, `let`, `timed` or `claim`",
+            ),
         }
     }
 
@@ -228,18 +250,33 @@ impl Reader<'_> {
             Some(Kind::Keyword(keyword)) => match keyword {
                 Keyword::Protocol => return self.with_title_form(error),
                 Keyword::Roles => "`roles V, P`",
+                Keyword::Trusted => "`trusted CA`",
+                Keyword::Keys => "`keys symmetric` or `keys directed`",
+                Keyword::Agents => "`agents any` or `agents distinct`",
+                Keyword::Const => "`const g, hello`",
                 Keyword::Fresh => "`fresh V: nv, k`",
+                Keyword::Counter => "`counter C: n`, with the role that counts",
+                Keyword::Private => "`private C: d`, with the role whose secret it is",
                 Keyword::Function => "`function f/2`, with the number of arguments",
+                Keyword::Equation => "`equation open(commit(m, r), r) = m`",
+                Keyword::Let if self.kind(2) == Some(Kind::OpenParen) => "`let f(x, y) = term`",
                 Keyword::Let => "`let x = term`",
-                Keyword::Timed => "`timed {`, then the messages, then `}`",
+                Keyword::Knows => "`knows C: term`",
+                Keyword::Timed | Keyword::Minus => {
+                    "`timed {`, then the messages, then `}`; or `timed poll .. reply`, with labels"
+                }
                 Keyword::Leak => "`leak P: term`",
-                Keyword::Check => "`check mafia, distance`",
+                Keyword::Check | Keyword::Expect | Keyword::Attack => "`check mafia, distance`",
                 Keyword::Runs => "`runs 4`",
                 Keyword::Matching => "`matching typed` or `matching untyped`",
                 Keyword::Environment => "`environment {`, then the settings, then `}`",
-                Keyword::Claim | Keyword::Secret | Keyword::Agree | Keyword::On => {
-                    "`claim B: secret k` or `claim B: agree A on na, nb`"
-                }
+                Keyword::Claim
+                | Keyword::After
+                | Keyword::Secret
+                | Keyword::Injective
+                | Keyword::Agree
+                | Keyword::On
+                | Keyword::Despite => "`claim B: secret k` or `claim B: agree A on na, nb`",
             },
             _ if self.kind(1) == Some(Kind::Equals) => "`far = 10 m`",
             _ => "`A -> B: term`",

@@ -1,6 +1,6 @@
 //! Terms, as a file writes them.
 
-use crate::{FreshId, FunctionId, LetId, Protocol, RoleId, Span};
+use crate::{FreshId, FunctionId, LetId, Protocol, RoleId, Span, TemplateId};
 
 /// A term as written.
 #[derive(Clone, Debug)]
@@ -10,6 +10,37 @@ pub struct Expr {
     pub kind: ExprKind,
     /// Its place, with its parentheses if it has any.
     pub span: Span,
+    /// The abbreviation with parameters that put this node here, if one did. The node then has the
+    /// span of that use, and no text of its own to edit. The arguments keep theirs.
+    pub template: Option<TemplateId>,
+}
+
+impl Expr {
+    pub(crate) fn new(kind: ExprKind, span: Span) -> Self {
+        Self {
+            kind,
+            span,
+            template: None,
+        }
+    }
+
+    /// The fields, summands or arguments of the term.
+    pub fn parts(&self) -> &[Self] {
+        match &self.kind {
+            ExprKind::Tuple(parts) | ExprKind::Xor(parts) | ExprKind::Call(_, parts) => parts,
+            _ => &[],
+        }
+    }
+
+    /// The term and all that is written in it, from left to right. Abbreviations are not entered.
+    pub fn subterms(&self) -> impl Iterator<Item = &Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.parts().iter().rev());
+            Some(next)
+        })
+    }
 }
 
 /// The shape of a term.
@@ -18,7 +49,7 @@ pub struct Expr {
 pub enum ExprKind {
     /// The name of the agent that plays a role.
     Role(RoleId),
-    /// A fresh value.
+    /// A fresh value, a counter or a private value.
     Fresh(FreshId),
     /// An abbreviation.
     Let(LetId),
@@ -35,7 +66,9 @@ pub enum ExprKind {
     /// The exclusive or of two or more terms.
     Xor(Vec<Expr>),
     /// A function with the right number of arguments. Once abbreviations are expanded, those of
-    /// `pk`, `sk` and `sh` are roles, the key of `aenc` is a `pk`, and that of `sign` an `sk`.
+    /// `sk` and `sh` are roles, that of `pk` is a role or a fresh or private value, the key of
+    /// `aenc` is a `pk`, and that of `sign` an `sk` or a fresh or private value. In an equation, a
+    /// variable takes the place of such a value, and in a template, a parameter takes any place.
     Call(Callee, Vec<Expr>),
     /// A term that has an error, which has been reported.
     Error,

@@ -8,8 +8,17 @@ use crate::Environment;
 pub struct Unit {
     /// How it is written.
     pub name: &'static str,
-    /// The power of ten that takes it to the unit of its field in [`Environment`].
-    pub(crate) exponent: i32,
+    /// `times / per` takes it to `base`. A division rounds better than its inverse would.
+    times: f64,
+    per: f64,
+    /// The unit in which a value is held to its range.
+    pub(crate) base: &'static str,
+}
+
+impl Unit {
+    pub(crate) fn to_base(self, value: f64) -> f64 {
+        value * self.times / self.per
+    }
 }
 
 /// A key of the `environment` block.
@@ -20,7 +29,7 @@ pub struct EnvironmentKey {
     pub name: &'static str,
     /// What it sets, as a phrase.
     pub meaning: &'static str,
-    /// Its default as it would be written, such as `1 km`.
+    /// Its default as it would be written, such as `1 km`, or else `none`.
     pub default: &'static str,
     /// The units that it takes.
     pub units: &'static [Unit],
@@ -30,25 +39,48 @@ pub struct EnvironmentKey {
 impl EnvironmentKey {
     /// Work can be free, but nothing can be without extent, speed or size.
     pub(crate) fn may_be_zero(&self) -> bool {
+        self.is_cost()
+    }
+
+    pub(crate) fn is_cost(&self) -> bool {
         self.name.starts_with("cost_")
     }
 }
 
-const fn unit(name: &'static str, exponent: i32) -> Unit {
-    Unit { name, exponent }
+const fn unit(name: &'static str, times: f64, per: f64, base: &'static str) -> Unit {
+    Unit {
+        name,
+        times,
+        per,
+        base,
+    }
 }
 
-const LENGTH: &[Unit] = &[unit("cm", -2), unit("m", 0), unit("km", 3)];
-const SPEED: &[Unit] = &[unit("m/s", 0)];
-const RATE: &[Unit] = &[
-    unit("bit/s", 0),
-    unit("kbit/s", 3),
-    unit("Mbit/s", 6),
-    unit("Gbit/s", 9),
+const LENGTH: &[Unit] = &[
+    unit("cm", 1.0, 1e2, "m"),
+    unit("m", 1.0, 1.0, "m"),
+    unit("km", 1e3, 1.0, "m"),
 ];
-const TIME: &[Unit] = &[unit("ps", -3), unit("ns", 0), unit("us", 3), unit("ms", 6)];
-const BYTES: &[Unit] = &[unit("bytes", 0)];
-const TICKS: &[Unit] = &[unit("ticks", 0)];
+const SPEED: &[Unit] = &[unit("m/s", 1.0, 1.0, "m/s")];
+const RATE: &[Unit] = &[
+    unit("bit/s", 1.0, 1.0, "bit/s"),
+    unit("kbit/s", 1e3, 1.0, "bit/s"),
+    unit("Mbit/s", 1e6, 1.0, "bit/s"),
+    unit("Gbit/s", 1e9, 1.0, "bit/s"),
+];
+const SIZE: &[Unit] = &[
+    unit("bytes", 1.0, 1.0, "bytes"),
+    unit("bits", 1.0, 8.0, "bytes"),
+];
+const COST: &[Unit] = &[
+    unit("ticks", 1.0, 1.0, "ticks"),
+    unit("ps", 1.0, 1e3, "ns"),
+    unit("ns", 1.0, 1.0, "ns"),
+    unit("us", 1e3, 1.0, "ns"),
+    unit("ms", 1e6, 1.0, "ns"),
+    unit("s", 1e9, 1.0, "ns"),
+];
+const TIME: &[Unit] = COST.split_at(1).1;
 
 const fn key(
     name: &'static str,
@@ -74,18 +106,22 @@ pub const ENVIRONMENT_KEYS: &[EnvironmentKey] = &[
     key("speed", "299792458 m/s", SPEED, |e| &mut e.speed, "The speed of the signal"),
     key("bitrate", "1 Gbit/s", RATE, |e| &mut e.bitrate, "The rate at which a message is sent"),
     key("tick", "1 ns", TIME, |e| &mut e.tick_ns, "The length of a tick"),
-    key("size_fresh", "16 bytes", BYTES, |e| &mut e.sizes.fresh, "The size of a fresh value"),
-    key("size_key", "16 bytes", BYTES, |e| &mut e.sizes.key, "The size of a long-term key"),
-    key("size_agent", "8 bytes", BYTES, |e| &mut e.sizes.agent, "The size of an agent's name"),
-    key("size_hash", "32 bytes", BYTES, |e| &mut e.sizes.hash, "The size of a hash, a MAC or a function's result"),
-    key("size_signature", "64 bytes", BYTES, |e| &mut e.sizes.signature, "The size of a signature"),
-    key("cost_pair", "1 tick", TICKS, |e| &mut e.costs.pair, "The cost of making a pair, per byte"),
-    key("cost_split", "1 tick", TICKS, |e| &mut e.costs.split, "The cost of splitting a pair, per byte"),
-    key("cost_senc", "1 tick", TICKS, |e| &mut e.costs.senc, "The cost of symmetric encryption, per byte of message times byte of key"),
-    key("cost_sdec", "1 tick", TICKS, |e| &mut e.costs.sdec, "The cost of symmetric decryption, per byte of message times byte of key"),
-    key("cost_penc", "1000 ticks", TICKS, |e| &mut e.costs.penc, "The cost of public-key encryption, per byte of message times byte of key"),
-    key("cost_pdec", "1000 ticks", TICKS, |e| &mut e.costs.pdec, "The cost of public-key decryption, per byte of message times byte of key"),
-    key("cost_hash", "10 ticks", TICKS, |e| &mut e.costs.hash, "The cost of a hash, a MAC or a function, per byte"),
-    key("cost_sig", "1000 ticks", TICKS, |e| &mut e.costs.sig, "The cost of signing, per byte of message times byte of key"),
-    key("cost_xor", "1 tick", TICKS, |e| &mut e.costs.xor, "The cost of exclusive or, per byte"),
+    key("size_fresh", "16 bytes", SIZE, |e| &mut e.sizes.fresh, "The size of a fresh value, a counter or a private value"),
+    key("size_key", "16 bytes", SIZE, |e| &mut e.sizes.key, "The size of a long-term key"),
+    key("size_agent", "8 bytes", SIZE, |e| &mut e.sizes.agent, "The size of an agent's name"),
+    key("size_hash", "32 bytes", SIZE, |e| &mut e.sizes.hash, "The size of a hash, a MAC or a function's result"),
+    key("size_signature", "64 bytes", SIZE, |e| &mut e.sizes.signature, "The size of a signature"),
+    key("cost_pair", "1 tick", COST, |e| &mut e.costs.pair, "The cost of making a pair, per byte"),
+    key("cost_split", "1 tick", COST, |e| &mut e.costs.split, "The cost of splitting a pair, per byte"),
+    key("cost_senc", "1 tick", COST, |e| &mut e.costs.senc, "The cost of symmetric encryption, per byte of message times byte of key"),
+    key("cost_sdec", "1 tick", COST, |e| &mut e.costs.sdec, "The cost of symmetric decryption, per byte of message times byte of key"),
+    key("cost_penc", "1000 ticks", COST, |e| &mut e.costs.penc, "The cost of public-key encryption, per byte of message times byte of key"),
+    key("cost_pdec", "1000 ticks", COST, |e| &mut e.costs.pdec, "The cost of public-key decryption, per byte of message times byte of key"),
+    key("cost_hash", "10 ticks", COST, |e| &mut e.costs.hash, "The cost of a hash, a MAC or a function, per byte"),
+    key("cost_sig", "1000 ticks", COST, |e| &mut e.costs.sig, "The cost of signing, per byte of message times byte of key"),
+    key("cost_xor", "1 tick", COST, |e| &mut e.costs.xor, "The cost of exclusive or, per byte"),
+    key("size_power", "32 bytes", SIZE, |e| &mut e.sizes.power, "The size of a power"),
+    key("cost_exp", "1000 ticks", COST, |e| &mut e.costs.exp, "The cost of putting on or taking off an exponent, per byte of base times byte of exponent"),
+    key("cost_equation", "10 ticks", COST, |e| &mut e.costs.equation, "The cost of applying an equation, per byte of its arguments"),
+    key("limit", "none", TIME, |e| &mut e.limit_ns.get_or_insert_default().0, "The longest round trip that the verifier accepts"),
 ];

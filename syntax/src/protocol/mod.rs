@@ -30,6 +30,18 @@ pub struct LetId(pub usize);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct MessageId(pub usize);
 
+/// An index into [`Protocol::constants`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ConstantId(pub usize);
+
+/// An index into [`Protocol::templates`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TemplateId(pub usize);
+
+/// An index into [`Protocol::equations`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct EquationId(pub usize);
+
 impl MessageId {
     /// The number that people use, counting from 1.
     pub fn number(self) -> usize {
@@ -77,7 +89,7 @@ pub struct Protocol {
     pub expected: Vec<(Scenario, Span)>,
     /// The first `check` statement, if there is one.
     pub check: Option<Span>,
-    /// The secrecy and agreement claims.
+    /// The secrecy and agreement claims. `secret a, b` is two, with one span.
     pub claims: Vec<Claim>,
     /// The most honest runs in one attack. Unless the file sets it, the solver may take more.
     pub runs: usize,
@@ -135,6 +147,17 @@ pub enum ValueKind {
     Counter,
     /// `private`: the same in all runs of an agent, and secret until it is sent.
     Private,
+}
+
+impl ValueKind {
+    /// The word that starts its declaration.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Fresh => "fresh",
+            Self::Counter => "counter",
+            Self::Private => "private",
+        }
+    }
 }
 
 /// `knows C: term`.
@@ -233,7 +256,7 @@ pub struct Leak {
     pub span: Span,
 }
 
-/// A well-formed `timed` block.
+/// A well-formed window: a `timed` block, or `timed poll .. reply`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Timed {
@@ -243,7 +266,9 @@ pub struct Timed {
     pub response: MessageId,
     /// The delay that the prover reports, a fresh value of its own, and where `minus` names it.
     pub minus: Option<(FreshId, Span)>,
-    /// From the keyword to the closing brace.
+    /// Whether it is a block, and so holds its messages in its span.
+    pub is_block: bool,
+    /// From the keyword to the closing brace, or else the whole statement.
     pub span: Span,
 }
 

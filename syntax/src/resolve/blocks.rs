@@ -1,9 +1,8 @@
 //! Matches braces, and checks that each `timed` block is a round trip.
 
 use super::Resolver;
-use crate::lex::characters::quoted;
 use crate::parse::ast::{Block, Statement, StatementKind};
-use crate::{Diagnostic, MessageId, Span, Timed};
+use crate::{Diagnostic, FreshId, MessageId, Span, Timed};
 
 /// The blocks that are open, outermost first.
 #[derive(Default)]
@@ -16,6 +15,7 @@ pub(super) struct Blocks {
 struct OpenBlock {
     block: Block,
     header: Span,
+    minus: Option<(FreshId, Span)>,
     /// A broken header has had its error, so the block gets no other.
     is_sound: bool,
     /// `None` for a message with an error.
@@ -38,7 +38,7 @@ impl Blocks {
             || self
                 .open
                 .last()
-                .is_some_and(|open| open.block != Block::Timed)
+                .is_some_and(|open| !matches!(open.block, Block::Timed(_)))
     }
 }
 
@@ -75,8 +75,13 @@ impl Resolver<'_> {
         if let Some(outer) = self.blocks.open.last_mut() {
             outer.inner.get_or_insert(header);
         }
+        let minus = match block {
+            Block::Timed(Some(name)) => self.delay(name),
+            _ => None,
+        };
         self.blocks.open.push(OpenBlock {
             block,
+            minus,
             header,
             is_sound: is_sound || self.layout.source(header).ends_with('{'),
             messages: Vec::new(),
@@ -89,16 +94,17 @@ impl Resolver<'_> {
         let brace = self.statement;
         if let Some(open) = self.blocks.open.pop() {
             match (open.block, open.inner) {
-                (Block::Timed, Some(inner)) => {
+                (Block::Timed(_), Some(inner)) => {
                     let error = Diagnostic::error(
                         "timed",
                         inner,
                         "a `timed` block cannot hold another block",
                     );
                     self.errors
-                        .push(error.with_help("write rounds as `timed` blocks one after another"));
+                        .push(error.with_help("write rounds as `timed` blocks one after another; \
+                         for windows that overlap, label the messages and write `timed poll .. reply`"));
                 }
-                (Block::Timed, None) => self.add_timed(&open, open.header.to(brace)),
+                (Block::Timed(_), None) => self.add_timed(&open, open.header.to(brace)),
                 _ => {}
             }
         } else if let Some((_, intruder)) = self.blocks.interrupted.take() {
@@ -132,11 +138,11 @@ impl Resolver<'_> {
         let error = Diagnostic::error("unclosed", open.header, "this block is never closed")
             .with_help("end it with `}`");
         let (title, last) = match (open.block, self.first_response(open)) {
-            (Block::Timed, Some(id)) => (
+            (Block::Timed(_), Some(id)) => (
                 format!("Close it after message {}", id.number()),
                 self.protocol.messages[id.0].span,
             ),
-            (Block::Timed, None) => return self.errors.push(error),
+            (Block::Timed(_), None) => return self.errors.push(error),
             _ => ("Close it".into(), open.likely_end),
         };
         let newlines = &self.layout.newlines;
@@ -152,35 +158,17 @@ impl Resolver<'_> {
         messages.find(|&message| self.answers(message, request))
     }
 
-    fn answers(&self, response: MessageId, request: MessageId) -> bool {
-        let messages = &self.protocol.messages;
-        let (response, request) = (&messages[response.0], &messages[request.0]);
-        (response.from, response.to) == (request.to, request.from)
-    }
-
     fn add_timed(&mut self, open: &OpenBlock, span: Span) {
         match open.messages[..] {
-            [Some(request), .., Some(response)] if self.answers(response, request) => {
-                self.protocol.timed.push(Timed {
+            [Some(request), .., Some(response)] => {
+                let window = Timed {
                     request,
                     response,
-                    minus: None,
+                    minus: open.minus,
+                    is_block: true,
                     span,
-                });
-            }
-            [Some(request), .., Some(last)] => {
-                let protocol = &self.protocol;
-                let request = &protocol.messages[request.0];
-                let [verifier, prover] =
-                    [request.from, request.to].map(|role| quoted(&protocol.roles[role.0].text));
-                let message = format!(
-                    "the last message of a `timed` block must go from {prover} to {verifier}"
-                );
-                let help = format!(
-                    "the block's first message makes {verifier} the verifier and {prover} the prover"
-                );
-                let error = Diagnostic::error("timed", protocol.messages[last.0].span, message);
-                self.errors.push(error.with_help(help));
+                };
+                self.add_window(window, self.protocol.messages[response.0].span);
             }
             [] | [Some(_)] if open.is_sound => {
                 let error = Diagnostic::error(

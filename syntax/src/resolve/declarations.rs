@@ -1,10 +1,11 @@
-//! The statements that declare names.
+//! The statements that declare names, and those that say what a role starts with.
 
 use super::Resolver;
+use super::shape::Measured;
 use crate::parse::ast::{Signature, Term};
 use crate::{
-    Fresh, FreshId, Function, FunctionId, Let, LetId, MAX_ROLES, MAX_TERM_NODES, RoleId, Span,
-    Symbol,
+    ConstantId, Fresh, FreshId, Function, FunctionId, Knows, Let, LetId, MAX_ROLES, MAX_TERM_NODES,
+    RoleId, Span, Symbol, ValueKind,
 };
 
 impl Resolver<'_> {
@@ -25,7 +26,51 @@ impl Resolver<'_> {
         }
     }
 
-    pub(super) fn declare_fresh(&mut self, owner: Span, names: &[Span], is_sound: bool) {
+    pub(super) fn trust(&mut self, names: &[Span]) {
+        for &span in names {
+            let Some(role) = self.role(span) else {
+                continue;
+            };
+            let first = *self.trusted.entry(role).or_insert(span);
+            if first != span {
+                let (name, line) = (self.shown(span), self.line_of(first));
+                self.error(
+                    "duplicate",
+                    span,
+                    format!("{name} is already trusted on line {line}"),
+                );
+            }
+        }
+    }
+
+    pub(super) fn declare_constants(&mut self, names: &[Span]) {
+        self.scope.after_declarations = Some(self.statement);
+        for &span in names {
+            let id = ConstantId(self.protocol.constants.len());
+            let name = self.declare(span, Symbol::Constant(id));
+            self.protocol.constants.extend(name);
+        }
+    }
+
+    pub(super) fn knows(&mut self, role: Span, terms: &[Term]) {
+        self.actor = self.role(role);
+        let help = "a run has these terms before it starts: declare a long-term secret with `private`, \
+                    or send the value in a message";
+        for term in terms {
+            let (term, span) = (self.lasting_term(term, "knows", help), self.statement);
+            self.protocol
+                .knows
+                .extend(self.actor.map(|role| Knows { role, term, span }));
+        }
+    }
+
+    pub(super) fn declare_values(
+        &mut self,
+        kind: ValueKind,
+        owner: Span,
+        names: &[Span],
+        is_sound: bool,
+    ) {
         let owner = self.role(owner);
         self.scope.after_declarations = Some(self.statement);
         for &span in names {
@@ -36,11 +81,9 @@ impl Resolver<'_> {
             match owner {
                 Some(owner) => {
                     let name = self.declare(span, Symbol::Fresh(id));
-                    self.protocol.fresh.extend(name.map(|name| Fresh {
-                        name,
-                        owner,
-                        kind: crate::ValueKind::Fresh,
-                    }));
+                    self.protocol
+                        .fresh
+                        .extend(name.map(|name| Fresh { name, owner, kind }));
                 }
                 None => self.excuse(span),
             }
@@ -69,7 +112,11 @@ impl Resolver<'_> {
     }
 
     pub(super) fn declare_let(&mut self, name: Span, value: &Term) {
-        let (value, shape) = self.whole_term(value);
+        let value = self.whole_term(value);
+        self.add_let(name, value);
+    }
+
+    pub(super) fn add_let(&mut self, name: Span, (value, shape): Measured) {
         let id = LetId(self.protocol.lets.len());
         if let Some(name) = self.declare(name, Symbol::Let(id)) {
             let span = self.statement;
@@ -83,7 +130,7 @@ impl Resolver<'_> {
         self.scope.get(&self.layout.word(span)).is_some()
     }
 
-    fn excuse(&mut self, span: Span) {
+    pub(super) fn excuse(&mut self, span: Span) {
         self.scope
             .excused
             .insert(self.layout.word(span).into_owned());

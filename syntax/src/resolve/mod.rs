@@ -2,20 +2,27 @@
 //! of the language that needs no reasoning about what a role knows.
 
 mod blocks;
+mod calls;
+mod claims;
 mod declarations;
+mod equations;
 mod names;
+mod numbers;
 mod settings;
+mod shape;
+mod templates;
 mod terms;
 mod unknown;
+mod windows;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::diagnostic::errors::Errors;
 use crate::lex::characters::{line_after, plain_text, quoted, unquoted};
 use crate::lex::layout::Layout;
 use crate::parse::ast::{Statement, StatementKind, Term, TermKind};
 use crate::{
-    Claim, ClaimKind, Diagnostic, Leak, MAX_MESSAGES, Message, MessageId, Name, Protocol, RoleId,
+    Diagnostic, EnvironmentKey, Leak, MAX_MESSAGES, Message, MessageId, Name, Protocol, RoleId,
     Span,
 };
 
@@ -26,7 +33,16 @@ struct Resolver<'a> {
     scope: names::Scope,
     blocks: blocks::Blocks,
     /// The measure of each abbreviation, with those in it expanded.
-    shapes: Vec<terms::Shape>,
+    shapes: Vec<shape::Shape>,
+    /// How many nodes have been put in the tree beyond those that are written out.
+    copied: usize,
+    windows: windows::Windows,
+    /// The claims with an `after`, by their index, each with its label.
+    afters: Vec<(usize, Span)>,
+    /// Where each trusted role is said to be so.
+    trusted: BTreeMap<RoleId, Span>,
+    /// The costs that are given as times, and so wait for the length of a tick.
+    timed_costs: Vec<&'static EnvironmentKey>,
     /// Where each thing that a file may say only once has been said.
     said: HashMap<&'static str, Span>,
     /// The statement at hand.
@@ -50,6 +66,11 @@ pub(crate) fn resolve(
         scope: names::Scope::new(layout, statements),
         blocks: blocks::Blocks::default(),
         shapes: Vec::new(),
+        copied: 0,
+        windows: windows::Windows::default(),
+        afters: Vec::new(),
+        trusted: BTreeMap::new(),
+        timed_costs: Vec::new(),
         said: HashMap::new(),
         statement: Span::default(),
         actor: None,
@@ -64,7 +85,9 @@ pub(crate) fn resolve(
         resolver.statement(statement, index <= first_sound);
     }
     resolver.finish_blocks();
-    resolver.check_distances();
+    resolver.finish_windows();
+    resolver.finish_claims();
+    resolver.finish_environment();
     resolver.check_whole(statements, is_sound);
     let occurrences = &mut resolver.protocol.occurrences;
     occurrences.sort_by_key(|occurrence| occurrence.span.start);
@@ -77,23 +100,43 @@ impl Resolver<'_> {
         self.statement = statement.span;
         self.actor = None;
         self.reported = HashSet::new();
+        self.scope.leave_statement();
         self.place_in_blocks(statement);
+        let mut message = None;
         match &statement.kind {
             StatementKind::Title(title) => self.title(title.as_ref(), is_first),
             StatementKind::Roles(names) => self.declare_roles(names, statement.is_sound),
-            StatementKind::Fresh { owner, names } => {
-                self.declare_fresh(*owner, names, statement.is_sound);
+            StatementKind::Trusted(names) => self.trust(names),
+            StatementKind::Keys(word) => self.keys(*word),
+            StatementKind::Agents(word) => self.agents(*word),
+            StatementKind::Constants(names) => self.declare_constants(names),
+            StatementKind::Values { kind, owner, names } => {
+                self.declare_values(*kind, *owner, names, statement.is_sound);
             }
             StatementKind::Functions(signatures) => self.declare_functions(signatures),
-            StatementKind::Let { name, value } => self.declare_let(*name, value),
+            StatementKind::Equation { left, right } => self.equation(left, right),
+            StatementKind::Let { names, value } => match names[..] {
+                [name] => self.declare_let(name, value),
+                _ => self.declare_cuts(names, value),
+            },
+            StatementKind::Template {
+                name,
+                parameters,
+                value,
+            } => self.declare_template(*name, parameters, value),
+            StatementKind::Knows { role, terms } => self.knows(*role, terms),
             StatementKind::Message { from, to, body } => {
-                let message = self.message(*from, *to, body);
+                message = self.message(*from, *to, body);
                 self.blocks.add_message(message);
             }
             StatementKind::Leak { role, term } => self.leak(*role, term),
-            StatementKind::Secret { role, terms } => self.secret(*role, terms),
-            StatementKind::Agree { role, peer, on } => self.agree(*role, *peer, on),
-            StatementKind::Check(words) => self.check(words),
+            StatementKind::Window {
+                request,
+                response,
+                minus,
+            } => self.window(*request, *response, *minus),
+            StatementKind::Claim(claim) => self.claim(claim),
+            StatementKind::Check { words, expected } => self.check(words, *expected),
             StatementKind::Runs(number) => self.runs(*number),
             StatementKind::Matching(word) => self.matching(*word),
             StatementKind::Setting(setting) => self.setting(setting),
@@ -104,6 +147,9 @@ impl Resolver<'_> {
                 self.blocks.add_message(None);
                 self.excuse_names(statement);
             }
+        }
+        if let Some(label) = statement.label {
+            self.declare_label(label, message);
         }
         if !statement.is_sound {
             self.note_known_names(statement);
@@ -164,62 +210,6 @@ impl Resolver<'_> {
                 term,
                 after: self.protocol.messages.len(),
                 span: self.statement,
-            });
-        }
-    }
-
-    fn secret(&mut self, role: Span, terms: &[Term]) {
-        self.actor = self.role(role);
-        let mut secrets: Vec<_> = terms.iter().map(|term| self.whole_term(term).0).collect();
-        if let [_, second, .., last] | [_, second @ last] = terms {
-            // Read as a tuple, the claim would hold as long as any one of them stayed secret.
-            let span = second.span.to(last.span);
-            let error = Diagnostic::error("claim", span, "a secrecy claim is about one term");
-            let start = format!(
-                "{}claim {}: secret ",
-                self.layout.line_end,
-                self.layout.word(role)
-            );
-            let gaps = terms
-                .windows(2)
-                .map(|pair| Span::new(pair[0].span.end, pair[1].span.start));
-            let error = error.with_help("write one claim for each");
-            // A long name before each of many terms would make a fix far larger than the file.
-            self.errors.push(match role.range().len() <= 64 {
-                true => error.with_fix("Split the claim", gaps.map(|gap| (gap, start.as_str()))),
-                false => error,
-            });
-        }
-        self.claim(ClaimKind::Secret(secrets.swap_remove(0)));
-    }
-
-    fn agree(&mut self, role: Span, peer_name: Span, on: &[Term]) {
-        self.actor = self.role(role);
-        let peer = self.role(peer_name);
-        let on = on.iter().map(|term| self.whole_term(term).0).collect();
-        match peer {
-            Some(peer) if Some(peer) == self.actor => {
-                let message = format!("{} cannot claim agreement with itself", self.shown(role));
-                let error = Diagnostic::error("claim", peer_name, message);
-                self.errors
-                    .push(error.with_suggestion(self.only_other_role(peer)));
-            }
-            Some(peer) => self.claim(ClaimKind::Agree { peer, on }),
-            None => {}
-        }
-    }
-
-    fn claim(&mut self, kind: ClaimKind) {
-        if let Some(role) = self.actor {
-            let span = self.statement;
-            self.protocol.claims.push(Claim {
-                role,
-                kind,
-                injective: false,
-                after: None,
-                despite: Vec::new(),
-                expected: None,
-                span,
             });
         }
     }
@@ -290,6 +280,11 @@ impl Resolver<'_> {
     /// The name at `span`, for a diagnostic.
     fn shown(&self, span: Span) -> String {
         quoted(&self.layout.word(span))
+    }
+
+    /// The name of `role`, for a diagnostic.
+    fn role_name(&self, role: RoleId) -> String {
+        quoted(&self.protocol.roles[role.0].text)
     }
 
     /// The line of `span`, counting from 1, for a diagnostic.

@@ -1,4 +1,4 @@
-//! The one scope of a file: what each name stands for, and where it is written.
+//! The scope of a file, and that of a statement with variables: what each name stands for, and where it is written.
 
 use std::collections::{HashMap, HashSet};
 
@@ -6,15 +6,21 @@ use super::Resolver;
 use super::unknown::Wanted;
 use crate::lex::layout::Layout;
 use crate::lex::lexer::Kind;
-use crate::parse::ast::{Statement, StatementKind};
+use crate::parse::ast::{Statement, StatementKind, Term, TermKind};
 use crate::protocol::symbol::Builtin;
-use crate::{Diagnostic, FunctionId, Name, Occurrence, RoleId, Span, Symbol};
+use crate::{Diagnostic, FunctionId, Name, Occurrence, RoleId, Span, Symbol, ValueKind};
 
 #[derive(Default)]
 pub(super) struct Scope {
     symbols: HashMap<String, (Symbol, Span)>,
+    /// The parameters or variables of the statement at hand, which hide other names.
+    pub(super) locals: HashMap<String, Symbol>,
+    /// Whether that statement is an equation.
+    pub(super) is_in_equation: bool,
     /// The first declaration of each name anywhere in the file, reached yet or not.
     pub(super) anywhere: HashMap<String, Span>,
+    /// Those of them that are functions or constants, and so no variables of an equation.
+    pub(super) public: HashSet<String>,
     /// Names whose declaration had an error. Their uses raise no more.
     pub(super) excused: HashSet<String>,
     /// Functions whose declaration had an error. Their calls raise no more.
@@ -28,43 +34,91 @@ impl Scope {
         let mut scope = Self::default();
         for statement in statements {
             let names = match &statement.kind {
-                StatementKind::Roles(names) | StatementKind::Fresh { names, .. } => names.clone(),
+                StatementKind::Roles(names)
+                | StatementKind::Constants(names)
+                | StatementKind::Values { names, .. }
+                | StatementKind::Let { names, .. } => names.clone(),
                 StatementKind::Functions(all) => all.iter().map(|one| one.name).collect(),
-                StatementKind::Let { name, .. } => vec![*name],
+                StatementKind::Template { name, .. }
+                | StatementKind::Equation {
+                    left:
+                        Term {
+                            kind: TermKind::Call(name, _),
+                            ..
+                        },
+                    ..
+                } => vec![*name],
                 _ => continue,
             };
+            let is_public = matches!(
+                statement.kind,
+                StatementKind::Constants(_) | StatementKind::Functions(_)
+            );
             for name in names {
                 let word = layout.word(name).into_owned();
-                scope.anywhere.entry(word).or_insert(name);
+                if is_public {
+                    scope.public.insert(word.clone());
+                }
+                // `equation exp(…) = …` is about the built-in, and gets an error that says so.
+                if word != "exp" || !matches!(statement.kind, StatementKind::Equation { .. }) {
+                    scope.anywhere.entry(word).or_insert(name);
+                }
             }
         }
         scope
     }
 
     pub(super) fn get(&self, word: &str) -> Option<Symbol> {
-        match Builtin::named(word) {
-            Some(builtin) => Some(Symbol::Builtin(builtin.callee)),
-            None => self.symbols.get(word).map(|&(symbol, _)| symbol),
-        }
+        let builtin = || {
+            self.builtin(word)
+                .map(|builtin| Symbol::Builtin(builtin.callee))
+        };
+        let declared = || self.symbols.get(word).map(|&(symbol, _)| symbol);
+        self.locals
+            .get(word)
+            .copied()
+            .or_else(declared)
+            .or_else(builtin)
     }
-}
 
-/// The sort of a symbol, as a noun with its article.
-pub(super) fn sort_of(symbol: Symbol) -> &'static str {
-    match symbol {
-        Symbol::Role(_) => "a role",
-        Symbol::Fresh(_) => "a fresh value",
-        Symbol::Function(_) => "a function",
-        Symbol::Let(_) => "an abbreviation",
-        Symbol::Builtin(_) => "a built-in function",
+    /// The built-in called `word`, unless the file has a use of its own for that name.
+    pub(super) fn builtin(&self, word: &str) -> Option<&'static Builtin> {
+        Builtin::named(word)
+            .filter(|_| Builtin::is_reserved(word) || !self.anywhere.contains_key(word))
+    }
+
+    pub(super) fn leave_statement(&mut self) {
+        self.locals = HashMap::new();
+        self.is_in_equation = false;
     }
 }
 
 impl Resolver<'_> {
+    /// The sort of a symbol, as a noun with its article.
+    pub(super) fn sort_of(&self, symbol: Symbol) -> &'static str {
+        match symbol {
+            Symbol::Role(_) => "a role",
+            Symbol::Fresh(id) => match self.protocol.fresh[id.0].kind {
+                ValueKind::Fresh => "a fresh value",
+                ValueKind::Counter => "a counter",
+                ValueKind::Private => "a private value",
+            },
+            Symbol::Function(_) => "a function",
+            Symbol::Let(_) => "an abbreviation",
+            Symbol::Builtin(_) => "a built-in function",
+            Symbol::Constant(_) => "a constant",
+            Symbol::Template(_) => "an abbreviation with parameters",
+            Symbol::Parameter(..) => "a parameter",
+            Symbol::Equation(_) => "the name of an equation",
+            Symbol::Variable(..) => "a variable",
+            Symbol::Label(_) => "a label",
+        }
+    }
+
     /// Gives the name at `span` a meaning, unless it has one.
     pub(super) fn declare(&mut self, span: Span, symbol: Symbol) -> Option<Name> {
         let text = self.layout.word(span).into_owned();
-        if Builtin::named(&text).is_some() {
+        if Builtin::is_reserved(&text) {
             let message = format!("`{text}` is a built-in function");
             let error = Diagnostic::error("duplicate", span, message);
             self.errors.push(error.with_help(match symbol {
@@ -75,7 +129,7 @@ impl Resolver<'_> {
             return None;
         }
         if let Some(&(earlier, place)) = self.scope.symbols.get(&text) {
-            let (name, sort, line) = (self.shown(span), sort_of(earlier), self.line_of(place));
+            let (name, sort, line) = (self.shown(span), self.sort_of(earlier), self.line_of(place));
             let message = format!("{name} is already declared, as {sort} on line {line}");
             self.error("duplicate", span, message);
             self.note(span, earlier, false);
@@ -115,7 +169,11 @@ impl Resolver<'_> {
         help: Option<String>,
     ) {
         if !self.scope.excused.contains(&*self.layout.word(span)) {
-            let message = format!("{} is {}, not {wanted}", self.shown(span), sort_of(found));
+            let message = format!(
+                "{} is {}, not {wanted}",
+                self.shown(span),
+                self.sort_of(found)
+            );
             let mut error = Diagnostic::error("wrong-sort", span, message);
             error.help = help;
             self.errors.push(error);
@@ -134,7 +192,10 @@ impl Resolver<'_> {
 
     /// Records the uses in a broken statement, so that renaming reaches them.
     pub(super) fn note_known_names(&mut self, statement: &Statement) {
-        if matches!(statement.kind, StatementKind::Title(_)) {
+        if matches!(
+            statement.kind,
+            StatementKind::Title(_) | StatementKind::Window { .. }
+        ) {
             return;
         }
         for span in self.names_in(statement) {
@@ -150,7 +211,7 @@ impl Resolver<'_> {
         names.map(|lexeme| lexeme.span).collect()
     }
 
-    fn note(&mut self, span: Span, symbol: Symbol, is_declaration: bool) {
+    pub(super) fn note(&mut self, span: Span, symbol: Symbol, is_declaration: bool) {
         self.protocol.occurrences.push(Occurrence {
             span,
             symbol,

@@ -4,14 +4,19 @@ use super::Resolver;
 use crate::diagnostic::suggest::closest;
 use crate::lex::characters::{is_line_end, quoted};
 use crate::protocol::symbol::Builtin;
-use crate::{Diagnostic, MAX_ROLES, RoleId, Span};
+use crate::{Diagnostic, MAX_ROLES, RoleId, Span, ValueKind};
 
 /// What the place of a name calls for.
 #[derive(Clone, Copy)]
 pub(super) enum Wanted {
     Role,
     Value,
-    Function { arity: usize, has_public_key: bool },
+    /// The name after `minus`.
+    Delay,
+    Function {
+        arity: usize,
+        has_public_key: bool,
+    },
 }
 
 /// What other tools call our built-ins.
@@ -81,7 +86,18 @@ impl Resolver<'_> {
                 let error = error("role").with_help("declare it in `roles`");
                 self.offer_role(error.with_suggestion(closest(word, roles)), word)
             }
+            Wanted::Delay => {
+                let fresh = protocol.fresh.iter().map(|fresh| fresh.name.text.as_str());
+                error("name")
+                    .with_help(
+                        "declare it as a fresh value of the prover, and let the prover send it",
+                    )
+                    .with_suggestion(closest(word, fresh))
+            }
             Wanted::Value => {
+                let constants = protocol.constants.iter().map(|name| name.text.as_str());
+                let mut locals: Vec<_> = self.scope.locals.keys().map(String::as_str).collect();
+                locals.sort_unstable();
                 let fresh = protocol.fresh.iter().map(|fresh| fresh.name.text.as_str());
                 let lets = protocol.lets.iter().map(|one| one.name.text.as_str());
                 let constant = format!("\"{word}\"");
@@ -90,7 +106,15 @@ impl Resolver<'_> {
                     quoted(&constant)
                 );
                 let mut error = error("name").with_help(help);
-                error = error.with_suggestion(closest(word, fresh.chain(lets).chain(roles)));
+                error = error.with_suggestion(closest(
+                    word,
+                    locals
+                        .into_iter()
+                        .chain(fresh)
+                        .chain(lets)
+                        .chain(constants)
+                        .chain(roles),
+                ));
                 let owners = (0..protocol.roles.len()).map(RoleId);
                 for owner in owners.filter(|&owner| self.actor.is_none_or(|actor| actor == owner)) {
                     error = self.offer_fresh(error, word, owner);
@@ -104,7 +128,13 @@ impl Resolver<'_> {
                 arity,
                 has_public_key,
             } => {
-                let declared = protocol.functions.iter().map(|one| one.name.text.as_str());
+                let functions = protocol
+                    .functions
+                    .iter()
+                    .filter(|one| !one.is_cut)
+                    .map(|one| &one.name);
+                let templates = protocol.templates.iter().map(|one| &one.name);
+                let declared = functions.chain(templates).map(|name| name.text.as_str());
                 let builtins = Builtin::ALL.iter().map(|builtin| builtin.name);
                 let lower = word.to_lowercase();
                 let synonym = SYNONYMS.iter().find(|(theirs, _)| *theirs == lower);
@@ -140,7 +170,7 @@ impl Resolver<'_> {
             .protocol
             .fresh
             .iter()
-            .rfind(|fresh| fresh.owner == owner)
+            .rfind(|fresh| fresh.owner == owner && fresh.kind == ValueKind::Fresh)
         {
             Some(last) => (Span::at(last.name.span.end), format!(", {word}")),
             None => self.new_declaration(&format!("fresh {role}: {word}")),

@@ -2,7 +2,7 @@
 
 use dbp_syntax::{
     Callee, ClaimKind, Diagnostic, Expr, ExprKind, MAX_MESSAGES, MAX_ROLES, MAX_RUNS, Protocol,
-    Span, Symbol, TokenKind, format, format_sound_lines, parse, tokens,
+    Span, Symbol, TokenKind, ValueKind, format, format_sound_lines, parse, tokens,
 };
 
 use crate::show::tree;
@@ -74,14 +74,61 @@ fn check_tree(text: &str, protocol: &Protocol, is_sound: bool) {
         assert!(leak.after <= protocol.messages.len());
         check(&leak.term, lets);
     }
-    check_in_order(text, protocol.timed.iter().map(|timed| timed.span));
+    let blocks = protocol.timed.iter().filter(|timed| timed.is_block);
+    check_in_order(text, blocks.map(|timed| timed.span));
+    assert!(
+        protocol
+            .timed
+            .is_sorted_by(|a, b| (a.request, a.response) < (b.request, b.response))
+    );
+    assert!(protocol.trusted.is_sorted_by(|a, b| a < b));
     for timed in &protocol.timed {
         let [request, response] =
             [timed.request, timed.response].map(|id| &protocol.messages[id.0]);
         assert!(timed.request < timed.response);
         assert_eq!((request.from, request.to), (response.to, response.from));
+        if let Some((id, _)) = timed.minus {
+            let delay = &protocol.fresh[id.0];
+            assert_eq!((delay.owner, delay.kind), (request.to, ValueKind::Fresh));
+        }
+    }
+    let despite = protocol.claims.iter().flat_map(|claim| &claim.despite);
+    for lasting in protocol
+        .knows
+        .iter()
+        .map(|knows| &knows.term)
+        .chain(despite)
+    {
+        check(lasting, lets);
+        assert!(is_lasting(protocol, lasting), "{text:?}");
+    }
+    for equation in &protocol.equations {
+        for part in equation
+            .arguments
+            .iter()
+            .chain([&equation.result])
+            .flat_map(Expr::subterms)
+        {
+            assert!(
+                match part.kind {
+                    ExprKind::Variable(at) => at < equation.variables.len(),
+                    ExprKind::Error => !is_sound,
+                    ExprKind::Role(_)
+                    | ExprKind::Fresh(_)
+                    | ExprKind::Let(_)
+                    | ExprKind::Xor(_)
+                    | ExprKind::Call(Callee::Sk | Callee::Sh, _) => false,
+                    _ => true,
+                },
+                "{text:?}"
+            );
+        }
     }
     for claim in &protocol.claims {
+        if let Some(id) = claim.after {
+            let message = &protocol.messages[id.0];
+            assert!([message.from, message.to].contains(&claim.role));
+        }
         match &claim.kind {
             ClaimKind::Secret(secret) => check(secret, lets),
             ClaimKind::Agree { peer, on } => {
@@ -91,6 +138,14 @@ fn check_tree(text: &str, protocol: &Protocol, is_sound: bool) {
             other => unreachable!("no case for {other:?}"),
         }
     }
+}
+
+fn is_lasting(protocol: &Protocol, expr: &Expr) -> bool {
+    expr.subterms().all(|part| match part.kind {
+        ExprKind::Fresh(id) => protocol.fresh[id.0].kind == ValueKind::Private,
+        ExprKind::Let(id) => is_lasting(protocol, &protocol.lets[id.0].value),
+        _ => true,
+    })
 }
 
 fn check_expr(text: &str, protocol: &Protocol, expr: &Expr, lets: usize, is_sound: bool) {
@@ -136,9 +191,12 @@ fn check_call(protocol: &Protocol, callee: Callee, arguments: &[Expr]) {
         | (Callee::Sh, [ExprKind::Role(_), ExprKind::Role(_)])
         | (Callee::Aenc, [_, ExprKind::Call(Callee::Pk, _)])
         | (Callee::Sign, [_, ExprKind::Call(Callee::Sk, _)])
-        | (Callee::Senc, [_, _])
+        | (Callee::Senc | Callee::Exp, [_, _])
         | (Callee::Hash, [_, ..])
         | (Callee::Mac, [_, _, ..]) => true,
+        (Callee::Pk, [ExprKind::Fresh(id)]) | (Callee::Sign, [_, ExprKind::Fresh(id)]) => {
+            protocol.fresh[id.0].kind != ValueKind::Counter
+        }
         (Callee::Declared(id), _) => protocol.functions[id.0].arity == heads.len(),
         _ => false,
     });
@@ -154,21 +212,37 @@ fn check_occurrences(text: &str, protocol: &Protocol) {
     );
     let mut declarations = 0;
     for occurrence in &protocol.occurrences {
-        let name = match occurrence.symbol {
-            Symbol::Role(id) => &protocol.roles[id.0],
-            Symbol::Fresh(id) => &protocol.fresh[id.0].name,
-            Symbol::Function(id) => &protocol.functions[id.0].name,
-            Symbol::Let(id) => &protocol.lets[id.0].name,
-            Symbol::Builtin(_) => continue,
-            other => unreachable!("no case for {other:?}"),
-        };
+        if let Symbol::Builtin(_) = occurrence.symbol {
+            continue;
+        }
+        let name = occurrence.symbol.declaration(protocol).unwrap();
         assert_eq!(occurrence.is_declaration, occurrence.span == name.span);
         declarations += usize::from(occurrence.is_declaration);
     }
+    let mut names: Vec<_> = protocol
+        .equations
+        .iter()
+        .map(|one| &one.name.text)
+        .collect();
+    names.sort();
+    names.dedup();
     let declared = protocol.roles.len()
         + protocol.fresh.len()
-        + protocol.functions.len()
-        + protocol.lets.len();
+        + protocol.functions.iter().filter(|one| !one.is_cut).count()
+        + protocol.lets.len()
+        + protocol.constants.len()
+        + protocol
+            .templates
+            .iter()
+            .map(|one| 1 + one.parameters.len())
+            .sum::<usize>()
+        + protocol
+            .equations
+            .iter()
+            .map(|one| one.variables.len())
+            .sum::<usize>()
+        + names.len()
+        + protocol.messages.iter().flat_map(|one| &one.label).count();
     assert_eq!(declarations, declared);
 }
 

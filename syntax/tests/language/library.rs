@@ -57,8 +57,17 @@ fn the_manual_is_true() {
         let row = manual
             .lines()
             .find(|line| line.starts_with(&format!("| `{}` |", key.name)));
-        for cell in key.units.iter().map(|unit| unit.name).chain([key.default]) {
-            assert!(row.unwrap().contains(&format!("`{cell}`")), "{}", key.name);
+        assert!(
+            row.unwrap().contains(&format!("`{}`", key.default)),
+            "{}",
+            key.name
+        );
+        for unit in key.units {
+            assert!(
+                manual.contains(&format!("`{}`", unit.name)),
+                "{}",
+                unit.name
+            );
         }
     }
 }

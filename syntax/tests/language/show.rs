@@ -34,7 +34,41 @@ pub(crate) fn tree(protocol: &Protocol) -> String {
     let roles: Vec<_> = protocol.roles.iter().map(|role| &role.text).collect();
     let mut lines = vec![format!("{:?} {roles:?}", protocol.title.text)];
     for fresh in &protocol.fresh {
-        lines.push(format!("fresh {} {}", role(fresh.owner), fresh.name.text));
+        let (keyword, owner) = (fresh.kind.keyword(), role(fresh.owner));
+        lines.push(format!("{keyword} {owner} {}", fresh.name.text));
+    }
+    lines.extend(
+        protocol
+            .trusted
+            .iter()
+            .map(|&id| format!("trusted {}", role(id))),
+    );
+    lines.extend(protocol.keys_symmetric.then(|| "keys symmetric".into()));
+    lines.extend(protocol.agents_any.then(|| "agents any".into()));
+    lines.extend(
+        protocol
+            .constants
+            .iter()
+            .map(|name| format!("const {}", name.text)),
+    );
+    for one in &protocol.templates {
+        let count = one.parameters.len();
+        lines.push(format!(
+            "template {} {count} {}",
+            one.name.text,
+            term(&one.value)
+        ));
+    }
+    for one in &protocol.equations {
+        let arguments = terms(protocol, &one.arguments);
+        lines.push(format!(
+            "equation {} [{arguments}] {}",
+            one.name.text,
+            term(&one.result)
+        ));
+    }
+    for one in &protocol.knows {
+        lines.push(format!("knows {} {}", role(one.role), term(&one.term)));
     }
     for function in &protocol.functions {
         lines.push(format!(
@@ -47,7 +81,11 @@ pub(crate) fn tree(protocol: &Protocol) -> String {
     }
     for message in &protocol.messages {
         lines.push(format!(
-            "{} to {} {}",
+            "{}{} to {} {}",
+            message
+                .label
+                .as_ref()
+                .map_or(String::new(), |label| format!("{}. ", label.text)),
             role(message.from),
             role(message.to),
             term(&message.body)
@@ -67,6 +105,11 @@ pub(crate) fn tree(protocol: &Protocol) -> String {
             timed.request.number(),
             timed.response.number()
         ));
+        lines.extend(
+            timed
+                .minus
+                .map(|(id, _)| format!("  minus {}", protocol.fresh[id.0].name.text)),
+        );
     }
     for claim in &protocol.claims {
         let what = match &claim.kind {
@@ -77,13 +120,35 @@ pub(crate) fn tree(protocol: &Protocol) -> String {
             other => unreachable!("no case for {other:?}"),
         };
         lines.push(format!("claim {} {what}", role(claim.role)));
+        lines.extend(claim.injective.then(|| "  injective".into()));
+        lines.extend(claim.after.map(|id| format!("  after {}", id.number())));
+        lines.extend(
+            claim
+                .despite
+                .iter()
+                .map(|lost| format!("  despite {}", term(lost))),
+        );
+        lines.extend(claim.expected.map(|_| "  expected".into()));
     }
+    lines.extend(
+        protocol
+            .expected
+            .iter()
+            .map(|(scenario, _)| format!("expected {scenario:?}")),
+    );
     lines.push(format!(
         "{:?} {} {:?}",
         protocol.scenarios, protocol.runs, protocol.matching
     ));
-    if protocol.environment != Default::default() {
-        lines.push(format!("{:?}", protocol.environment));
+    let mut environment = protocol.environment.clone();
+    lines.extend(
+        environment
+            .limit_ns
+            .take()
+            .map(|(ns, _)| format!("limit {ns} ns")),
+    );
+    if environment != Default::default() {
+        lines.push(format!("{environment:?}"));
     }
     lines.join("\n")
 }
@@ -93,6 +158,7 @@ pub(crate) fn term(protocol: &Protocol, expr: &Expr) -> String {
         ExprKind::Role(id) => format!("role:{}", protocol.roles[id.0].text),
         ExprKind::Fresh(id) => format!("fresh:{}", protocol.fresh[id.0].name.text),
         ExprKind::Let(id) => format!("let:{}", protocol.lets[id.0].name.text),
+        ExprKind::Variable(at) => format!("${at}"),
         ExprKind::Text(text) => format!("{text:?}"),
         ExprKind::Number(digits) => digits.clone(),
         ExprKind::Zero => "zero".into(),

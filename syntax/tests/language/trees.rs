@@ -97,7 +97,9 @@ fn each_key_states_its_default_and_sets_its_own_field() {
     };
     let mut seen = vec![Environment::default()];
     for key in ENVIRONMENT_KEYS {
-        assert_eq!(with(format!("{} = {}", key.name, key.default)), seen[0]);
+        if key.default != "none" {
+            assert_eq!(with(format!("{} = {}", key.name, key.default)), seen[0]);
+        }
         let changed = with(format!("{} = 777 {}", key.name, key.units[0].name));
         assert!(!seen.contains(&changed), "{}", key.name);
         seen.push(changed);
