@@ -119,3 +119,47 @@ fn the_log_goes_to_stderr_and_changes_nothing_else() {
             .starts_with("warning: DBP_LOG is ignored")
     );
 }
+
+#[test]
+fn an_expected_attack_is_information() {
+    let text = echo("check mafia, hijacking, terrorist expect attack\ncheck distance");
+    let run = piped("check -", &text);
+    assert_eq!(run.status, 0, "{run:?}");
+    assert!(run.stdout.starts_with("note[mafia]") && !run.stdout.contains("error["));
+    assert!(run.stdout.ends_with("3 attacked as expected, 1 safe.\n"));
+    let expected = column(items(&checked(&text)["results"]), "expected");
+    assert_eq!(expected, json!([true, false, true, true]));
+    assert_eq!(column(&alerts(&text), "level"), json!(["note", "note"]));
+    let claim = echo("check distance\nclaim V: secret nv expect attack");
+    assert_eq!(piped("check -", &claim).status, 0);
+}
+
+#[test]
+fn a_missing_attack_is_an_error_in_every_report() {
+    let text = echo("check distance expect attack");
+    for format in ["text", "text --quiet", "json", "sarif", "html"] {
+        let run = piped(&format!("check - --format {format}"), &text);
+        assert_eq!(run.status, 1);
+        assert!(
+            run.stdout.contains("The expected attack is not there"),
+            "{run:?}"
+        );
+    }
+}
+
+#[test]
+fn an_undecided_claim_meets_no_expectation() {
+    let text = echo("check mafia expect attack");
+    assert_eq!(piped("check - --timeout 0.000000001", &text).status, 3);
+}
+
+#[test]
+fn an_implied_attack_needs_its_own_mark() {
+    let text = echo("check mafia expect attack\ncheck terrorist");
+    let run = piped("check -", &text);
+    assert_eq!(run.status, 1);
+    assert!(run.stdout.contains("error[terrorist]") && run.stdout.contains("`terrorist` too"));
+    assert_eq!(run.stdout.matches("window opens").count(), 1);
+    let reverse = echo("check mafia\ncheck terrorist expect attack");
+    assert_eq!(column(&alerts(&reverse), "ruleId"), json!(["mafia"]));
+}

@@ -2,24 +2,24 @@
 
 mod repairs;
 mod snippet;
+mod strands;
 
 use std::collections::HashMap;
 use std::io::Write;
 
 use codespan_reporting::diagnostic::{self, Diagnostic, Label};
 use codespan_reporting::term::termcolor::{Buffer, Color, ColorSpec, WriteColor};
-use dbp_solver::{Model, Node, Step, Verdict};
-use dbp_syntax::{Protocol, RoleId};
+use dbp_solver::Verdict;
 
 use self::snippet::Source;
+pub use self::strands::strands;
 use crate::checked::Checked;
 use crate::diagram::chart::{ChartLine, GUTTER};
 use crate::finding::{
     Finding, Level, attack_without, is_known, missing_attack, without_assumptions,
 };
 use crate::story::{Story, offence_word};
-use crate::words::prose::{Prose, code, list, prose};
-use crate::words::strand::describe_node;
+use crate::words::prose::Prose;
 use crate::words::text::{count, inert, width, wrap};
 use crate::words::verdict::{Claim, verdict_word};
 
@@ -72,28 +72,6 @@ impl Checked {
         page.verdicts(self);
         page.finish()
     }
-}
-
-/// Each role's strand: what it sends, learns and checks.
-pub fn strands(model: &Model, colour: Colour) -> String {
-    let protocol = model.protocol();
-    let mut page = Page::new(colour);
-    for (index, name) in protocol.roles.iter().enumerate() {
-        let role = RoleId(index);
-        if index > 0 {
-            page.line(&plain(), "");
-        }
-        page.line(&bold(None), &format!("role {}", inert(&name.text)));
-        let own = protocol.fresh.iter().filter(|fresh| fresh.owner == role);
-        let own = list(own.map(|fresh| code(&fresh.name.text)));
-        if own != Prose::default() {
-            page.item(&plain(), "  ", &prose!["makes ", own].bare());
-        }
-        for node in &model.strand(role).nodes {
-            page.node(protocol, node);
-        }
-    }
-    page.finish()
 }
 
 fn severity(level: Level) -> diagnostic::Severity {
@@ -282,33 +260,5 @@ impl Page {
             self.item(&bold(Some(colour)), &lead, &entry.to_string());
         }
         self.line(&plain(), "");
-    }
-
-    fn node(&mut self, protocol: &Protocol, node: &Node) {
-        let name = |role: RoleId| protocol.roles[role.0].text.as_str();
-        let (lead, deed, id) = match node.step {
-            Step::Send(id) => (
-                "+",
-                format!("sends to {}", name(protocol.messages[id.0].to)),
-                Some(id),
-            ),
-            Step::Receive(id) => (
-                "-",
-                format!("receives from {}", name(protocol.messages[id.0].from)),
-                Some(id),
-            ),
-            Step::Leak => ("+", "leaks".to_owned(), None),
-        };
-        let part = protocol.timed.iter().find_map(|timed| match id {
-            Some(id) if id == timed.request => Some(" (Request)"),
-            Some(id) if id == timed.response => Some(" (Response)"),
-            _ => None,
-        });
-        let number = id.map(|id| id.number().to_string()).unwrap_or_default();
-        let text = format!("{deed}{}: {}", part.unwrap_or_default(), node.text);
-        self.item(&bold(None), &format!("  {lead}{number:<3} "), &text);
-        for phrase in describe_node(node) {
-            self.item(&plain(), &" ".repeat(9), &phrase.bare());
-        }
     }
 }
