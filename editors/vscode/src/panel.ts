@@ -3,8 +3,9 @@
 import { randomBytes } from "node:crypto";
 import * as vscode from "vscode";
 import { editorOf, type Focus, nameOf, reveal } from "./focus";
-import type { Analysis, FromPanel, PanelState, ToPanel, View } from "./protocol";
+import type { FromPanel, PanelState, ToPanel, View } from "./protocol";
 import type { Server } from "./server";
+import { notice } from "./words";
 
 const VIEW_TYPE = "dbp.attack";
 
@@ -100,23 +101,10 @@ export class Panel {
     return {
       uri: document.uri.toString(),
       title: nameOf(document),
-      notice: this.notice(document, analysis),
+      notice: this.server.problem ?? notice(this.server.status(document.uri), analysis),
       analysis,
       attackId: (analysis && this.focus.attack(document, analysis)?.id) ?? null,
     };
-  }
-
-  private notice(document: vscode.TextDocument, analysis: Analysis | null): string | null {
-    if (this.server.problem !== undefined) {
-      return this.server.problem;
-    }
-    if (this.server.status(document.uri)?.state === "invalid") {
-      return analysis?.results.length ? "Out of date: the text has errors." : "The text has errors.";
-    }
-    if (analysis === null || analysis.solving) {
-      return "Solving…";
-    }
-    return analysis.stale ? "Out of date: save to check again." : null;
   }
 
   private showCursor(): void {

@@ -2,15 +2,8 @@
 
 import * as vscode from "vscode";
 import type { Focus } from "./focus";
-import type { Status } from "./protocol";
 import type { Server } from "./server";
-
-interface Look {
-  icon: string;
-  words: string;
-  tooltip: string;
-  background?: "error" | "warning";
-}
+import { describe, type Look } from "./words";
 
 export function showStatus(context: vscode.ExtensionContext, server: Server, focus: Focus): void {
   const item = vscode.window.createStatusBarItem("status", vscode.StatusBarAlignment.Left, 1);
@@ -40,32 +33,4 @@ export function showStatus(context: vscode.ExtensionContext, server: Server, foc
     focus.onDidChange(update),
     vscode.window.onDidChangeActiveTextEditor(update),
   );
-}
-
-function describe(status: Status | undefined): Look {
-  switch (status?.state) {
-    case undefined:
-    case "solving":
-      return { icon: "sync~spin", words: "solving", tooltip: "Searching for attacks" };
-    case "invalid":
-      return { icon: "circle-slash", words: "errors", tooltip: "Mend the errors in the text to get verdicts" };
-    case "stale":
-      return { icon: "history", words: "out of date", tooltip: "Save to check the protocol again" };
-    case "done":
-      return verdicts(status);
-  }
-}
-
-function verdicts({ attacks, unknown, safe }: Status): Look {
-  const found = `${attacks} ${attacks === 1 ? "attack" : "attacks"}`;
-  const tooltip = `${found}, ${unknown} unknown, ${safe} safe. Click for the diagram and the bounds.`;
-  if (attacks > 0) {
-    return { icon: "zap", words: found, tooltip, background: "error" };
-  }
-  if (unknown > 0) {
-    return { icon: "question", words: `${unknown} unknown`, tooltip, background: "warning" };
-  }
-  return safe > 0
-    ? { icon: "pass", words: "safe", tooltip }
-    : { icon: "dash", words: "nothing to check", tooltip: "The protocol has no timed block and no claim" };
 }

@@ -1,61 +1,16 @@
 // The panel's page: it takes views from the extension, and reports clicks back.
 
-import type { FromPanel, PanelState, ToPanel } from "../src/protocol";
-import { render } from "./render";
+import type { PanelState, ToPanel } from "../src/protocol";
+import { mount } from "./panel";
 
 const host = acquireVsCodeApi<PanelState>();
-const send = (message: FromPanel): void => host.postMessage(message);
-
-const content = document.createElement("main");
-const notice = document.createElement("p");
-notice.className = "notice";
-notice.setAttribute("role", "status");
-document.body.append(notice, content);
-
-/** What is drawn now. Drawing it again would lose the scroll position and the keyboard's focus. */
-let drawn = "";
+const show = mount(document.body, (message) => host.postMessage(message));
 
 window.addEventListener("message", ({ data }: MessageEvent<ToPanel>) => {
-  if (data.type === "cursor") {
-    for (const element of content.querySelectorAll("[data-line]")) {
-      element.classList.toggle("at-cursor", lineOf(element) === data.line);
-    }
-    return;
+  if (data.type === "view") {
+    host.setState({ uri: data.view.uri });
   }
-  const { view } = data;
-  host.setState({ uri: view.uri });
-  notice.textContent = view.notice;
-  content.classList.toggle("stale", view.notice !== null);
-  const next = JSON.stringify([view.attackId, { ...view.analysis, stale: null, solving: null }]);
-  if (next !== drawn) {
-    drawn = next;
-    const hadFocus = document.hasFocus() && document.activeElement?.hasAttribute("aria-pressed");
-    content.replaceChildren(...render(view, (choice) => send({ type: "choose", choice })));
-    if (hadFocus) {
-      content.querySelector<HTMLElement>("[aria-pressed=true]")?.focus();
-    }
-  }
+  show(data);
 });
 
-/** `data-line` counts from 1, as people do. */
-function lineOf(element: Element): number {
-  return Number(element.getAttribute("data-line")) - 1;
-}
-
-function follow(event: Event): void {
-  const link = event.target instanceof Element ? event.target.closest("[data-line]") : null;
-  // A click that ends a selection is there to copy a term.
-  if (link !== null && (event.type !== "click" || document.getSelection()?.type !== "Range")) {
-    event.preventDefault();
-    send({ type: "reveal", line: lineOf(link) });
-  }
-}
-
-content.addEventListener("click", follow);
-content.addEventListener("keydown", (event) => {
-  if (event.key === "Enter" || event.key === " ") {
-    follow(event);
-  }
-});
-
-send({ type: "ready" });
+host.postMessage({ type: "ready" });

@@ -20,7 +20,7 @@ export function render({ analysis, attackId }: View, choose: Choose): Node[] {
   ];
 }
 
-function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
+export function element(tag: string, className: string, ...children: (Node | string)[]): HTMLElement {
   const made = document.createElement(tag);
   made.className = className;
   made.append(...children);
@@ -28,7 +28,7 @@ function element(tag: string, className: string, ...children: (Node | string)[])
 }
 
 /** A sentence with its terms, which the server puts between backticks, set as code. A constant may hold a backtick. */
-function sentence(text: string): (Node | string)[] {
+export function sentence(text: string): (Node | string)[] {
   const pieces = text.split(/`((?:"[^"]*"|[^`"])+)`/);
   return pieces.map((piece, index) => (index % 2 === 0 ? piece : element("code", "", piece)));
 }
