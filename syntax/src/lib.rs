@@ -16,6 +16,7 @@ mod format;
 mod lex;
 mod limits;
 mod parse;
+mod powers;
 mod protocol;
 mod resolve;
 
@@ -27,6 +28,7 @@ pub use limits::{
     DEFAULT_RUNS, MAX_EQUATION_NODES, MAX_EQUATIONS, MAX_EXPONENTS, MAX_FILE_BYTES, MAX_MESSAGES,
     MAX_NESTING, MAX_ROLES, MAX_RUNS, MAX_TERM_NODES, MAX_WINDOWS,
 };
+pub use powers::powers_as_sums;
 pub use protocol::environment::{Costs, Environment, Sizes};
 pub use protocol::expr::{Callee, Expr, ExprKind};
 pub use protocol::keys::{ENVIRONMENT_KEYS, EnvironmentKey, Unit};

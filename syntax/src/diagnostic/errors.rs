@@ -1,7 +1,7 @@
 //! A list of diagnostics that stops growing, so that a hopeless file is cheap to refuse.
 
-use crate::Diagnostic;
 use crate::limits::MAX_ERRORS;
+use crate::{Diagnostic, Span};
 
 #[derive(Debug, Default)]
 pub(crate) struct Errors(Vec<Diagnostic>);
@@ -23,8 +23,19 @@ impl Errors {
         }
     }
 
-    pub(crate) fn merge(mut self, other: Self) -> Self {
-        self.0.extend(other.0);
+    /// Says `error` in place of what is said at `places`.
+    pub(crate) fn reword(&mut self, places: &[Span], error: Diagnostic) {
+        self.0.retain(|old| !places.contains(&old.span));
+        self.push(error);
+    }
+
+    /// Adds the errors of a later stage. One with the place and code of an earlier one says it
+    /// better, and replaces it.
+    pub(crate) fn merge(mut self, later: Self) -> Self {
+        let key = |error: &Diagnostic| (error.span, error.code);
+        self.0
+            .retain(|error| later.0.iter().all(|better| key(better) != key(error)));
+        self.0.extend(later.0);
         self
     }
 

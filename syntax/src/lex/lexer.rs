@@ -74,6 +74,8 @@ pub(crate) enum Kind {
     CloseCipher,
     #[regex(r"\|\|?|[‖∥]")]
     Bars,
+    #[token("+")]
+    Plus,
     #[token(";")]
     Semicolon,
     #[regex("=>|⇒")]

@@ -144,6 +144,17 @@ pub(crate) enum TermKind {
     Call(Span, Vec<Term>),
     /// A reported error, with the parts of it whose names can still be checked.
     Error(Vec<Term>),
+    /// A reported spelling whose mending depends on what the names in it stand for.
+    Foreign(Habit, Vec<Term>),
+}
+
+/// A spelling of other tools. Its spans leave out the parentheses around the term.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Habit {
+    /// `{a, b}k`. The last part is the key.
+    Braces { open: Span, whole: Span },
+    /// `a + b` or `a - b`.
+    Arithmetic { sign: Span },
 }
 
 impl Term {
@@ -153,6 +164,17 @@ impl Term {
 
     pub(crate) fn error(span: Span) -> Self {
         Self::new(TermKind::Error(Vec::new()), span)
+    }
+
+    pub(crate) fn parts(&self) -> &[Self] {
+        match &self.kind {
+            TermKind::Name(_) | TermKind::Text(_) | TermKind::Number(_) => &[],
+            TermKind::Tuple(parts)
+            | TermKind::Xor(parts)
+            | TermKind::Call(_, parts)
+            | TermKind::Error(parts)
+            | TermKind::Foreign(_, parts) => parts,
+        }
     }
 
     /// The only one of `terms`, or else all of them under `join`.

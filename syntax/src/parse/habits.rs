@@ -6,7 +6,7 @@ use crate::diagnostic::suggest::closest;
 use crate::lex::characters::{quoted, unquoted};
 use crate::lex::keywords::{Keyword, mark_inner_keywords};
 use crate::lex::lexer::{Kind, Lexeme};
-use crate::parse::ast::{Term, TermKind};
+use crate::parse::ast::{Habit, Term, TermKind};
 use crate::{Diagnostic, Span};
 
 /// What other languages call our keywords.
@@ -75,7 +75,20 @@ impl Reader<'_> {
                     span,
                     format!("a string takes double quotes: {}", quoted(&ours)),
                 );
-                Some((Kind::Text, error.with_replacement(&ours)))
+                // In Tamarin, `'g'^x` is a power, which new quotes alone would make a sum.
+                let next = self
+                    .lexemes
+                    .get(at + 1)
+                    .map(|next| self.layout.source(next.span));
+                let is_base = next == Some("^") && at > 0 && self.kind(at - 1) != Some(Kind::Caret);
+                Some((
+                    Kind::Text,
+                    if is_base {
+                        error
+                    } else {
+                        error.with_replacement(&ours)
+                    },
+                ))
             }
             Kind::Name if source.eq_ignore_ascii_case("xor") && self.is_between_terms(at) => {
                 let error = spelling(span, "exclusive or is written `a ^ b`");
@@ -269,10 +282,24 @@ impl Reader<'_> {
             return;
         };
         self.lexemes[at].kind = Kind::Keyword(keyword);
-        self.report(if lower == ours {
-            spelling(span, format!("keywords are in lower case: `{ours}`")).with_replacement(ours)
-        } else {
-            spelling(span, format!("unknown keyword {}", quoted(&word))).with_suggestion(Some(ours))
+        let unknown = spelling(span, format!("unknown keyword {}", quoted(&word)));
+        let names_terms = self
+            .lexemes
+            .get(at + 2)
+            .is_some_and(|next| self.layout.word(next.span) == "on");
+        self.report(match lower.as_str() {
+            _ if lower == ours => {
+                spelling(span, format!("keywords are in lower case: `{ours}`")).with_replacement(ours)
+            }
+            "sessions" => unknown.with_help(
+                "write `runs`, with a larger number: a session takes one run of each role",
+            ),
+            // In Lowe's hierarchy, plain agreement is the injective one.
+            "agreement" => unknown.with_suggestion(["injective agree", ours]),
+            "niagree" if !names_terms => unknown.with_help(
+                "write `agree A on …` with every value of the messages, which Scyther's claim covers",
+            ),
+            _ => unknown.with_suggestion(Some(ours)),
         });
         // The guess may be wrong, and then errors about the rest would only mislead.
         self.is_explained |= lower != ours;
@@ -320,36 +347,26 @@ impl Reader<'_> {
             name.start += 1;
             key.span.start += 1;
         }
-        let callee = match key.kind {
-            TermKind::Call(name, _) => self.layout.source(name),
-            _ => "",
-        };
-        let (message, function) = match (self.layout.source(open).get(..4), callee) {
-            (Some("aenc"), _) | (None, "pk") => {
-                ("public-key encryption is written `aenc(m, pk(A))`", "aenc")
-            }
-            (Some("sign"), _) | (None, "sk") => ("a signature is written `sign(m, sk(A))`", "sign"),
-            _ => ("encryption is written `senc(m, k)`", "senc"),
-        };
-        let span = open.to(key_braces.unwrap_or(key.span));
-        let (left, right) = if parts.len() > 1 {
-            ("(", ")")
-        } else {
-            ("", "")
-        };
-        let edits = [
-            (
-                Span::new(open.start, parts[0].span.start),
-                format!("{function}({left}"),
-            ),
-            (
-                Span::new(parts[parts.len() - 1].span.end, key.span.start),
-                format!("{right}, "),
-            ),
-            (Span::new(key.span.end, span.end), ")".into()),
-        ];
-        self.report(spelling(span, message).with_fix(format!("Change to `{function}`"), edits));
+        let whole = open.to(key_braces.unwrap_or(key.span));
+        self.report(spelling(
+            whole,
+            "encryption is written `senc(m, k)` or `aenc(m, pk(A))`",
+        ));
         parts.push(key);
-        Term::new(TermKind::Error(parts), span)
+        Term::new(
+            TermKind::Foreign(Habit::Braces { open, whole }, parts),
+            whole,
+        )
+    }
+
+    /// `n + 1` and `a - b`
+    pub(super) fn arithmetic(&mut self, first: Term, rest: Vec<(Span, Term)>) -> Term {
+        let sign = rest[0].0;
+        self.report(spelling(sign, "terms have no arithmetic"));
+        let parts: Vec<Term> = std::iter::once(first)
+            .chain(rest.into_iter().map(|(_, term)| term))
+            .collect();
+        let span = parts[0].span.to(parts[parts.len() - 1].span);
+        Term::new(TermKind::Foreign(Habit::Arithmetic { sign }, parts), span)
     }
 }

@@ -1,8 +1,8 @@
 //! Errors inside one lexeme: stray characters, and strings and comments that are not in order.
 
 use super::Reader;
-use crate::lex::characters::{is_control, is_separator, plain_word, quoted};
-use crate::lex::lexer::{Kind, Lexeme};
+use crate::lex::characters::{is_control, is_line_end, is_separator, plain_word, quoted};
+use crate::lex::lexer::{Kind, Lexeme, is_blank};
 use crate::{Diagnostic, Span};
 
 pub(super) fn comment_error(comment: &Lexeme, text: &str) -> Option<Diagnostic> {
@@ -17,10 +17,27 @@ pub(super) fn comment_error(comment: &Lexeme, text: &str) -> Option<Diagnostic> 
             let source = &text[comment.span.range()];
             let marks = source.len() - source.trim_start_matches(['#', '%', '-']).len();
             let error = Diagnostic::error("spelling", opener(marks), "a comment starts with `//`");
-            Some(error.with_replacement("//"))
+            Some(match may_be_code(text, comment.span) {
+                true => error.with_help(
+                    "if this is part of a term, leave it out: a name holds no `#`, there is no arithmetic, \
+                     and a role forwards what it cannot open without a `%`",
+                ),
+                false => error.with_replacement("//"),
+            })
         }
         _ => None,
     }
+}
+
+/// Whether a comment in another tool's style may as well be `n#1`, `n % 2` or Casper's `m % v, w`.
+fn may_be_code(text: &str, comment: Span) -> bool {
+    let before = &text[..comment.start];
+    let code = before.trim_end_matches(is_blank);
+    let percent = text[comment.range()].strip_prefix('%').map(str::trim_start);
+    let holds_terms =
+        |rest: &str| rest.contains([',', '(', ')', '{']) || rest.starts_with(char::is_numeric);
+    let follows_code = !code.is_empty() && !code.ends_with(is_line_end);
+    follows_code && (code.len() == before.len() || percent.is_some_and(holds_terms))
 }
 
 impl Reader<'_> {
@@ -86,10 +103,11 @@ fn stray(span: Span, source: &str, line_end: &str) -> Diagnostic {
     }
     let error = Diagnostic::error("syntax", span, message);
     match c {
-        '+' | '*' | '⊗' | '×' | '·' | '&' => error.with_help(
-            "the only operator is exclusive or, `a ^ b`; \
-             declare any other as a function, such as `function add/2`",
+        '*' | '⊗' | '×' | '·' => error.with_help(
+            "there are no products: a power is `exp(g, x)`, and one with two exponents is \
+             `exp(exp(g, x), y)`",
         ),
+        '&' => error.with_help("the only operator is exclusive or, `a ^ b`"),
         '~' | '$' => error
             .with_help("a name needs no sign for its sort")
             .with_fix("Remove it", [(span, "")]),

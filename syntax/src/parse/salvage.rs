@@ -56,7 +56,8 @@ pub(super) fn salvage(lexemes: &[Lexeme], span: Span) -> StatementKind {
         }
         Keyword::Let
             if kind(1) == Some(Kind::Name)
-                && !matches!(kind(2), Some(Kind::Comma | Kind::OpenParen)) =>
+                && !matches!(kind(2), Some(Kind::Comma | Kind::OpenParen))
+                && kind(3) != Some(Kind::Equals) =>
         {
             StatementKind::Let {
                 names: vec![lexemes[1].span],

@@ -103,6 +103,16 @@ pub enum Callee {
 }
 
 impl Callee {
+    /// The fewest arguments that a built-in takes, and whether it takes more.
+    pub(crate) fn builtin_arity(self) -> (usize, bool) {
+        match self {
+            Self::Pk | Self::Sk | Self::Private(_) => (1, false),
+            Self::Sh | Self::Senc | Self::Aenc | Self::Sign | Self::Exp => (2, false),
+            Self::Hash | Self::Declared(_) => (1, true),
+            Self::Mac => (2, true),
+        }
+    }
+
     /// The name by which `protocol` calls it.
     pub fn name(self, protocol: &Protocol) -> &str {
         match self {

@@ -8,7 +8,7 @@ pub(crate) mod expr;
 pub(crate) mod keys;
 pub(crate) mod symbol;
 
-use crate::{DEFAULT_RUNS, Environment, Expr, Occurrence, Span};
+use crate::{DEFAULT_RUNS, Environment, Expr, ExprKind, Occurrence, Span};
 
 /// An index into [`Protocol::roles`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -104,6 +104,31 @@ pub struct Protocol {
 }
 
 impl Protocol {
+    /// What `expr` stands for if it is the name of an abbreviation, and else `expr` itself.
+    pub fn unabbreviated<'a>(&'a self, mut expr: &'a Expr) -> &'a Expr {
+        while let ExprKind::Let(id) = expr.kind {
+            expr = &self.lets[id.0].value;
+        }
+        expr
+    }
+
+    /// Every term that stands by itself in a statement, but for those of equations.
+    pub fn terms(&self) -> impl Iterator<Item = &Expr> {
+        let claimed = self.claims.iter().flat_map(|claim| {
+            let terms = match &claim.kind {
+                ClaimKind::Secret(secret) => std::slice::from_ref(secret),
+                ClaimKind::Agree { on, .. } => on,
+            };
+            terms.iter().chain(&claim.despite)
+        });
+        (self.lets.iter().map(|one| &one.value))
+            .chain(self.templates.iter().map(|one| &one.value))
+            .chain(self.knows.iter().map(|one| &one.term))
+            .chain(self.messages.iter().map(|one| &one.body))
+            .chain(self.leaks.iter().map(|one| &one.term))
+            .chain(claimed)
+    }
+
     /// What a file says before its first statement.
     pub(crate) fn empty() -> Self {
         Self {

@@ -99,6 +99,11 @@ impl Builtin {
         Self::ALL.iter().find(|builtin| builtin.name == name)
     }
 
+    pub(crate) fn takes(&self, count: usize) -> bool {
+        let (least, takes_more) = self.callee.builtin_arity();
+        count == least || (takes_more && count > least)
+    }
+
     /// Whether no file may declare `name`. One that declares `exp` does without the built-in.
     pub(crate) fn is_reserved(name: &str) -> bool {
         Self::named(name).is_some_and(|builtin| builtin.callee != Callee::Exp)

@@ -1,6 +1,7 @@
 //! Resolves calls, and checks the number of their arguments and the sort of their keys.
 
 use super::Resolver;
+use super::foreign::is_key_of;
 use super::shape::{Head, Measured, Shape, broken, excessive};
 use super::unknown::Wanted;
 use crate::lex::characters::quoted;
@@ -21,25 +22,23 @@ impl Target {
     fn arity(self, protocol: &Protocol) -> (usize, bool) {
         match self {
             Self::Template(id) => (protocol.templates[id.0].parameters.len(), false),
-            Self::Function(callee) => match callee {
-                Callee::Pk | Callee::Sk | Callee::Private(_) => (1, false),
-                Callee::Sh | Callee::Senc | Callee::Aenc | Callee::Sign | Callee::Exp => (2, false),
-                Callee::Hash => (1, true),
-                Callee::Mac => (2, true),
-                Callee::Declared(id) => (protocol.functions[id.0].arity, false),
-            },
+            Self::Function(Callee::Declared(id)) => (protocol.functions[id.0].arity, false),
+            Self::Function(builtin) => builtin.builtin_arity(),
         }
     }
 }
 
 impl Resolver<'_> {
     pub(super) fn call(&mut self, span: Span, name: Span, terms: &[Term]) -> Measured {
-        let target = self.target(span, name, terms);
+        if self.report_foreign_call(span, name, terms) {
+            return broken(span);
+        }
+        let target = self.target(name, terms);
         if let Some(Target::Function(callee @ (Callee::Pk | Callee::Sk | Callee::Sh))) = target {
             self.report_unknown_roles(callee, terms);
         }
         let arguments = self.terms(terms);
-        match target.filter(|&target| self.check_arity(span, name, target, terms)) {
+        match target.filter(|&target| self.check_arity(span, name, target, &arguments)) {
             Some(Target::Function(callee)) => self.apply(callee, arguments, span),
             Some(Target::Template(id)) => self.expand(id, &arguments, span),
             None => broken(span),
@@ -68,7 +67,7 @@ impl Resolver<'_> {
             if !wanted.contains(&shape.head) && shape.head != Head::Parameter && !is_refused {
                 is_sound = false;
                 if shape.head != Head::Error {
-                    self.report_key(callee, key, shape.head);
+                    self.report_key(callee, key, shape.head, &arguments, span);
                 }
             }
         }
@@ -87,20 +86,8 @@ impl Resolver<'_> {
         (Expr::new(ExprKind::Call(callee, arguments), span), shape)
     }
 
-    fn target(&mut self, span: Span, name: Span, terms: &[Term]) -> Option<Target> {
-        let word = self.layout.word(name);
-        if word.eq_ignore_ascii_case("xor") && !self.scope.anywhere.contains_key(&*word) {
-            self.errors.push(xor_call(span, name, terms));
-            return None;
-        }
-        let has_public_key = matches!(
-            terms.last().map(|key| &key.kind),
-            Some(TermKind::Call(name, _)) if self.layout.word(*name) == "pk"
-        );
-        let wanted = Wanted::Function {
-            arity: terms.len(),
-            has_public_key,
-        };
+    fn target(&mut self, name: Span, terms: &[Term]) -> Option<Target> {
+        let wanted = Wanted::Function { arity: terms.len() };
         match self.look_up(name, wanted)? {
             Symbol::Builtin(callee) => Some(Target::Function(callee)),
             Symbol::Function(id) if self.scope.without_arity.contains(&id) => None,
@@ -128,7 +115,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn check_arity(&mut self, span: Span, name: Span, target: Target, terms: &[Term]) -> bool {
+    fn check_arity(&mut self, span: Span, name: Span, target: Target, terms: &[Measured]) -> bool {
         let (least, takes_more) = target.arity(&self.protocol);
         let given = terms.len();
         if given == least || (takes_more && given > least) {
@@ -143,16 +130,19 @@ impl Resolver<'_> {
         let error = Diagnostic::error("arity", span, message);
         self.errors.push(match (target, terms) {
             (
-                Target::Function(Callee::Senc | Callee::Aenc | Callee::Sign),
-                [first, .., last, _key],
+                Target::Function(callee @ (Callee::Senc | Callee::Aenc | Callee::Sign)),
+                [_, _, _, ..],
             ) => {
-                let edits = [
-                    (Span::at(first.span.start), "("),
-                    (Span::at(last.span.end), ")"),
-                ];
+                let error = error
+                    .with_help("make one tuple of the fields, and put the key last: `((a, b), k)`");
+                self.offer_ciphers(error, span, callee, terms, false)
+            }
+            (Target::Function(Callee::Sk), [(_, one), (_, other)])
+                if (one.head, other.head) == (Head::Role, Head::Role) =>
+            {
                 error
-                    .with_help("make one tuple of the fields before the key: `(a, b)`")
-                    .with_fix("Put the fields in parentheses", edits)
+                    .with_help("the key that two roles share is `sh(A, B)`")
+                    .with_fix("Change to `sh`", [(name, "sh")])
             }
             (Target::Function(Callee::Declared(_)) | Target::Template(_), _) => {
                 let line = self.line_of(self.scope.anywhere[&*self.layout.word(name)]);
@@ -163,7 +153,14 @@ impl Resolver<'_> {
         false
     }
 
-    fn report_key(&mut self, callee: Callee, key: &Expr, found: Head) {
+    fn report_key(
+        &mut self,
+        callee: Callee,
+        key: &Expr,
+        found: Head,
+        arguments: &[Measured],
+        span: Span,
+    ) {
         let name = callee.name(&self.protocol);
         let (message, help) = match callee {
             Callee::Aenc => (
@@ -195,7 +192,19 @@ impl Resolver<'_> {
         let written = self.layout.source(key.span);
         let maker = if callee == Callee::Aenc { "pk" } else { "sk" };
         self.errors.push(match (callee, found) {
-            _ if key.template.is_some() => error,
+            // The text at `span` is then the use of a template, not this call.
+            _ if self.is_expanding => error,
+            (Callee::Aenc | Callee::Sign, _) if is_key_of(callee, arguments[0].1.head) => {
+                let error = error.with_help("the key comes last");
+                self.offer_ciphers(error, span, callee, arguments, false)
+            }
+            (Callee::Pk, Head::PrivateKey) => {
+                let error = error.with_help("the public key of `sk(A)` is `pk(A)`");
+                match key.parts() {
+                    [role] if key.template.is_none() => error.with_replacement(self.layout.source(role.span)),
+                    _ => error,
+                }
+            }
             (Callee::Aenc | Callee::Sign, Head::Role) => error.with_replacement(&format!("{maker}({written})")),
             (Callee::Aenc | Callee::Pk | Callee::Sign, Head::Counter) => {
                 error.with_help("the attacker can foresee a counter, so it makes no key")
@@ -220,17 +229,4 @@ impl Resolver<'_> {
             None => quoted(&format!("{word}(…)")),
         }
     }
-}
-
-/// The error for `xor(a, b)`. Declaring it would make a one-way function, and so hide attacks.
-fn xor_call(span: Span, name: Span, terms: &[Term]) -> Diagnostic {
-    let error = Diagnostic::error("spelling", span, "exclusive or is written `a ^ b`");
-    // An operand such as `a || b` must be mended first, or the sum would bind tighter than it.
-    let is_foreign = |term: &Term| matches!(term.kind, TermKind::Error(_));
-    if terms.len() < 2 || terms.iter().any(is_foreign) {
-        return error;
-    }
-    let gap = |pair: &[Term]| (Span::new(pair[0].span.end, pair[1].span.start), " ^ ");
-    let edits = std::iter::once((name, "")).chain(terms.windows(2).map(gap));
-    error.with_fix("Change to `^`", edits)
 }

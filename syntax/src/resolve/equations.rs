@@ -20,7 +20,7 @@ impl Resolver<'_> {
     pub(super) fn equation(&mut self, left: &Term, right: &Term) {
         let (name, terms) = match &left.kind {
             TermKind::Call(name, terms) if !terms.is_empty() => (*name, terms),
-            TermKind::Error(_) => return,
+            TermKind::Error(_) | TermKind::Foreign(..) => return,
             _ => {
                 let message = "the left of an equation must be a new name with arguments";
                 return self.errors.push(refusal(left.span, message, FORM));
@@ -111,29 +111,21 @@ impl Resolver<'_> {
 
     /// Makes a variable of each name in `term` that is no function or constant.
     fn declare_variables(&mut self, term: &Term, id: EquationId, variables: &mut Vec<Name>) {
-        match &term.kind {
-            TermKind::Name(span) => {
-                let text = self.layout.word(*span).into_owned();
-                let scope = &self.scope;
-                if !scope.locals.contains_key(&text)
-                    && !scope.public.contains(&text)
-                    && scope.builtin(&text).is_none()
-                {
-                    let symbol = Symbol::Variable(id, variables.len());
-                    self.scope.locals.insert(text.clone(), symbol);
-                    self.note(*span, symbol, true);
-                    variables.push(Name { text, span: *span });
-                }
-            }
-            TermKind::Tuple(parts)
-            | TermKind::Xor(parts)
-            | TermKind::Call(_, parts)
-            | TermKind::Error(parts) => {
-                parts
-                    .iter()
-                    .for_each(|part| self.declare_variables(part, id, variables));
-            }
-            TermKind::Text(_) | TermKind::Number(_) => {}
+        for part in term.parts() {
+            self.declare_variables(part, id, variables);
+        }
+        let TermKind::Name(span) = term.kind else {
+            return;
+        };
+        let (text, scope) = (self.layout.word(span).into_owned(), &self.scope);
+        if !scope.locals.contains_key(&text)
+            && !scope.public.contains(&text)
+            && scope.builtin(&text).is_none()
+        {
+            let symbol = Symbol::Variable(id, variables.len());
+            self.scope.locals.insert(text.clone(), symbol);
+            self.note(span, symbol, true);
+            variables.push(Name { text, span });
         }
     }
 

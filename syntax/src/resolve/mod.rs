@@ -1,11 +1,13 @@
 //! Turns statements into a [`Protocol`]: ties names to their declarations, and checks every rule
 //! of the language that needs no reasoning about what a role knows.
 
+mod arithmetic;
 mod blocks;
 mod calls;
 mod claims;
 mod declarations;
 mod equations;
+mod foreign;
 mod names;
 mod numbers;
 mod settings;
@@ -36,6 +38,8 @@ struct Resolver<'a> {
     shapes: Vec<shape::Shape>,
     /// How many nodes have been put in the tree beyond those that are written out.
     copied: usize,
+    /// Whether a template is being written out.
+    is_expanding: bool,
     windows: windows::Windows,
     /// The claims with an `after`, by their index, each with its label.
     afters: Vec<(usize, Span)>,
@@ -67,6 +71,7 @@ pub(crate) fn resolve(
         blocks: blocks::Blocks::default(),
         shapes: Vec::new(),
         copied: 0,
+        is_expanding: false,
         windows: windows::Windows::default(),
         afters: Vec::new(),
         trusted: BTreeMap::new(),
@@ -84,6 +89,7 @@ pub(crate) fn resolve(
     for (index, statement) in statements.iter().enumerate() {
         resolver.statement(statement, index <= first_sound);
     }
+    resolver.report_powers();
     resolver.finish_blocks();
     resolver.finish_windows();
     resolver.finish_claims();
@@ -150,6 +156,9 @@ impl Resolver<'_> {
         }
         if let Some(label) = statement.label {
             self.declare_label(label, message);
+        }
+        if let StatementKind::Roles(_) = statement.kind {
+            self.scope.first_roles.get_or_insert(statement.span);
         }
         if !statement.is_sound {
             self.note_known_names(statement);

@@ -25,6 +25,8 @@ pub(super) struct Scope {
     pub(super) excused: HashSet<String>,
     /// Functions whose declaration had an error. Their calls raise no more.
     pub(super) without_arity: HashSet<FunctionId>,
+    /// The first `roles` statement. What is declared after it comes before every use.
+    pub(super) first_roles: Option<Span>,
     /// Where a line of declarations can be added: after the last one so far.
     pub(super) after_declarations: Option<Span>,
 }

@@ -25,6 +25,7 @@ pub(super) enum Head {
     Role,
     PublicKey,
     PrivateKey,
+    SharedKey,
     /// A fresh or private value, or a variable of an equation: it can be a private key.
     Secret,
     Counter,
@@ -64,6 +65,7 @@ impl Shape {
         let head = match callee {
             Callee::Pk => Head::PublicKey,
             Callee::Sk => Head::PrivateKey,
+            Callee::Sh => Head::SharedKey,
             _ => Head::Other,
         };
         let mut shape = Self::over(head, 1, 1, arguments);

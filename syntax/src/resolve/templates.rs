@@ -111,6 +111,7 @@ impl Resolver<'_> {
         }
         // Taken out for the walk, which reports errors, and put back after it.
         let value = std::mem::replace(&mut self.protocol.templates[id.0].value, broken(span).0);
+        self.is_expanding = true;
         let mut expanded = match self.pay_for_copy(&value, span) {
             true => self.substitute(
                 &value,
@@ -122,6 +123,7 @@ impl Resolver<'_> {
             ),
             false => excessive(span),
         };
+        self.is_expanding = false;
         self.protocol.templates[id.0].value = value;
         expanded.0.span = span;
         expanded.0.template = Some(id);

@@ -4,7 +4,7 @@ use super::Resolver;
 use super::shape::{Head, Measured, Shape, broken, excessive, sum, tuple};
 use super::unknown::Wanted;
 use crate::lex::characters::{plain_text, quoted, unquoted};
-use crate::parse::ast::{Term, TermKind};
+use crate::parse::ast::{Habit, Term, TermKind};
 use crate::{Diagnostic, Expr, ExprKind, MAX_NESTING, MAX_TERM_NODES, Span, Symbol, ValueKind};
 
 impl Resolver<'_> {
@@ -63,6 +63,13 @@ impl Resolver<'_> {
             TermKind::Tuple(parts) => return tuple(self.terms(parts), term.span),
             TermKind::Xor(parts) => return sum(self.terms(parts), term.span),
             TermKind::Call(name, arguments) => return self.call(term.span, *name, arguments),
+            TermKind::Foreign(habit, parts) => {
+                match *habit {
+                    Habit::Braces { open, whole } => self.report_braces(open, whole, parts),
+                    Habit::Arithmetic { sign } => self.report_arithmetic(sign, parts),
+                }
+                ExprKind::Error
+            }
             TermKind::Error(parts) => {
                 self.terms(parts);
                 ExprKind::Error

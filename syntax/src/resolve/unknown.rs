@@ -15,29 +15,8 @@ pub(super) enum Wanted {
     Delay,
     Function {
         arity: usize,
-        has_public_key: bool,
     },
 }
-
-/// What other tools call our built-ins.
-const SYNONYMS: [(&str, &str); 16] = [
-    ("hash", "h"),
-    ("sha256", "h"),
-    ("hmac", "mac"),
-    ("enc", "senc"),
-    ("encrypt", "senc"),
-    ("penc", "aenc"),
-    ("pke_enc", "aenc"),
-    ("sig", "sign"),
-    ("signature", "sign"),
-    ("pub", "pk"),
-    ("pubkey", "pk"),
-    ("priv", "sk"),
-    ("ltk", "sk"),
-    ("k", "sh"),
-    ("key", "sh"),
-    ("shk", "sh"),
-];
 
 impl Resolver<'_> {
     pub(super) fn report_unknown(&mut self, span: Span, wanted: Wanted) {
@@ -102,10 +81,13 @@ impl Resolver<'_> {
                 let lets = protocol.lets.iter().map(|one| one.name.text.as_str());
                 let constant = format!("\"{word}\"");
                 let help = format!(
-                    "declare it with `fresh` or `let`, or write {} for a constant",
+                    "declare it with `fresh`, `private`, `const` or `let`, or write {} for a constant",
                     quoted(&constant)
                 );
                 let mut error = error("name").with_help(help);
+                if word == "zero" {
+                    error = error.with_replacement("0");
+                }
                 error = error.with_suggestion(closest(
                     word,
                     locals
@@ -124,10 +106,7 @@ impl Resolver<'_> {
                 }
                 error.with_replacement(&constant)
             }
-            Wanted::Function {
-                arity,
-                has_public_key,
-            } => {
+            Wanted::Function { arity } => {
                 let functions = protocol
                     .functions
                     .iter()
@@ -135,19 +114,13 @@ impl Resolver<'_> {
                     .map(|one| &one.name);
                 let templates = protocol.templates.iter().map(|one| &one.name);
                 let declared = functions.chain(templates).map(|name| name.text.as_str());
-                let builtins = Builtin::ALL.iter().map(|builtin| builtin.name);
-                let lower = word.to_lowercase();
-                let synonym = SYNONYMS.iter().find(|(theirs, _)| *theirs == lower);
-                let meant = synonym
-                    .map(|&(_, ours)| match ours {
-                        "senc" if has_public_key => vec!["aenc"],
-                        _ => vec![ours],
-                    })
-                    .unwrap_or_else(|| closest(word, builtins.chain(declared)));
+                let fits = |builtin: &&Builtin| builtin.takes(arity);
+                let builtins = Builtin::ALL.iter().filter(fits).map(|builtin| builtin.name);
+                let meant = closest(word, builtins.chain(declared));
                 let line = format!("function {word}/{}", arity.max(1));
                 let error =
-                    error("function").with_help(format!("declare it with {}", quoted(&line)));
-                let title = format!("Declare {} as a function", quoted(word));
+                    error("function").with_help(format!("if it is one-way, declare it with {}; if it can be undone, add an `equation` too", quoted(&line)));
+                let title = format!("Declare {} as a one-way function", quoted(word));
                 error
                     .with_suggestion(meant)
                     .with_fix(title, [self.new_declaration(&line)])
@@ -185,11 +158,17 @@ impl Resolver<'_> {
 
     /// An edit that adds `line` after the declarations so far, or else before this statement.
     fn new_declaration(&self, line: &str) -> (Span, String) {
+        self.line_after(self.scope.after_declarations, line)
+    }
+
+    /// An edit that adds `line` above every use that the file may have for it.
+    pub(super) fn early_declaration(&self, line: &str) -> (Span, String) {
+        self.line_after(self.scope.first_roles, line)
+    }
+
+    fn line_after(&self, statement: Option<Span>, line: &str) -> (Span, String) {
         let layout = self.layout;
-        let after = self
-            .scope
-            .after_declarations
-            .or(self.said.get("protocol").copied());
+        let after = statement.or(self.said.get("protocol").copied());
         let next_line_end = after.and_then(|after| {
             let at = layout
                 .newlines

@@ -87,3 +87,26 @@ fn every_way_to_declare_a_name_works_with_the_files_line_ends() {
         assert!(!error.fixes.is_empty());
     }
 }
+
+#[test]
+fn tokens_and_names_of_every_form() {
+    let text = crate::trees::EVERY_FORM;
+    let protocol = parse(text).0;
+    let show = |token: &dbp_syntax::Token| {
+        let mut names = protocol.occurrences.iter();
+        let word = &text[token.span.range()];
+        match (
+            token.kind,
+            names.find(|name| name.span.start == token.span.start),
+        ) {
+            (_, Some(name)) => format!("{word}:{:?} ", name.symbol).replace("Id(", "("),
+            (TokenKind::Newline, _) => "⏎\n".into(),
+            (TokenKind::Name | TokenKind::Error, _) => panic!("{word} stands for nothing"),
+            (TokenKind::Keyword | TokenKind::DotDot | TokenKind::Key | TokenKind::Unit, _) => {
+                format!("{word}:{:?} ", token.kind)
+            }
+            _ => String::new(),
+        }
+    };
+    snapshot!(tokens(text).iter().map(show).collect::<String>());
+}

@@ -81,3 +81,27 @@ fn an_unclosed_block_does_not_indent_the_rest() {
     let text = "timed {\n  V -> P: a\n  P -> V: a\nP -> V: b\n";
     assert_eq!(format_sound_lines(text), text);
 }
+
+#[test]
+fn every_form_has_one_layout() {
+    let tidy = crate::trees::EVERY_FORM;
+    let squeezed = [
+        (", ", ","),
+        (": ", ":"),
+        (" = ", "="),
+        (" .. ", ".."),
+        (". ", "."),
+        (" -> ", "->"),
+        ("\n  ", "\n"),
+    ];
+    let (comment, code) = tidy.split_once('\n').unwrap();
+    let tight = squeezed
+        .iter()
+        .fold(code.to_owned(), |text, (wide, tight)| {
+            text.replace(wide, tight)
+        });
+    for untidy in [tight, code.replace(' ', " \t")] {
+        let untidy = untidy.replace("Every \tform", "Every form");
+        assert_eq!(format(&format!("{comment}\n{untidy}")).unwrap(), tidy);
+    }
+}

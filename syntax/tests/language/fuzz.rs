@@ -10,6 +10,7 @@ use proptest::test_runner::RngSeed;
 use crate::invariants;
 use crate::library::library;
 use crate::show::{HEAD, sound_tree, term};
+use crate::trees::EVERY_FORM;
 
 #[rustfmt::skip]
 const PIECES: &[&str] = &[
@@ -22,6 +23,10 @@ const PIECES: &[&str] = &[
     "“", "”", "'", "’", "'a'", "//", "/*", "*/", "/* c */", "/*\n*/", "#", "\\", " ", " ", "\t",
     "\n", "\n", "\n", "\n\n", "\r", "\r\n", "\u{a0}", "\u{200b}", "\u{200d}", "\u{feff}", "\u{2028}",
     "\u{202e}", "\u{1b}", "\0", "ﬁ", "é", "\u{301}", "₁", "１", "ŀ", "ͺ", "名", "🙂", "″",
+    "trusted ", "keys ", "agents ", "const ", "counter ", "private ", "knows ", "equation ", "after ",
+    "injective ", " despite ", " expect attack", " minus ", "a. ", "b. ", "timed a .. b", "..", "exp(",
+    "let f(x) = ", "f(", "let a, b = ", "equation e(", "0x", "0x1F", "g", "g^", "'g'^", "+", " + 1",
+    " - 1", "ENC(", "inv(", "{nv}", "bits", "limit = ", "%",
 ];
 
 fn config() -> ProptestConfig {
@@ -114,7 +119,7 @@ proptest! {
 
     #[test]
     fn edits_of_the_library(
-        (_, mut text) in select(library()),
+        mut text in prop_oneof![select(library()).prop_map(|(_, text)| text), Just(EVERY_FORM.to_owned())],
         edits in prop::collection::vec((any::<Index>(), 0..6_usize, soup(3)), 1..5),
     ) {
         for (at, length, new) in edits {

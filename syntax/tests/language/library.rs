@@ -5,7 +5,13 @@ use std::path::{Path, PathBuf};
 use dbp_syntax::{ENVIRONMENT_KEYS, format, parse};
 
 pub(crate) fn library() -> Vec<(PathBuf, String)> {
-    let mut folders = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join("../protocols")];
+    let files = files_in("../protocols");
+    assert!(files.len() > 30);
+    files
+}
+
+pub(crate) fn files_in(folder: &str) -> Vec<(PathBuf, String)> {
+    let mut folders = vec![Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)];
     let mut files = Vec::new();
     while let Some(folder) = folders.pop() {
         for entry in folder.read_dir().unwrap() {
@@ -18,7 +24,6 @@ pub(crate) fn library() -> Vec<(PathBuf, String)> {
             }
         }
     }
-    assert!(files.len() > 30);
     files.sort();
     files
 }
@@ -31,7 +36,8 @@ fn every_protocol_is_read_whole() {
         let code = || text.lines().filter(|line| !line.trim().starts_with("//"));
         let count = |mark: &str| code().filter(|line| line.contains(mark)).count();
         assert_eq!(protocol.messages.len(), count(" -> "), "{path:?}");
-        assert_eq!(protocol.timed.len(), count("timed {"), "{path:?}");
+        let windows = code().filter(|line| line.starts_with("timed "));
+        assert_eq!(protocol.timed.len(), windows.count(), "{path:?}");
     }
 }
 

@@ -1,8 +1,8 @@
 //! Each limit holds exactly, and the worst files under the size limit are survived.
 
 use dbp_syntax::{
-    ExprKind, MAX_FILE_BYTES, MAX_MESSAGES, MAX_NESTING, MAX_ROLES, MAX_TERM_NODES, format,
-    format_sound_lines, parse, tokens,
+    ExprKind, MAX_EQUATION_NODES, MAX_EQUATIONS, MAX_EXPONENTS, MAX_FILE_BYTES, MAX_MESSAGES,
+    MAX_NESTING, MAX_ROLES, MAX_TERM_NODES, MAX_WINDOWS, format, format_sound_lines, parse, tokens,
 };
 
 use crate::show::HEAD;
@@ -99,6 +99,84 @@ fn messages_roles_and_bytes() {
 }
 
 #[test]
+fn exponents() {
+    let message = "a power can have at most 8 exponents";
+    holds_at(MAX_EXPONENTS, message, |count| {
+        format!("P -> V: {}1{}", "exp(".repeat(count), ", np)".repeat(count))
+    });
+    holds_at(MAX_EXPONENTS, message, |count| {
+        let lets = numbered(count, |n| format!("let x{n} = up(x{})\n", n - 1));
+        format!("let up(b) = exp(b, np)\nlet x0 = 2\n{lets}P -> V: x{count}")
+    });
+}
+
+#[test]
+fn equations() {
+    holds_at(
+        MAX_EQUATIONS,
+        "a protocol can have at most 32 equations",
+        |count| numbered(count, |n| format!("equation e{n}(prf(x, {n})) = x\n")),
+    );
+    holds_at(
+        MAX_EQUATION_NODES,
+        "the left of an equation can have at most 64 nodes",
+        |nodes| format!("equation e(x{}) = x", ", x".repeat(nodes - 2)),
+    );
+}
+
+#[test]
+fn windows() {
+    holds_at(
+        MAX_WINDOWS,
+        "a protocol can have at most 250 windows",
+        |count| {
+            "a. V -> P: nv\n".to_owned()
+                + &numbered(count, |n| format!("b{n}. P -> V: np\ntimed a .. b{n}\n"))
+        },
+    );
+}
+
+#[test]
+fn parameters_cuts_and_digits() {
+    let names = |count| numbered(count - 1, |n| format!(", x{n}"));
+    holds_at(
+        16,
+        "an abbreviation can have at most 16 parameters",
+        |count| format!("let f(x{}) = x", names(count)),
+    );
+    holds_at(16, "a value can be cut into at most 16 parts", |count| {
+        format!("let x{} = nv", names(count))
+    });
+    holds_at(
+        256,
+        "a hexadecimal number can have at most 256 digits",
+        |count| format!("P -> V: 0x{}", "f".repeat(count)),
+    );
+}
+
+#[test]
+fn expansions_stop_at_the_first_excess() {
+    let messages = |lines: String| -> Vec<String> {
+        let errors = parse(&format!("{HEAD}{lines}")).1;
+        errors.into_iter().map(|error| error.message).collect()
+    };
+    let squares = numbered(60, |n| format!("let f{n}(x) = f{0}(f{0}(x))\n", n - 1));
+    assert_eq!(
+        messages(format!("let f0(x) = h(x, x, x)\n{squares}P -> V: f60(np)")),
+        [TOO_LARGE]
+    );
+    assert_eq!(
+        messages(format!("let f0(x) = h(x)\n{squares}P -> V: f60(np)")),
+        [TOO_DEEP]
+    );
+    let wide = format!("let f(x) = h(x{})\n", ", x".repeat(999));
+    assert_eq!(
+        messages(wide + &"leak P: f(np)\n".repeat(1000)),
+        ["the file expands to more than the limit of 100000 nodes"]
+    );
+}
+
+#[test]
 fn errors_are_capped() {
     let errors = parse(&(HEAD.to_owned() + &numbered(5000, |n| format!("leak V: x{n}\n")))).1;
     assert_eq!(errors.len(), 101);
@@ -110,7 +188,7 @@ fn errors_are_capped() {
 }
 
 /// Files made of a start and one piece over and over. `#` counts up.
-const REPEATS: [(&str, &str); 36] = [
+const REPEATS: [(&str, &str); 50] = [
     ("P -> V: ", "("),
     ("P -> V: ", ")"),
     ("P -> V: ", "h("),
@@ -147,6 +225,20 @@ const REPEATS: [(&str, &str); 36] = [
     ("", "leak V: prf(np)\n"),
     ("", "leak V: a#\nfresh V: a#\n"),
     ("environment {\n", "far = 1\n"),
+    ("P -> V: ", "np + "),
+    ("P -> V: ", "g^np, "),
+    ("P -> V: ", "'g#'^np, "),
+    ("P -> V: 0x", "f"),
+    ("P -> V: ", "ENC(np, nv), "),
+    ("let f(x) = (x, x, x)\nP -> V: ", "f(f(f(f(np)))), "),
+    ("let f(x) = h(x)\n", "let a#, b# = f(np)\n"),
+    ("claim V: secret ", "np despite "),
+    ("equation e(", "x#, "),
+    ("", "equation e(x#) = 1\n"),
+    ("", "a#. P -> V: np\ntimed a1 .. a#\n"),
+    ("", "claim V after a#: secret np\n"),
+    ("", "knows V: nv\n"),
+    ("", "trusted V\n"),
 ];
 
 fn repeated((start, piece): (&str, &str), bytes: usize) -> String {

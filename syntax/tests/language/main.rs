@@ -7,6 +7,8 @@ macro_rules! snapshot {
     };
 }
 
+mod advice;
+mod compatibility;
 mod editing;
 mod formatting;
 mod fuzz;

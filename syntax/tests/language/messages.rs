@@ -90,6 +90,10 @@ fn broken_terms() {
         "P -> V: 0x1g",
         "P -> V: 1.5",
         "P -> V: np + nv",
+        "P -> V: np + 1",
+        "P -> V: np * nv",
+        "P -> V: g^np",
+        "P -> V: 'g'^np",
         "P -> V: ~np",
         "P -> V: np.nv",
         "P -> V: np，nv",
@@ -161,6 +165,14 @@ fn habits_of_other_tools() {
         "P -> V: hash(np)",
         "P -> V: MAC(nv, np)",
         "P -> V: k(V, P)",
+        "P -> V: ENC(nv, np)",
+        "P -> V: {np}inv(pk(P))",
+        "P -> V: {|np|}pk(V)",
+        "P -> V: sdec(np, nv)",
+        "agents A, B",
+        "const c = h(nv)",
+        "sessions 2",
+        "claim V: agreement P",
     ]));
 }
 
@@ -283,6 +295,9 @@ fn environment() {
         "near = 5 m\nfar = 500 cm",
         "near = 2 km\nfar = 3 miles",
         "far = 2 m\nfar = 3 m",
+        "limit = 7 m",
+        "limit = 0 ms",
+        "size_key = 128 ticks",
         "runs 2\nfar = 3 m",
     ];
     let blocks = settings.map(|setting| format!("{HEAD}environment {{\n{setting}\n}}\n"));
@@ -312,4 +327,112 @@ fn whole_files() {
         "protocol T\nroles V, P\n",
     ];
     snapshot!(files(cases.map(String::from)));
+}
+
+#[test]
+fn values_and_trust() {
+    snapshot!(lines(&[
+        "knows V: nv",
+        "counter P: n\nknows V: h(n)",
+        "let a = h(np)\nlet b = (a, P)\nknows V: pk(P), b",
+        "let f(x) = h(x, np)\nknows V: f(P)",
+        "knows V",
+        "private d\nP -> V: d",
+        "counter P: n\nP -> V: sign(np, n)",
+        "counter P: n\nP -> V: pk(n)",
+        "const nv",
+        "const a b",
+        "trusted Q",
+        "trusted V, V",
+        "trusted P\ntimed {\nV -> P: nv\nP -> V: np\n}",
+        "trusted P\ntimed {\nV -> P: nv\nP -> V: np\n}\ncheck mafia, distance",
+        "keys symetric",
+        "keys symmetric\nkeys directed",
+        "agents all",
+        "P -> V: exp(np)",
+        "counter = h(np)",
+    ]));
+}
+
+#[test]
+fn abbreviations() {
+    snapshot!(lines(&[
+        "let f(x) = h(x)\nP -> V: f(np, nv)",
+        "let f(x) = h(x)\nP -> V: f",
+        "let f(x) = f(x)",
+        "let f(x, x) = h(x)",
+        "let f(h) = nv",
+        "let f() = nv\nP -> V: f(np)",
+        "let f(x) = x(nv)",
+        "let f(key) = h(kye)",
+        "let f(x) = sh(x, P)\nP -> V: f(np)",
+        "let f(x) = aenc(nv, x)\nP -> V: f(V)",
+        "let prf(x) = h(x)",
+        "let a, a = nv",
+        "let a b = nv\nP -> V: a, b",
+    ]));
+}
+
+#[test]
+fn equations() {
+    snapshot!(lines(&[
+        "equation prf(x, y) = prf(y, x)",
+        "equation h(x) = x",
+        "equation exp(x, 1) = x",
+        "equation nv(x) = x",
+        "equation x ^ x = 0",
+        "equation e() = 1",
+        "equation e(x ^ y, y) = x",
+        "equation e(sign(x, sk(A))) = x",
+        "equation e(senc(x, sh(A, B))) = x",
+        "let f(x) = prf(x, nv)\nequation e(f(x)) = x",
+        "equation e(prf(x, y)) = ok",
+        "equation e(prf(x, y)) = prf(y, x)",
+        "equation e(exp(x, y), y) = x",
+        "equation e(prf(x, y)) = x\nequation e(x, y) = x",
+        "equation e(prf(x, y)) = x\nP -> V: e(np)",
+        "equation e(prf(x, y)) = x\nequation d(e(x)) = x",
+        "equation e(commit(x, y), y) = x",
+        "equation e(prf(x, c)) = x\nconst c",
+        "equation e(prf(x, y))",
+    ]));
+}
+
+#[test]
+fn labels_and_windows() {
+    snapshot!(lines(&[
+        "a. V -> P: nv\nb. P -> V: np\ntimed a .. c",
+        "a. V -> P: nv\nb. P -> V: np\ntimed a .. bb",
+        "a. V -> P: nv\nb. P -> V: np\ntimed b .. a",
+        "a. V -> P: nv\nb. P -> V: np\ntimed a .. a",
+        "a. V -> P: nv\nb. P -> V: np\ntimed 2 .. 3",
+        "a. V -> P: nv\nb. P -> V: np\ntimed a b",
+        "a. V -> P: nv\nb. P -> V: np\ntimed a ..",
+        "a. V -> P: nv\nb. P -> V: np\nc. V -> P: nv\ntimed a .. c",
+        "a. V -> P: nv\nb. P -> V: np\na. V -> P: nv",
+        "a. V -> P: nv\nb. P -> V: np\ntimed a .. b\ntimed a .. b",
+        "a. V -> P: nv\nb. P -> V: np\ntimed a .. b minus nv",
+        "a. V -> P: nv\nb. P -> V: np\ntimed a .. b minus delay",
+        "a. V -> P: nv\nb. P -> V: np\ncounter P: n\ntimed a .. b minus n",
+        "timed minus V {\nV -> P: nv\nP -> V: np\n}",
+        "timed minus {\nV -> P: nv\nP -> V: np\n}",
+        "a. V -> P nv\nb. P -> V: np\ntimed a .. b",
+        "a. leak V: nv",
+    ]));
+}
+
+#[test]
+fn claims() {
+    snapshot!(lines(&[
+        "claim V after a: secret nv",
+        "a. V -> P: nv\nb. P -> V: np\nclaim V after 2: secret nv",
+        "roles Q\na. V -> P: nv\nb. P -> V: np\nclaim Q after a: secret nv, np",
+        "claim V: secret nv despite np",
+        "claim V: secret nv despite",
+        "claim V: agree P despite sk(P)",
+        "claim V: injective secret nv",
+        "claim V: secret nv expect",
+        "claim V: secret nv expect safe",
+        "check mafia expect",
+    ]));
 }

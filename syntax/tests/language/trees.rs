@@ -105,3 +105,48 @@ fn each_key_states_its_default_and_sets_its_own_field() {
         seen.push(changed);
     }
 }
+
+pub(crate) const EVERY_FORM: &str = include_str!("fixtures/every-form.dbp");
+
+#[test]
+fn keys_trust_windows_and_claims() {
+    crate::invariants::check(EVERY_FORM);
+    snapshot!(sound_tree(EVERY_FORM));
+}
+
+#[test]
+fn a_word_can_be_a_name_and_a_keyword_in_one_file() {
+    snapshot!(sound_tree(
+        "protocol T
+roles trusted, after, expect
+trusted trusted
+counter after: counter
+private after: despite
+fresh expect: minus, attack
+minus. after -> expect: counter
+after. expect -> after: minus
+timed minus .. after minus minus
+claim after after after: secret despite despite despite expect attack
+claim after: agree expect expect attack
+claim after: agree expect on expect, attack"
+    ));
+}
+
+#[test]
+fn an_expansion_has_the_place_of_its_use_and_its_arguments_keep_theirs() {
+    let text = format!("{HEAD}let f(x) = h(nv, x)\nP -> V: f(pk(P))");
+    let protocol = parse(&text).0;
+    let nodes = protocol.messages[1].body.subterms();
+    let places: Vec<_> = nodes
+        .map(|node| (&text[node.span.range()], node.template.is_some()))
+        .collect();
+    assert_eq!(
+        places,
+        [
+            ("f(pk(P))", true),
+            ("f(pk(P))", true),
+            ("pk(P)", false),
+            ("P", false)
+        ]
+    );
+}
