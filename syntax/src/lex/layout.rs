@@ -136,7 +136,9 @@ impl<'a> Layout<'a> {
                 previous,
                 Some(Kind::OpenBrace | Kind::CloseBrace | Kind::Semicolon)
             );
-        let goes_on = rest.get(1).is_some_and(|next| next.kind != Kind::Newline);
+        let goes_on = rest
+            .get(1)
+            .is_some_and(|next| matches!(next.kind, Kind::Name | Kind::Comment));
         match lexeme.kind {
             _ if dot.span.start != lexeme.span.end => None,
             Kind::Number => Some(Kind::Label),

@@ -97,6 +97,7 @@ fn past_finds() {
     let finds = [
         "protocol protocol /*",
         "--//",
+        "protocol T\nfinal.} V -> P: 1",
         "\rprf(\nprotocol ",
         "roles V,/*\n*/;fresh V: nv\n",
     ];
