@@ -158,6 +158,7 @@ fn check_expr(text: &str, protocol: &Protocol, expr: &Expr, lets: usize, is_soun
         }
         ExprKind::Error => return assert!(!is_sound, "{text:?}"),
         ExprKind::Role(_) | ExprKind::Fresh(_) | ExprKind::Zero => return,
+        ExprKind::Variable(_) => panic!("a variable outside its statement in {text:?}"),
         ExprKind::Tuple(parts) | ExprKind::Xor(parts) => {
             assert!(parts.len() > 1);
             parts
