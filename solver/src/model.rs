@@ -1,6 +1,6 @@
 //! A protocol with its strands: the door to everything that the solver does.
 
-use dbp_syntax::{Diagnostic, MAX_RUNS, Protocol, RoleId, Severity};
+use dbp_syntax::{DEFAULT_RUNS, Diagnostic, MAX_RUNS, Protocol, RoleId, Severity};
 
 use crate::check::claims::Claims;
 use crate::check::decide::Decider;
@@ -9,6 +9,9 @@ use crate::projection::{Projection, lint};
 use crate::query::Budget;
 use crate::timing::Timer;
 use crate::{Bundle, ClaimView, Engine, Options, Outcome, Strand, stack};
+
+/// How many runs beyond those of the honest execution an attack may have, unless the file says.
+const SPARE_RUNS: usize = 2;
 
 /// A protocol, read and projected to strands. A broken file gives a model too.
 ///
@@ -99,13 +102,23 @@ impl Model {
     /// Checks every claim, on the current `rayon` pool. A text with errors has no results.
     pub fn check(&self, options: &Options) -> Vec<Outcome> {
         let decider = self.decider(options, Budget::new(options));
-        stack::with_room(|| decider.outcomes(&self.claims))
+        stack::with_room(|| {
+            let mut outcomes = decider.outcomes(&self.claims);
+            if options.assumptions {
+                decider.try_assumptions(&mut outcomes);
+            }
+            outcomes
+        })
     }
 
     pub(crate) fn decider(&self, options: &Options, budget: Budget) -> Decider<'_> {
+        let bound = match self.protocol.sets_runs {
+            true => self.protocol.runs,
+            false => DEFAULT_RUNS.max(self.projection.honest_runs() + SPARE_RUNS),
+        };
         let own = match options.engine {
-            Engine::Search => self.protocol.runs,
-            Engine::Paper => self.protocol.runs.min(paper::DEFAULT_RUNS),
+            Engine::Search => bound,
+            Engine::Paper => bound.min(paper::DEFAULT_RUNS),
         };
         Decider {
             protocol: &self.protocol,

@@ -3,8 +3,9 @@
 use dbp_syntax::{Protocol, RoleId};
 use rustc_hash::FxHashMap;
 
-use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
+use crate::algebra::term::{Maker, Shape, Term, Terms};
 use crate::projection::{Projection, StrandNode};
+use crate::query::{Accepted, Beaten};
 
 /// One run of a trace.
 #[derive(Clone, Debug)]
@@ -26,9 +27,9 @@ impl TraceRun {
 pub(crate) enum Act {
     /// It passes the node of its strand with this index.
     Node(usize),
-    /// As a colluding prover, it gives this term to its helper.
+    /// A colluding prover, which has no run, gives this term to its helper. The event is run 0's.
     HandOver(Term),
-    /// As a colluding prover, it lets its helper choose this fresh value.
+    /// The helper tells a colluding prover this value, which it made up. The event is run 0's.
     Adopt(Term),
 }
 
@@ -39,11 +40,17 @@ pub(crate) struct TraceEvent {
 }
 
 /// Runs, and the order of their events. In an attack, run 0 is the claiming run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Trace {
     pub(crate) runs: Vec<TraceRun>,
     pub(crate) events: Vec<TraceEvent>,
     pub(crate) dishonest: Vec<Term>,
+    /// The roles of dishonest agents whose `knows` terms the attacker uses, each with its agents.
+    pub(crate) casts: Vec<TraceRun>,
+    /// How each round of the query is beaten.
+    pub(crate) beaten: Vec<Beaten>,
+    /// In a collusion, the made-up values that are the helper's. The others are the prover's.
+    pub(crate) helpers_own: Vec<Term>,
 }
 
 impl Trace {
@@ -57,11 +64,7 @@ impl Trace {
         let mut roles: Vec<RoleId> = (0..projection.roles.len()).map(RoleId).collect();
         roles.retain(|&role| role != first && !projection.roles[role.0].nodes.is_empty());
         roles.insert(0, first);
-        let mut trace = Self {
-            runs: Vec::new(),
-            events: Vec::new(),
-            dishonest: Vec::new(),
-        };
+        let mut trace = Self::default();
         let mut events = Vec::new();
         for (run, &role) in roles.iter().enumerate() {
             let values = Vec::new();
@@ -84,12 +87,9 @@ impl Trace {
     /// A term of the narration in a trace that has one run of each role.
     pub(crate) fn honest_value(&self, protocol: &Protocol, terms: &mut Terms, term: Term) -> Term {
         terms.map(term, &mut |terms, shape| {
-            let Shape::Fresh(id, _) = shape else {
-                return None;
-            };
-            let owner = protocol.fresh[id.0].owner;
+            let owner = protocol.fresh[shape.value_id()?.0].owner;
             let run = self.runs.iter().position(|run| run.role == owner)?;
-            Some(terms.intern(Shape::Fresh(id, Maker::run(run))))
+            Some(terms.intern(shape.made_by(Maker::run(run))?))
         })
     }
 
@@ -128,29 +128,83 @@ impl Trace {
         self.events.iter().position(|&event| event == wanted)
     }
 
-    /// The fresh values that a run starts with.
-    pub(crate) fn fresh_of(&self, protocol: &Protocol, terms: &mut Terms, run: usize) -> Vec<Term> {
-        let ids = (0..protocol.fresh.len()).map(dbp_syntax::FreshId);
-        ids.filter(|id| protocol.fresh[id.0].owner == self.runs[run].role)
-            .map(|id| terms.intern(Shape::Fresh(id, Maker::run(run))))
+    /// What a run starts with besides its keys: its own values, and its terms from `knows`.
+    pub(crate) fn start_of(
+        &self,
+        protocol: &Protocol,
+        projection: &Projection,
+        terms: &mut Terms,
+        run: usize,
+    ) -> Vec<Term> {
+        let role = self.runs[run].role;
+        let values = protocol.fresh.iter().zip(&projection.narration.values);
+        let own = values.filter(|(declared, _)| declared.owner == role);
+        let own = own.filter(|&(_, &value)| terms.key_holders(value).is_empty());
+        let patterns: Vec<Term> = own.map(|(_, &value)| value).collect();
+        let patterns = patterns.iter().chain(&projection.roles[role.0].knows);
+        patterns
+            .map(|&pattern| self.value(terms, run, pattern))
             .collect()
     }
 
-    /// Gives each variable a value of its own: a new agent, or a fresh value of the attacker's.
-    /// No instance has fewer equalities, so if any instance is an attack, this one is.
-    pub(crate) fn ground(&mut self, terms: &mut Terms) {
+    /// The terms from `knows` that the attacker has for the casts whose holder is one of `agents`.
+    pub(crate) fn known_to(
+        &self,
+        projection: &Projection,
+        terms: &mut Terms,
+        agents: &[Term],
+    ) -> Vec<Term> {
+        let mut known = Vec::new();
+        for cast in self
+            .casts
+            .iter()
+            .filter(|cast| agents.contains(&cast.agent()))
+        {
+            let patterns = projection.roles[cast.role.0].knows.iter();
+            known.extend(patterns.map(|&term| terms.substitute(term, &cast.values)));
+        }
+        known
+    }
+
+    /// The values that its runs accept for counters.
+    pub(crate) fn accepted(&self, projection: &Projection, terms: &mut Terms) -> Vec<Accepted> {
+        let mut accepted = Vec::new();
+        for (number, run) in self.runs.iter().enumerate() {
+            for acceptance in &projection.roles[run.role.0].acceptances {
+                if self.position(number, acceptance.node).is_some() {
+                    accepted.push(Accepted {
+                        role: run.role,
+                        counter: acceptance.counter,
+                        agent: run.agent(),
+                        peer: run.values[acceptance.peer.0],
+                        value: self.value(terms, number, acceptance.value),
+                    });
+                }
+            }
+        }
+        accepted
+    }
+
+    /// Gives each variable a value of its own, here and in `more`: a fresh value of the attacker's,
+    /// or an agent with a number from `first_agent` on. No instance has fewer equalities, so if any
+    /// instance is an attack, this one is.
+    pub(crate) fn ground(&mut self, terms: &mut Terms, first_agent: usize, more: &mut [Term]) {
         let (mut agents, mut others) = (FxHashMap::default(), FxHashMap::default());
-        self.map(terms, |terms, shape| {
+        let mut leaf = |terms: &mut Terms, shape| {
             let Shape::Var(var) = shape else {
                 return None;
             };
-            let (numbers, atom): (_, fn(u32) -> Shape) = match var.sort {
-                Sort::Agent => (&mut agents, Shape::Agent),
-                _ => (&mut others, Shape::Made),
+            let (numbers, first, atom): (_, _, fn(u32) -> Shape) = match var.sort.is_agent() {
+                true => (&mut agents, first_agent, Shape::Agent),
+                false => (&mut others, 0, Shape::Made),
             };
-            let next = numbers.len() as u32;
+            let next = (first + numbers.len()) as u32;
             Some(terms.intern(atom(*numbers.entry(var).or_insert(next))))
-        });
+        };
+        self.map(terms, &mut leaf);
+        for term in more {
+            *term = terms.map(*term, &mut leaf);
+        }
     }
 
     /// Replaces leaves in every value.
@@ -159,8 +213,21 @@ impl Trace {
         terms: &mut Terms,
         mut leaf: impl FnMut(&mut Terms, Shape) -> Option<Term>,
     ) {
-        let values = self.runs.iter_mut().flat_map(|run| &mut run.values);
-        for value in values.chain(&mut self.dishonest) {
+        let casts = self.runs.iter_mut().chain(&mut self.casts);
+        let values = casts.flat_map(|run| &mut run.values);
+        let passed = self
+            .events
+            .iter_mut()
+            .filter_map(|event| match &mut event.act {
+                Act::HandOver(term) | Act::Adopt(term) => Some(term),
+                Act::Node(_) => None,
+            });
+        let agents = self.dishonest.iter_mut();
+        for value in values
+            .chain(agents)
+            .chain(passed)
+            .chain(&mut self.helpers_own)
+        {
             *value = terms.map(*value, &mut leaf);
         }
     }

@@ -1,4 +1,9 @@
 //! Terms, the rules that relate them, and what can be derived from them.
 
+pub(crate) mod bindings;
 pub(crate) mod knowledge;
+pub(crate) mod linear;
+pub(crate) mod resemble;
+pub(crate) mod rules;
 pub(crate) mod term;
+pub(crate) mod unify;

@@ -1,10 +1,15 @@
-//! Interned terms, always in the normal form of exclusive or.
+//! Interned terms, always in normal form: sums and exponents are sorted, and so are the agents of
+//! a symmetric key.
 //!
-//! Two terms are equal modulo XOR exactly when they are the same [`Term`].
+//! Two terms are equal in the algebra exactly when they are the same [`Term`].
+
+use std::sync::Arc;
 
 use dbp_syntax::{Callee, FreshId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+
+use super::rules::Rules;
 
 /// A term in some [`Terms`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -23,11 +28,20 @@ impl Term {
 pub(crate) type TermList = SmallVec<[Term; 4]>;
 
 /// What a variable can stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Sort {
+    /// An agent of the roles that are not trusted.
     Agent,
+    /// One of the agents that the trusted role with this index has to itself.
+    Trusted(u8),
     Fresh,
     Any,
+}
+
+impl Sort {
+    pub(crate) fn is_agent(self) -> bool {
+        matches!(self, Self::Agent | Self::Trusted(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,8 +57,6 @@ pub(crate) enum Maker {
     Narration,
     /// The run with this index.
     Run(u16),
-    /// A finished run whose prover helped the attacker.
-    Helped,
 }
 
 impl Maker {
@@ -66,8 +78,11 @@ pub(crate) enum Op {
 /// A function of one term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Unary {
+    /// The public half of a private key. A file's `pk(A)` is this of `sk(A)`.
     Pk,
     Sk,
+    /// An agent's private value.
+    Private(FreshId),
     /// `h`, `mac` or a declared function, of the tuple of its arguments.
     OneWay(Callee),
 }
@@ -80,13 +95,51 @@ pub(crate) enum Shape {
     /// Agent `n` plays role `n` in the narration, and in the claiming run of a trace.
     Agent(u32),
     Fresh(FreshId, Maker),
+    Counter(FreshId, Maker),
     /// A fresh value of the attacker's.
     Made(u32),
+    /// A value from a finished execution, and whether it has the type of a fresh value.
+    Past(u32, bool),
     Var(Var),
     Unary(Unary, Term),
     Binary(Op, Term, Term),
     /// The least summand, and the sum of the others. No summand is a sum or zero.
     Xor(Term, Term),
+    /// A base with all other exponents on it, and the greatest exponent.
+    Power(Term, Term),
+}
+
+impl Shape {
+    /// Whether it can stand for a fresh value under `matching typed`.
+    pub(crate) fn has_fresh_type(self) -> bool {
+        matches!(
+            self,
+            Self::Fresh(..)
+                | Self::Counter(..)
+                | Self::Made(_)
+                | Self::Past(_, true)
+                | Self::Unary(Unary::Private(_), _)
+        )
+    }
+
+    /// The same value of another run, if it is one that each run makes anew.
+    pub(crate) fn made_by(self, maker: Maker) -> Option<Self> {
+        match self {
+            Self::Fresh(id, _) => Some(Self::Fresh(id, maker)),
+            Self::Counter(id, _) => Some(Self::Counter(id, maker)),
+            _ => None,
+        }
+    }
+
+    /// The declaration of the fresh value, counter or private value that it is.
+    pub(crate) fn value_id(self) -> Option<FreshId> {
+        match self {
+            Self::Fresh(id, _) | Self::Counter(id, _) | Self::Unary(Unary::Private(id), _) => {
+                Some(id)
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -109,21 +162,46 @@ pub(crate) struct Terms {
     entries: Vec<Entry>,
     index: FxHashMap<Shape, Term>,
     largest: u32,
+    /// Whether `sh(a, b)` is `sh(b, a)`.
+    symmetric_keys: bool,
+    pub(super) rules: Arc<Rules>,
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        let mut terms = Self {
-            entries: Vec::new(),
-            index: FxHashMap::default(),
-            largest: 0,
-        };
-        terms.intern(Shape::Zero);
-        terms
+        Self::new(false)
     }
 }
 
 impl Terms {
+    /// A store that has the built-in rules.
+    pub(crate) fn new(symmetric_keys: bool) -> Self {
+        let mut terms = Self {
+            entries: Vec::new(),
+            index: FxHashMap::default(),
+            largest: 0,
+            symmetric_keys,
+            rules: Arc::default(),
+        };
+        terms.intern(Shape::Zero);
+        terms.add_built_in_rules();
+        terms
+    }
+
+    /// Whether the two arguments of a function may change places.
+    pub(crate) fn commutes(&self, op: Op) -> bool {
+        op == Op::Sh && self.symmetric_keys
+    }
+
+    fn oriented(&self, shape: Shape) -> Shape {
+        match shape {
+            Shape::Binary(op, left, right) if right < left && self.commutes(op) => {
+                Shape::Binary(op, right, left)
+            }
+            _ => shape,
+        }
+    }
+
     pub(crate) fn shape(&self, term: Term) -> Shape {
         self.entries[term.index()].shape
     }
@@ -141,8 +219,10 @@ impl Terms {
         self.largest > MAX_TERM_SIZE || self.entries.len() > MAX_TERMS
     }
 
-    /// Interns a shape. Sums are made by [`Terms::sum`], which keeps them normal.
+    /// Interns a shape. Sums and powers are made by [`Terms::sum`] and [`Terms::power`], which keep
+    /// them normal.
     pub(crate) fn intern(&mut self, shape: Shape) -> Term {
+        let shape = self.oriented(shape);
         if let Some(&term) = self.index.get(&shape) {
             return term;
         }
@@ -167,7 +247,7 @@ impl Terms {
 
     /// The term of this shape, if it has been interned.
     pub(crate) fn find(&self, shape: Shape) -> Option<Term> {
-        self.index.get(&shape).copied()
+        self.index.get(&self.oriented(shape)).copied()
     }
 
     pub(crate) fn agent(&mut self, index: usize) -> Term {
@@ -177,6 +257,10 @@ impl Terms {
     pub(crate) fn var(&mut self, index: usize, sort: Sort) -> Term {
         let index = index as u32;
         self.intern(Shape::Var(Var { index, sort }))
+    }
+
+    pub(crate) fn unary(&mut self, function: Unary, argument: Term) -> Term {
+        self.intern(Shape::Unary(function, argument))
     }
 
     pub(crate) fn binary(&mut self, op: Op, left: Term, right: Term) -> Term {
@@ -234,62 +318,112 @@ impl Terms {
         sum
     }
 
-    /// The arguments of a term, or the summands of a sum.
+    /// The normal form of any term with further exponents put on it.
+    pub(crate) fn power(&mut self, base: Term, more: impl IntoIterator<Item = Term>) -> Term {
+        let (root, mut exponents) = self.root_and_exponents(base);
+        exponents.extend(more);
+        exponents.sort_unstable();
+        let raise = |power, exponent| self.intern(Shape::Power(power, exponent));
+        exponents.into_iter().fold(root, raise)
+    }
+
+    /// The *root* of a term, which is no power, and the exponents on it in ascending order.
+    pub(crate) fn root_and_exponents(&self, mut term: Term) -> (Term, TermList) {
+        let mut exponents = TermList::new();
+        while let Shape::Power(base, exponent) = self.shape(term) {
+            exponents.push(exponent);
+            term = base;
+        }
+        exponents.reverse();
+        (term, exponents)
+    }
+
+    pub(crate) fn is_power(&self, term: Term) -> bool {
+        matches!(self.shape(term), Shape::Power(..))
+    }
+
+    pub(crate) fn is_sum(&self, term: Term) -> bool {
+        matches!(self.shape(term), Shape::Xor(..))
+    }
+
+    pub(crate) fn is_pair(&self, term: Term) -> bool {
+        matches!(self.shape(term), Shape::Binary(Op::Pair, ..))
+    }
+
+    /// The arguments of a term, the summands of a sum, or the root and the exponents of a power.
     pub(crate) fn arguments(&self, term: Term) -> TermList {
         match self.shape(term) {
             Shape::Xor(..) => self.summands(term),
+            Shape::Power(..) => {
+                let (root, mut arguments) = self.root_and_exponents(term);
+                arguments.insert(0, root);
+                arguments
+            }
             shape => children(shape).collect(),
         }
     }
 
-    /// The plaintext of a ciphertext, and the key that opens it.
-    pub(crate) fn opening(&mut self, term: Term) -> Option<(Term, Term)> {
+    /// The normal form of a term with other [`arguments`](Terms::arguments).
+    pub(crate) fn with_arguments(&mut self, term: Term, arguments: &[Term]) -> Term {
         match self.shape(term) {
-            Shape::Binary(Op::Senc, plain, key) => Some((plain, key)),
-            Shape::Binary(Op::Aenc, plain, key) => match self.shape(key) {
-                Shape::Unary(Unary::Pk, owner) => {
-                    Some((plain, self.intern(Shape::Unary(Unary::Sk, owner))))
-                }
-                _ => None,
-            },
-            _ => None,
+            Shape::Unary(function, _) => self.unary(function, arguments[0]),
+            Shape::Binary(op, ..) => self.binary(op, arguments[0], arguments[1]),
+            Shape::Xor(..) => self.sum(arguments.iter().copied()),
+            Shape::Power(..) => self.power(arguments[0], arguments[1..].iter().copied()),
+            _ => term,
         }
     }
 
-    /// The agents who hold a long-term secret key; none for any other term.
+    /// The agents who hold a long-term secret; none for any other term.
     pub(crate) fn key_holders(&self, term: Term) -> TermList {
         match self.shape(term) {
-            shape @ (Shape::Unary(Unary::Sk, _) | Shape::Binary(Op::Sh, ..)) => {
-                children(shape).collect()
-            }
+            shape if is_long_term(shape) => children(shape).collect(),
             _ => TermList::new(),
         }
     }
 
-    /// Whether whoever has the arguments can make the term. Secret keys cannot be made.
+    /// Whether whoever has the arguments can make the term. Long-term secrets cannot be made.
     pub(crate) fn is_composable(&self, term: Term) -> bool {
-        match self.shape(term) {
-            Shape::Unary(function, _) => function != Unary::Sk,
-            Shape::Binary(op, ..) => op != Op::Sh,
-            _ => false,
+        let shape = self.shape(term);
+        matches!(
+            shape,
+            Shape::Unary(..) | Shape::Binary(..) | Shape::Power(..)
+        ) && !is_long_term(shape)
+    }
+
+    /// The agent whose public key a term is, if it is one.
+    pub(crate) fn public_key_owner(&self, term: Term) -> Option<Term> {
+        let Shape::Unary(Unary::Pk, private) = self.shape(term) else {
+            return None;
+        };
+        match self.shape(private) {
+            Shape::Unary(Unary::Sk, agent) => Some(agent),
+            _ => None,
         }
     }
 
-    /// Whether it is a constant, a name or a public key.
+    /// Whether the attacker has it from the start, whoever is honest: a constant, a name, an agent's
+    /// public key or a counter.
     pub(crate) fn is_public(&self, term: Term) -> bool {
         match self.shape(term) {
-            Shape::Zero | Shape::Constant(_) | Shape::Agent(_) => true,
-            Shape::Unary(Unary::Pk, _) => true,
-            Shape::Var(var) => var.sort == Sort::Agent,
-            _ => false,
+            Shape::Zero | Shape::Constant(_) | Shape::Agent(_) | Shape::Counter(..) => true,
+            Shape::Var(var) => var.sort.is_agent(),
+            _ => self.public_key_owner(term).is_some(),
         }
     }
 
-    /// The term without the summands that everybody knows.
-    pub(crate) fn without_public(&mut self, term: Term) -> Term {
-        let mut summands = self.summands(term);
-        summands.retain(|summand| !self.is_public(*summand));
-        self.sum(summands)
+    /// Each different subterm of some terms, a term before its parts.
+    pub(crate) fn subterms(&self, terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
+        let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut pending: Vec<Term> = terms.into_iter().collect();
+        pending.reverse();
+        while let Some(term) = pending.pop() {
+            if seen.insert(term) {
+                found.push(term);
+                pending.extend(self.arguments(term).into_iter().rev());
+            }
+        }
+        found
     }
 
     /// Whether `test` holds for the term or one of its subterms.
@@ -317,10 +451,10 @@ impl Terms {
                 let (left, right) = (self.map(left, leaf), self.map(right, leaf));
                 self.binary(op, left, right)
             }
-            Shape::Xor(..) => {
-                let summands = self.summands(term).into_iter();
-                let summands: TermList = summands.map(|s| self.map(s, leaf)).collect();
-                self.sum(summands)
+            Shape::Xor(..) | Shape::Power(..) => {
+                let arguments = self.arguments(term).into_iter();
+                let arguments: TermList = arguments.map(|part| self.map(part, leaf)).collect();
+                self.with_arguments(term, &arguments)
             }
             shape => leaf(self, shape).unwrap_or(term),
         }
@@ -330,36 +464,58 @@ impl Terms {
     pub(crate) fn instantiate(&mut self, term: Term, values: &[Term], maker: Maker) -> Term {
         self.map(term, &mut |terms, shape| match shape {
             Shape::Var(var) => Some(values[var.index as usize]),
-            Shape::Fresh(id, Maker::Narration) => Some(terms.intern(Shape::Fresh(id, maker))),
-            _ => None,
+            _ => Some(terms.intern(shape.made_by(maker)?)),
         })
     }
+
+    /// A term of another store as one of this, with the leaves replaced for which `leaf` has an
+    /// answer. The two stores must number their constants alike.
+    pub(crate) fn import(
+        &mut self,
+        other: &Self,
+        term: Term,
+        leaf: &mut impl FnMut(Shape) -> Option<Shape>,
+    ) -> Term {
+        let parts = other.arguments(term).into_iter();
+        let parts: TermList = parts.map(|part| self.import(other, part, leaf)).collect();
+        match other.shape(term) {
+            Shape::Unary(function, _) => self.unary(function, parts[0]),
+            Shape::Binary(op, ..) => self.binary(op, parts[0], parts[1]),
+            Shape::Xor(..) => self.sum(parts),
+            Shape::Power(..) => self.power(parts[0], parts[1..].iter().copied()),
+            shape => self.intern(leaf(shape).unwrap_or(shape)),
+        }
+    }
+}
+
+fn is_long_term(shape: Shape) -> bool {
+    matches!(
+        shape,
+        Shape::Unary(Unary::Sk | Unary::Private(_), _) | Shape::Binary(Op::Sh, ..)
+    )
 }
 
 fn children(shape: Shape) -> impl Iterator<Item = Term> {
     let children = match shape {
         Shape::Unary(_, argument) => [Some(argument), None],
-        Shape::Binary(_, left, right) | Shape::Xor(left, right) => [Some(left), Some(right)],
+        Shape::Binary(_, left, right) | Shape::Xor(left, right) | Shape::Power(left, right) => {
+            [Some(left), Some(right)]
+        }
         _ => [None, None],
     };
     children.into_iter().flatten()
 }
 
-/// The sum of two ascending lists of summands, as such a list.
-pub(crate) fn add_sorted<T: Ord + Copy>(left: &[T], right: &[T]) -> Vec<T> {
-    let mut sum = Vec::with_capacity(left.len() + right.len());
-    let (mut i, mut j) = (0, 0);
-    while i < left.len() && j < right.len() {
-        let order = left[i].cmp(&right[j]);
-        if order.is_ne() {
-            sum.push(left[i].min(right[j]));
+/// What each of two lists of exponents has that the other lacks, counting repeats.
+pub(crate) fn differences(left: &[Term], right: &[Term]) -> (TermList, TermList) {
+    let (mut ours, mut theirs) = (TermList::new(), TermList::from_slice(right));
+    for &exponent in left {
+        match theirs.iter().position(|&other| other == exponent) {
+            Some(twin) => drop(theirs.remove(twin)),
+            None => ours.push(exponent),
         }
-        i += usize::from(order.is_le());
-        j += usize::from(order.is_ge());
     }
-    sum.extend_from_slice(&left[i..]);
-    sum.extend_from_slice(&right[j..]);
-    sum
+    (ours, theirs)
 }
 
 #[cfg(test)]
@@ -376,6 +532,19 @@ mod tests {
         assert_eq!(terms.sum([ab, b, Term::ZERO]), a);
         assert_eq!(terms.sum([ab, a, b]), Term::ZERO);
         assert_eq!(terms.sum([a, a, a]), a);
+    }
+
+    #[test]
+    fn exponents_commute_at_any_depth_and_do_not_cancel() {
+        let mut terms = Terms::default();
+        let [g, a, b, c] = [0, 1, 2, 3].map(|n| terms.intern(Shape::Made(n)));
+        let (ca, b_only) = (terms.power(g, [c, a]), terms.power(g, [b]));
+        assert_eq!(terms.power(ca, [b]), terms.power(b_only, [a, c]));
+        assert_ne!(terms.power(b_only, [b]), g);
+        let x = terms.var(0, Sort::Any);
+        let pattern = terms.power(x, [b]);
+        let instance = terms.instantiate(pattern, &[ca], Maker::run(0));
+        assert_eq!(instance, terms.power(g, [a, b, c]));
     }
 
     #[test]

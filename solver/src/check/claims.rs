@@ -1,12 +1,11 @@
 //! The claims of a protocol, and the queries that settle them.
 
-use dbp_syntax::{ClaimKind, Matching, Protocol, RoleId, Scenario, Span};
+use dbp_syntax::{ClaimKind, Matching, Protocol, RoleId, Scenario, Span, Timed};
 
-use crate::algebra::term::Sort;
-use crate::check::collusion::{HELP_EFFORT, HandOver};
+use crate::algebra::term::{Shape, Term};
 use crate::projection::Projection;
-use crate::query::{Aim, Query, Round, WindowRule};
-use crate::{Property, Subject};
+use crate::query::{Aim, Delay, Query, Round, Trip, WindowRule};
+use crate::{Property, Step, Subject};
 
 /// What a claim's verdict takes beyond the answer to its own query.
 #[derive(Debug)]
@@ -15,13 +14,8 @@ pub(crate) enum Logic {
     Direct,
     /// Hijacking: an attack on this distance query is one too.
     Implied(usize),
-    /// Terrorist fraud. Each way to help has a query: whether it lets the helper in again.
-    Terrorist {
-        mafia: usize,
-        helps: Vec<(usize, HandOver)>,
-        /// Whether the prover may have further ways.
-        is_partial: bool,
-    },
+    /// Terrorist fraud: so is an attack on this mafia query, and the claim is no safer than that.
+    Terrorist { mafia: usize },
 }
 
 /// One line of the results.
@@ -43,15 +37,7 @@ impl Claim {
         match self.logic {
             Logic::Direct => None,
             Logic::Implied(distance) => Some((distance, Scenario::Distance)),
-            Logic::Terrorist { mafia, .. } => Some((mafia, Scenario::Mafia)),
-        }
-    }
-
-    /// The queries that are asked for this claim alone.
-    pub(crate) fn own_queries(&self) -> Vec<usize> {
-        match &self.logic {
-            Logic::Terrorist { helps, .. } => helps.iter().map(|(again, _)| *again).collect(),
-            Logic::Direct | Logic::Implied(_) => vec![self.query],
+            Logic::Terrorist { mafia } => Some((mafia, Scenario::Mafia)),
         }
     }
 
@@ -83,9 +69,8 @@ impl Claims {
                 None => bounds.push((parties, vec![index])),
             }
         }
-        let mut effort = HELP_EFFORT;
         for (parties, rounds) in bounds {
-            claims.add_bound(protocol, projection, parties, &rounds, &mut effort);
+            claims.add_bound(protocol, projection, parties, &rounds);
         }
         for index in 0..protocol.claims.len() {
             claims.add_statement(protocol, projection, index);
@@ -93,11 +78,12 @@ impl Claims {
         claims
     }
 
-    fn ask(&mut self, protocol: &Protocol, role: RoleId, aim: Aim) -> usize {
+    fn ask(&mut self, protocol: &Protocol, role: RoleId, node: usize, aim: Aim) -> usize {
         self.queries.push(Query {
             role,
+            node,
             aim,
-            given: Vec::new(),
+            past: None,
             typed: protocol.matching == Matching::Typed,
         });
         self.queries.len() - 1
@@ -106,33 +92,35 @@ impl Claims {
     fn add_bound(
         &mut self,
         protocol: &Protocol,
-        projection: &mut Projection,
+        projection: &Projection,
         (verifier, prover): (RoleId, RoleId),
         blocks: &[usize],
-        help_effort: &mut usize,
     ) {
-        let strand = &projection.roles[verifier.0];
         let timed = blocks.iter().map(|&block| &protocol.timed[block]);
-        let rounds = timed.clone().filter_map(|timed| {
-            Some(Round {
-                request: strand.node_of(timed.request)?,
-                response: strand.node_of(timed.response)?,
-            })
-        });
-        let rounds: Vec<Round> = rounds.collect();
-        let mut responses = timed.map(|timed| protocol.messages[timed.response.0].span);
-        let span = responses.next_back().unwrap_or_default();
+        let rounds: Vec<Round> = timed
+            .clone()
+            .filter_map(|timed| round(protocol, projection, timed))
+            .collect();
+        let last = timed.map(|timed| timed.response).max();
+        let span = last
+            .map(|response| protocol.messages[response.0].span)
+            .unwrap_or_default();
+        let end = projection.roles[verifier.0].nodes.len() - 1;
 
         let (mut mafia, mut distance) = (None, None);
         for &scenario in &protocol.scenarios {
             let mut ask = |rule| {
                 let rounds = rounds.clone();
-                let aim = Aim::Bounding {
-                    prover,
-                    rounds,
-                    rule,
-                };
-                self.ask(protocol, verifier, aim)
+                self.ask(
+                    protocol,
+                    verifier,
+                    end,
+                    Aim::Bounding {
+                        prover,
+                        rounds,
+                        rule,
+                    },
+                )
             };
             let (query, logic) = match scenario {
                 Scenario::Mafia => (*mafia.insert(ask(WindowRule::Mafia)), Logic::Direct),
@@ -143,24 +131,7 @@ impl Claims {
                 }
                 Scenario::Terrorist => {
                     let mafia = mafia.unwrap_or_else(|| ask(WindowRule::Mafia));
-                    let ways = HandOver::all(protocol, projection, blocks, help_effort);
-                    let is_partial = ways.is_partial;
-                    let helps: Vec<_> = ways
-                        .found
-                        .into_iter()
-                        .map(|help| (ask(WindowRule::Mafia), help))
-                        .collect();
-                    for (again, help) in &helps {
-                        self.queries[*again].given = help.afterwards(projection);
-                    }
-                    (
-                        helps[0].0,
-                        Logic::Terrorist {
-                            mafia,
-                            helps,
-                            is_partial,
-                        },
-                    )
+                    (ask(WindowRule::Collusion), Logic::Terrorist { mafia })
                 }
                 other => unreachable!("no case for {other:?}"),
             };
@@ -178,6 +149,13 @@ impl Claims {
 
     fn add_statement(&mut self, protocol: &Protocol, projection: &mut Projection, index: usize) {
         let claim = &protocol.claims[index];
+        let roles = (0..projection.roles.len()).map(|role| projection.sort_of(RoleId(role)));
+        let sorts: Vec<_> = roles.collect();
+        let agents = sorts
+            .iter()
+            .enumerate()
+            .map(|(role, &sort)| projection.terms.var(role, sort));
+        let agents: Vec<Term> = agents.collect();
         let view = |role: RoleId| {
             let terms = projection.claims[index].iter();
             terms
@@ -186,21 +164,40 @@ impl Claims {
         };
         let ours = view(claim.role);
         let (property, peer, aim) = match claim.kind {
-            ClaimKind::Secret(_) => (Property::Secret, None, Aim::Secret(ours[0])),
+            ClaimKind::Secret(_) => {
+                let mut in_run = |_: &mut _, shape| match shape {
+                    Shape::Agent(role) => Some(agents[role as usize]),
+                    _ => None,
+                };
+                let lost = projection.lost[index].iter();
+                let lost = lost
+                    .map(|&term| projection.terms.map(term, &mut in_run))
+                    .collect();
+                (
+                    Property::Secret,
+                    None,
+                    Aim::Secret {
+                        secret: ours[0],
+                        lost,
+                    },
+                )
+            }
             ClaimKind::Agree { peer, .. } => {
-                let theirs = view(peer);
-                let agents = [peer, claim.role].map(|r| projection.terms.var(r.0, Sort::Agent));
-                let agents = agents.into_iter().map(|agent| (agent, agent));
+                let agents = [peer, claim.role].map(|role| (agents[role.0], agents[role.0]));
                 let aim = Aim::Disagree {
                     peer,
-                    nodes: projection.peer_nodes(index, claim.role, peer),
-                    pairs: agents.chain(ours.into_iter().zip(theirs)).collect(),
+                    nodes: projection.peer_nodes(protocol, index, peer),
+                    pairs: agents
+                        .into_iter()
+                        .chain(ours.into_iter().zip(view(peer)))
+                        .collect(),
+                    injective: claim.injective,
                 };
                 (Property::Agree, Some(peer), aim)
             }
             ref other => unreachable!("no case for {other:?}"),
         };
-        let query = self.ask(protocol, claim.role, aim);
+        let query = self.ask(protocol, claim.role, projection.claim_node(claim), aim);
         self.claims.push(Claim {
             property,
             subject: Subject::Claim(index),
@@ -211,4 +208,52 @@ impl Claims {
             logic: Logic::Direct,
         });
     }
+}
+
+/// A window on the strands of its verifier and its prover.
+pub(crate) fn round(protocol: &Protocol, projection: &Projection, timed: &Timed) -> Option<Round> {
+    let request = &protocol.messages[timed.request.0];
+    let (verifier, prover) = (
+        &projection.roles[request.from.0],
+        &projection.roles[request.to.0],
+    );
+    let ends = |role: &crate::projection::Role| {
+        Some(Trip {
+            request: role.node_of(timed.request)?,
+            response: role.node_of(timed.response)?,
+        })
+    };
+    let whole = ends(verifier)?;
+    let (mut trips, mut has_returned) = (Vec::<Trip>::new(), true);
+    for node in whole.request..=whole.response {
+        match verifier.nodes[node].step {
+            Step::Send(id) if protocol.messages[id.0].to == request.to && has_returned => {
+                trips.push(Trip {
+                    request: node,
+                    response: node,
+                });
+                has_returned = false;
+            }
+            Step::Receive(id) if protocol.messages[id.0].from == request.to => {
+                trips.last_mut()?.response = node;
+                has_returned = true;
+            }
+            Step::Send(_) | Step::Receive(_) | Step::Leak => {}
+        }
+    }
+    let delay = match timed.minus {
+        Some((value, _)) => Some(Delay {
+            value,
+            taken: verifier
+                .view_if_any(projection.narration.values[value.0])
+                .unwrap_or(Term::ZERO),
+            prover: ends(prover)?,
+        }),
+        None => None,
+    };
+    Some(Round {
+        whole,
+        trips,
+        delay,
+    })
 }

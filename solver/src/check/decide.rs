@@ -1,22 +1,15 @@
-//! Answers queries: deepens by the number of runs, has each attack replayed, and shares out time.
-
-use std::time::Duration;
+//! Answers one query: deepens by the number of runs, and has each attack replayed.
 
 use dbp_syntax::Protocol;
-use rayon::prelude::*;
 
-use crate::algebra::term::{Shape, Sort, Terms};
-use crate::engine::paper::Paper;
+use crate::algebra::term::{Sort, Terms};
+use crate::engine::paper::{self, Paper};
 use crate::engine::search::Search;
 use crate::projection::Projection;
 use crate::query::{Budget, Finding, Query, Searcher};
-use crate::replay::{Collusion, Judge};
+use crate::replay::{Judge, Refusal};
 use crate::trace::Trace;
-use crate::{Engine, Reason, Unknown, stack};
-
-/// The time that each query gets at first. Each further turn is longer by `SLICE_GROWTH`.
-const FIRST_SLICE: Duration = Duration::from_millis(100);
-const SLICE_GROWTH: u32 = 8;
+use crate::{Engine, Harmless, Reason, Unknown};
 
 /// How far to look for a well-typed twin of an attack that confuses types.
 const TYPED_TWIN_STEPS: u64 = 50_000;
@@ -26,13 +19,44 @@ const TYPED_TWIN_STEPS: u64 = 50_000;
 pub(crate) struct Witness {
     pub(crate) trace: Trace,
     pub(crate) terms: Terms,
+    /// For a collusion, how far it is shown to be harmless.
+    pub(crate) harmless: Option<Harmless>,
 }
 
 #[derive(Debug)]
 pub(crate) enum Answer {
     Attack(Box<Witness>),
-    Safe { unbounded: bool },
+    Safe {
+        unbounded: bool,
+        /// For collusions, the plainest of them.
+        example: Option<Box<Witness>>,
+    },
     Unknown(Unknown),
+}
+
+impl Answer {
+    pub(crate) fn unknown(reason: Reason, covered_runs: usize) -> Self {
+        Self::Unknown(Unknown::new(reason, covered_runs))
+    }
+}
+
+impl Unknown {
+    fn new(reason: Reason, covered_runs: usize) -> Self {
+        Self {
+            reason,
+            covered_runs,
+            needed_runs: None,
+            detail: None,
+        }
+    }
+
+    pub(super) fn refused(refusal: Refusal, covered_runs: usize) -> Self {
+        tracing::error!(%refusal, "replay refused a trace");
+        Self {
+            detail: Some(refusal.to_string()),
+            ..Self::new(Reason::ReplayRefused, covered_runs)
+        }
+    }
 }
 
 /// The settings that all queries of one check share.
@@ -46,84 +70,127 @@ pub(crate) struct Decider<'a> {
 }
 
 impl Decider<'_> {
-    pub(crate) fn judge<'a>(&'a self, query: &'a Query, collusion: Collusion) -> Judge<'a> {
+    pub(crate) fn judge<'a>(&'a self, query: &'a Query) -> Judge<'a> {
         Judge {
-            protocol: self.protocol,
             projection: self.projection,
             query,
-            collusion,
         }
     }
 
-    /// Answers queries in parallel. They take turns of growing length, so that a hard one cannot
-    /// use up the time of an easy one. A turn starts afresh, so no answer depends on the clock
-    /// unless time runs out. A query is dropped once `is_moot` says so.
-    pub(crate) fn decide_all(
-        &self,
-        queries: &[Query],
-        is_moot: impl Fn(usize, &[Answer]) -> bool,
-    ) -> Vec<Answer> {
-        let mut answers: Vec<Answer> = queries
-            .iter()
-            .map(|_| unknown(Reason::Timeout, 0))
-            .collect();
-        let mut slice = FIRST_SLICE;
-        loop {
-            let covered = |index: usize| match &answers[index] {
-                Answer::Unknown(unknown) if unknown.reason == Reason::Timeout => {
-                    (!is_moot(index, &answers)).then_some((index, unknown.covered_runs))
-                }
-                _ => None,
-            };
-            let open: Vec<(usize, usize)> = (0..queries.len()).filter_map(covered).collect();
-            if open.is_empty()
-                || (slice > FIRST_SLICE && self.budget.check(0) == Err(Reason::Timeout))
-            {
-                return answers;
-            }
-            if open.len() <= rayon::current_num_threads() && slice > FIRST_SLICE {
-                slice = Duration::MAX;
-            }
-            let turn = open.par_iter().map(|&(index, _)| {
-                stack::with_room(|| self.decide(&queries[index], self.budget.at_most(slice)))
+    pub(crate) fn decide(&self, query: &Query, budget: Budget) -> Answer {
+        let _span = tracing::debug_span!("query", role = query.role.0, rule = ?query.bounding().map(|(_, rule)| rule)).entered();
+        if let Err(reason) = budget.check(0) {
+            return Answer::unknown(reason, 0);
+        }
+        if self.engine == Engine::Paper
+            && let Some((reason, form)) = paper::uncovered(self.protocol, self.projection, query)
+        {
+            return Answer::Unknown(Unknown {
+                detail: form.map(str::to_owned),
+                ..Unknown::new(reason, 0)
             });
-            let turn: Vec<Answer> = turn.collect();
-            for (&(index, covered), mut answer) in open.iter().zip(turn) {
-                if let Answer::Unknown(unknown) = &mut answer {
-                    unknown.covered_runs = unknown.covered_runs.max(covered);
-                }
-                answers[index] = answer;
+        }
+        match self.runs_to_reach(query, &budget) {
+            Ok(needed) if needed <= self.runs => {}
+            Ok(needed) => {
+                let unreachable = Unknown::new(Reason::Unreachable, self.runs);
+                return Answer::Unknown(Unknown {
+                    needed_runs: Some(needed),
+                    ..unreachable
+                });
             }
-            slice = slice.saturating_mul(SLICE_GROWTH);
+            Err(reason) => return Answer::unknown(reason, 0),
+        }
+        match query.is_collusion() {
+            true => self.collude(query, budget),
+            false => self.attack_or_not(query, budget),
+        }
+    }
+
+    /// The bound, if the claiming run can get far enough within it. Else the runs that this takes.
+    pub(super) fn runs_to_reach(&self, query: &Query, budget: &Budget) -> Result<usize, Reason> {
+        let honest = self.projection.honest_runs();
+        if honest <= self.runs {
+            return Ok(self.runs);
+        }
+        let mut search = Search::new(self.projection, query.reach(), budget.clone());
+        for bound in self.runs..honest {
+            match search.run(bound) {
+                Finding::Attack(_) => return Ok(bound),
+                Finding::Bounded | Finding::Unbounded => {}
+                Finding::Incomplete(reason) | Finding::Stopped(reason) => return Err(reason),
+            }
+        }
+        Ok(honest)
+    }
+
+    /// The answer to a query that is about no collusion, and whose claim can be reached.
+    pub(super) fn attack_or_not(&self, query: &Query, budget: Budget) -> Answer {
+        match self.deepen(query, &mut *self.engine(query.clone(), budget)) {
+            Answer::Attack(witness) => {
+                Answer::Attack(self.typed_twin(query, &witness).unwrap_or(witness))
+            }
+            answer => answer,
         }
     }
 
     /// Tries one run, then two, and so on, so that the attack found is a smallest one.
-    pub(crate) fn decide(&self, query: &Query, budget: Budget) -> Answer {
-        if let Err(reason) = budget.check(0) {
-            return unknown(reason, 0);
-        }
-        let mut engine = self.engine(query.clone(), budget);
+    pub(super) fn deepen(&self, query: &Query, engine: &mut dyn Searcher) -> Answer {
         let (mut covered, mut doubt) = (0, None);
         for bound in 1..=self.runs {
             match engine.run(bound) {
-                Finding::Attack(trace) => match self.witness(query, &mut *engine, trace) {
-                    Some(witness) => {
-                        let twin = self.typed_twin(query, &witness);
-                        return Answer::Attack(twin.unwrap_or(witness));
-                    }
-                    None => return unknown(Reason::ReplayRefused, covered),
-                },
-                Finding::Unbounded => return Answer::Safe { unbounded: true },
+                Finding::Attack(trace) => {
+                    tracing::debug!(bound, "attack");
+                    return match self.witness(query, engine, *trace) {
+                        Ok(witness) => Answer::Attack(witness),
+                        Err(refusal) => Answer::Unknown(Unknown::refused(refusal, covered)),
+                    };
+                }
+                Finding::Unbounded => {
+                    tracing::debug!(bound, "closed");
+                    return Answer::Safe {
+                        unbounded: true,
+                        example: None,
+                    };
+                }
                 Finding::Bounded => (covered, doubt) = (bound, None),
-                Finding::Incomplete => doubt = Some(Reason::SkippedCase),
-                Finding::Stopped(reason) => return unknown(reason, covered),
+                Finding::Incomplete(reason) => doubt = Some(reason),
+                Finding::Stopped(reason) => return Answer::unknown(reason, covered),
             }
         }
+        tracing::debug!(covered, ?doubt, "met the bound");
         match doubt {
-            Some(reason) => unknown(reason, covered),
-            None => Answer::Safe { unbounded: false },
+            Some(reason) => {
+                let detail = (reason == Reason::Uncovered)
+                    .then(|| self.tallest_power())
+                    .flatten();
+                Answer::Unknown(Unknown {
+                    detail,
+                    ..Unknown::new(reason, covered)
+                })
+            }
+            None => Answer::Safe {
+                unbounded: false,
+                example: None,
+            },
         }
+    }
+
+    /// The power of the narration to name when the search gives up on powers.
+    fn tallest_power(&self) -> Option<String> {
+        let terms = &self.projection.terms;
+        let all = terms.subterms(
+            self.projection
+                .narration
+                .messages
+                .iter()
+                .chain(self.projection.claims.iter().flatten())
+                .copied(),
+        );
+        let powers = all.into_iter().filter(|&term| terms.is_power(term));
+        let power =
+            powers.max_by_key(|&power| (terms.has_sum(power), terms.arguments(power).len()))?;
+        Some(self.speller().term(terms, power))
     }
 
     fn engine(&self, query: Query, budget: Budget) -> Box<dyn Searcher + '_> {
@@ -138,11 +205,14 @@ impl Decider<'_> {
         query: &Query,
         engine: &mut dyn Searcher,
         trace: Trace,
-    ) -> Option<Box<Witness>> {
+    ) -> Result<Box<Witness>, Refusal> {
         let mut terms = std::mem::take(engine.terms());
-        let judge = self.judge(query, Collusion::Forbidden);
-        judge.replay(&mut terms, &trace).ok()?;
-        Some(Box::new(Witness { trace, terms }))
+        self.judge(query).replay(&mut terms, &trace)?;
+        Ok(Box::new(Witness {
+            trace,
+            terms,
+            harmless: None,
+        }))
     }
 
     /// An attack of the same size that confuses no types, if this one does: it is easier to follow,
@@ -154,31 +224,18 @@ impl Decider<'_> {
                 .iter()
                 .zip(&run.values);
             values.any(|(variable, &value)| {
-                let is_atom = matches!(
-                    witness.terms.shape(value),
-                    Shape::Fresh(..) | Shape::Made(_)
-                );
-                variable.sort == Sort::Fresh && !is_atom
+                variable.sort == Sort::Fresh && !witness.terms.shape(value).has_fresh_type()
             })
         });
-        if !is_confused {
+        if !is_confused || query.past.is_some() {
             return None;
         }
         let (mut typed, mut budget) = (query.clone(), self.budget.clone());
         (typed.typed, budget.max_steps) = (true, TYPED_TWIN_STEPS);
         let mut engine = self.engine(typed, budget);
         match engine.run(witness.trace.runs.len()) {
-            Finding::Attack(trace) => self.witness(query, &mut *engine, trace),
+            Finding::Attack(trace) => self.witness(query, &mut *engine, *trace).ok(),
             _ => None,
         }
     }
-}
-
-fn unknown(reason: Reason, covered_runs: usize) -> Answer {
-    Answer::Unknown(Unknown {
-        reason,
-        covered_runs,
-        needed_runs: None,
-        detail: None,
-    })
 }

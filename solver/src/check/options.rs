@@ -25,6 +25,9 @@ pub struct Options {
     pub runs: Option<usize>,
     /// The time for all claims together.
     pub timeout: Duration,
+    /// The most steps for each search. Unlike time, it cuts a search at the same place on every
+    /// machine. The verdict is then that time ran out.
+    pub max_steps: Option<u64>,
     /// Whether to try each safe claim again with one assumption dropped at a time.
     pub assumptions: bool,
     /// Stops the check early.
@@ -42,6 +45,7 @@ impl Default for Options {
             engine: Engine::default(),
             runs: None,
             timeout: Duration::from_secs(10),
+            max_steps: None,
             assumptions: false,
             cancel: Cancel::default(),
         }

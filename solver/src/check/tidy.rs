@@ -3,7 +3,7 @@
 //! An engine gives every value that does not matter a name of its own. Where the honest value
 //! would do as well, the replay checker says so, and the reader is spared a red herring.
 
-use dbp_syntax::RoleId;
+use dbp_syntax::{MAX_RUNS, RoleId};
 
 use crate::algebra::term::{Maker, Shape, Term, Terms};
 use crate::query::Budget;
@@ -14,6 +14,11 @@ use crate::trace::Trace;
 const MAX_REPLAYED_EVENTS: usize = 20_000;
 
 pub(crate) fn tidy(judge: Judge, budget: &Budget, terms: &mut Terms, mut trace: Trace) -> Trace {
+    // Other values could tell a helper more than those that were found harmless.
+    if judge.query.is_collusion() {
+        number_runs_by_appearance(terms, &mut trace);
+        return trace;
+    }
     let mut replayed = 0;
     let mut holds = |terms: &mut Terms, trace: &Trace| {
         replayed += trace.events.len();
@@ -70,10 +75,12 @@ fn honest_values(
     };
     let mut found = Vec::new();
     for (index, other) in trace.runs.iter().enumerate().filter(|_| is_free) {
-        if let Shape::Fresh(id, _) = terms.shape(meaning)
-            && judge.protocol.fresh[id.0].owner == other.role
+        if let Some(own) = terms.shape(meaning).made_by(Maker::run(index))
+            && judge.projection.roles[other.role.0]
+                .knowledge
+                .had(meaning, 0)
         {
-            found.push(terms.intern(Shape::Fresh(id, Maker::run(index))));
+            found.push(terms.intern(own));
         }
         let same = variables(other.role)
             .iter()
@@ -97,10 +104,15 @@ fn number_runs_by_appearance(terms: &mut Terms, trace: &mut Trace) {
     }
     trace.runs = order.iter().map(|&run| trace.runs[run].clone()).collect();
     trace.map(terms, |terms, leaf| {
-        let Shape::Fresh(id, Maker::Run(old)) = leaf else {
+        let (Shape::Fresh(id, Maker::Run(old)) | Shape::Counter(id, Maker::Run(old))) = leaf else {
             return None;
         };
-        let new = order.iter().position(|&run| run == usize::from(old))?;
-        Some(terms.intern(Shape::Fresh(id, Maker::run(new))))
+        Some(terms.intern(
+            match order.iter().position(|&run| run == usize::from(old)) {
+                Some(new) => leaf.made_by(Maker::run(new))?,
+                // The counter of a run that never acts is as good as any value that the attacker makes up.
+                None => Shape::Made(u32::MAX - (id.0 * MAX_RUNS + usize::from(old)) as u32),
+            },
+        ))
     });
 }

@@ -1,6 +1,6 @@
 //! Strands in the public form that people and exporters read.
 
-use dbp_syntax::{FreshId, Protocol, RoleId};
+use dbp_syntax::{Protocol, RoleId};
 use rustc_hash::FxHashSet;
 
 use super::{Projection, Role, StrandNode, peer_of};
@@ -46,7 +46,7 @@ impl Projection {
         ClaimView {
             ours: view(claim.role),
             theirs: peer.map(view).unwrap_or_default(),
-            peer_nodes: peer.map_or(1, |peer| self.peer_nodes(index, claim.role, peer)),
+            peer_nodes: peer.map_or(1, |peer| self.peer_nodes(protocol, index, peer)),
         }
     }
 
@@ -60,7 +60,7 @@ impl Projection {
         let own = protocol.fresh.iter().filter(|fresh| fresh.owner == id);
         let own = own.filter(|fresh| fresh.name.span.start < offset);
         let mut found: Vec<String> = own.map(|fresh| fresh.name.text.clone()).collect();
-        let received = role.variables.iter().filter(|v| v.sort != Sort::Agent);
+        let received = role.variables.iter().filter(|v| !v.sort.is_agent());
         let received = received
             .map(|variable| variable.meaning)
             .filter(|&t| has(t));
@@ -156,11 +156,11 @@ impl Describer<'_> {
             return;
         }
         let (terms, knowledge) = (&self.projection.terms, &self.role.knowledge);
-        let sees = self.role.sees_since(terms, term);
+        let sees = self.role.checks_since(terms, term);
         let sees_now = sees.is_some_and(|moment| moment <= index + 1);
         let is_new = !knowledge.had(term, index) || sees == Some(index + 1);
         let is_value =
-            matches!(terms.shape(term), Shape::Fresh(..)) || !terms.key_holders(term).is_empty();
+            terms.shape(term).value_id().is_some() || !terms.key_holders(term).is_empty();
         let node = &mut nodes[index];
         match terms.shape(term) {
             Shape::Binary(Op::Pair, left, right) if sees_now => {
@@ -228,12 +228,22 @@ impl Describer<'_> {
             return Pattern::Call(callee, all(&arguments));
         }
         match terms.shape(term) {
-            Shape::Constant(_) => Pattern::Constant(self.spell(term)),
-            Shape::Fresh(FreshId(id), _) => Pattern::Fresh(FreshId(id)),
+            Shape::Constant(number) => Pattern::Constant(
+                self.projection.narration.constants[number as usize]
+                    .spelling
+                    .clone(),
+            ),
+            Shape::Fresh(id, _) | Shape::Counter(id, _) => Pattern::Fresh(id),
             Shape::Agent(role) => Pattern::Role(RoleId(role as usize)),
             Shape::Var(var) => match self.opaque.binary_search(&(var.index as usize)) {
                 Ok(opaque) => Pattern::Opaque(opaque),
-                Err(_) => self.pattern(self.role.variables[var.index as usize].meaning),
+                Err(_) => {
+                    let meaning = self.role.variables[var.index as usize].meaning;
+                    terms
+                        .shape(meaning)
+                        .value_id()
+                        .map_or_else(|| self.pattern(meaning), Pattern::Fresh)
+                }
             },
             Shape::Binary(Op::Pair, ..) => Pattern::Tuple(all(&terms.fields(term))),
             _ => Pattern::Xor(all(&terms.summands(term))),

@@ -1,22 +1,28 @@
 //! From the narration to one parametric strand for each role.
 //!
-//! A role sees the structure of a term exactly when it can open or rebuild it. Any other part is a
-//! variable. If the role comes to see into such a part later, that later node gets an equation.
+//! `narration` lowers the file to terms, and `viewer` turns them into each role's patterns.
 
 mod describe;
 mod lint;
 pub(crate) mod narration;
+mod overlaps;
 pub(crate) mod spelling;
 pub(crate) mod view;
+mod viewer;
+
+use std::sync::Arc;
 
 use dbp_syntax::{ClaimKind, FreshId, MessageId, Protocol, RoleId, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub(crate) use self::lint::lint;
+use self::narration::Narration;
+use self::overlaps::conflicting_equations;
+use self::viewer::{Application, Viewer};
 use crate::Step;
 use crate::algebra::knowledge::{Holder, Knowledge};
-use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
-use crate::projection::narration::Narration;
+use crate::algebra::rules::RuleName;
+use crate::algebra::term::{Op, Shape, Sort, Term, Terms, Unary};
 
 /// A node of a parametric strand.
 #[derive(Debug)]
@@ -59,6 +65,17 @@ pub(crate) struct Variable {
     pub(crate) meaning: Term,
 }
 
+/// The step at which a role takes another's counter. Its agent takes each value once.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Acceptance {
+    pub(crate) node: usize,
+    pub(crate) counter: FreshId,
+    /// The role whose counter it is.
+    pub(crate) peer: RoleId,
+    /// The pattern for its value.
+    pub(crate) value: Term,
+}
+
 /// A role as a parametric strand.
 #[derive(Debug)]
 pub(crate) struct Role {
@@ -67,8 +84,13 @@ pub(crate) struct Role {
     pub(crate) variables: Vec<Variable>,
     /// What it knows of the narration. Moment `n` is after `n` nodes.
     pub(crate) knowledge: Knowledge,
-    /// Its view of the terms of claims.
+    /// The terms of its `knows`, over the variables for agents.
+    pub(crate) knows: Vec<Term>,
+    pub(crate) acceptances: Vec<Acceptance>,
+    /// Its pattern for each term of the narration that it deals with.
     views: FxHashMap<Term, Term>,
+    /// The parts that it cannot rebuild but checks with an equation of the file, and from when.
+    fitted: FxHashMap<Term, usize>,
 }
 
 impl Role {
@@ -83,6 +105,17 @@ impl Role {
         self.views[&term]
     }
 
+    /// Its pattern for a term of the narration, if it ever deals with that term.
+    pub(crate) fn view_if_any(&self, term: Term) -> Option<Term> {
+        self.views.get(&term).copied()
+    }
+
+    /// The moment from which it opens or checks a term, by any rule, if it ever does.
+    fn checks_since(&self, terms: &Terms, term: Term) -> Option<usize> {
+        let fitted = self.fitted.get(&term).copied();
+        self.sees_since(terms, term).into_iter().chain(fitted).min()
+    }
+
     /// The moment from which it sees the outermost symbol of a term, if ever.
     fn sees_since(&self, terms: &Terms, term: Term) -> Option<usize> {
         let since = |term| self.knowledge.since(term);
@@ -91,7 +124,12 @@ impl Role {
             // Nothing tells another pair's key from noise.
             Shape::Binary(Op::Sh, ..) => since(term).filter(|&moment| moment == 0),
             // A signature is checked without its key.
-            Shape::Binary(Op::Sign, signed, _) => Some(since(term)?.max(since(signed)?)),
+            Shape::Binary(Op::Sign, signed, key) => {
+                let public = terms.find(Shape::Unary(Unary::Pk, key))?;
+                Some(since(term)?.max(since(signed)?).max(since(public)?))
+            }
+            Shape::Unary(Unary::Pk, key) if !terms.is_public(term) => since(key),
+            Shape::Power(..) => Some(self.knowledge.rebuilds(terms, term)?.0),
             Shape::Binary(_, left, right) => Some(since(left)?.max(since(right)?)),
             Shape::Unary(Unary::OneWay(_), argument) => since(argument),
             _ => since(term),
@@ -107,20 +145,27 @@ pub(crate) struct Projection {
     pub(crate) roles: Vec<Role>,
     /// For each claim, the secret or the agreed terms in the narration.
     pub(crate) claims: Vec<Vec<Term>>,
+    /// For each claim, the terms that are lost afterwards, in the narration.
+    pub(crate) lost: Vec<Vec<Term>>,
+    /// Whether one agent may have several roles in a run.
+    pub(crate) agents_any: bool,
     /// For each fresh value, the first node of its maker's strand that has it in a term.
     pub(crate) first_use: Vec<Option<usize>>,
 }
 
 impl Projection {
     pub(crate) fn new(protocol: &Protocol) -> Self {
-        let mut terms = Terms::default();
+        let mut terms = Terms::new(protocol.keys_symmetric);
         let mut narration = Narration::new(protocol, &mut terms);
-        let claims = protocol.claims.iter().map(|claim| {
-            let exprs = claimed(&claim.kind).iter();
-            exprs.map(|e| narration.lower(&mut terms, e)).collect()
-        });
+        let (mut claims, mut lost) = (Vec::new(), Vec::new());
+        for claim in &protocol.claims {
+            claims.push(narration.lower_all(&mut terms, claimed(&claim.kind)));
+            lost.push(narration.lower_all(&mut terms, &claim.despite));
+        }
         let mut projection = Self {
-            claims: claims.collect(),
+            claims,
+            lost,
+            agents_any: protocol.agents_any,
             terms,
             narration,
             roles: Vec::new(),
@@ -134,8 +179,30 @@ impl Projection {
         projection
     }
 
+    /// The sort of the agents that can play a role.
+    pub(crate) fn sort_of(&self, role: RoleId) -> Sort {
+        self.roles[role.0].variables[role.0].sort
+    }
+
+    /// How many runs the honest execution has.
+    pub(crate) fn honest_runs(&self) -> usize {
+        self.roles
+            .iter()
+            .filter(|role| !role.nodes.is_empty())
+            .count()
+    }
+
+    /// Each sort of agent that some role has.
+    pub(crate) fn agent_sorts(&self) -> Vec<Sort> {
+        let roles = (0..self.roles.len()).map(RoleId);
+        let mut sorts: Vec<Sort> = roles.map(|role| self.sort_of(role)).collect();
+        sorts.sort_unstable();
+        sorts.dedup();
+        sorts
+    }
+
     fn note_first_uses(&mut self, role: &Role) {
-        let mut seen = FxHashSet::default();
+        let mut seen = rustc_hash::FxHashSet::default();
         for (index, node) in role.nodes.iter().enumerate() {
             let mut pending: Vec<Term> = node.terms().collect();
             while let Some(term) = pending.pop() {
@@ -157,41 +224,52 @@ impl Projection {
             .filter(|(claim, _)| claim.role == id || peer_of(&claim.kind) == Some(id))
             .flat_map(|(_, terms)| terms.iter().copied())
             .collect();
+        let knows = protocol.knows.iter().zip(&self.narration.knows);
+        let knows = knows.filter(|(knows, _)| knows.role == id);
+        let knows: Vec<Term> = knows.map(|(_, &term)| term).collect();
         let terms = &mut self.terms;
 
         let mut knowledge = Knowledge::new(Holder::Agent(terms.agent(id.0)));
-        for (fresh, declared) in protocol.fresh.iter().enumerate() {
-            if declared.owner == id {
-                let value = Narration::fresh(terms, FreshId(fresh));
-                knowledge.learn(terms, value);
-            }
+        let values = protocol.fresh.iter().zip(&self.narration.values);
+        let own = values.filter(|(declared, _)| declared.owner == id);
+        for &term in own.map(|(_, value)| value).chain(&knows) {
+            knowledge.learn(terms, term);
         }
         let meanings = nodes.iter().map(|node| &node.meaning);
         for &term in meanings.chain(&claimed).chain(&self.narration.lets) {
             knowledge.watch(terms, term);
         }
+        for index in 0..knowledge.watched().len() {
+            if let Shape::Binary(Op::Sign, _, key) = terms.shape(knowledge.watched()[index]) {
+                let public = terms.unary(Unary::Pk, key);
+                knowledge.watch(terms, public);
+            }
+        }
+        let mut applications = Vec::new();
+        apply_equations(terms, &mut knowledge, 0, &mut applications);
         for (index, node) in nodes.iter().enumerate().filter(|(_, n)| n.is_receive()) {
             knowledge.set_moment(index + 1);
             knowledge.learn(terms, node.meaning);
+            apply_equations(terms, &mut knowledge, index + 1, &mut applications);
         }
 
         let agents = (0..protocol.roles.len()).map(|role| Variable {
-            sort: Sort::Agent,
+            sort: match protocol.trusted.contains(&RoleId(role)) {
+                true => Sort::Trusted(role as u8),
+                false => Sort::Agent,
+            },
             meaning: terms.agent(role),
         });
         let role = Role {
             variables: agents.collect(),
-            nodes: Vec::new(),
+            nodes,
             knowledge,
+            knows: Vec::new(),
+            acceptances: Vec::new(),
             views: FxHashMap::default(),
+            fitted: FxHashMap::default(),
         };
-        Viewer {
-            terms,
-            role,
-            moment: 0,
-            due: vec![Vec::new(); nodes.len() + 1],
-        }
-        .finish(nodes, &claimed)
+        Viewer::new(protocol, terms, role).finish(&knows, &applications, &claimed)
     }
 
     /// The role's statements in order, as yet without patterns.
@@ -223,21 +301,65 @@ impl Projection {
 
     /// The moment from which a role has a fresh value, if it ever does.
     pub(crate) fn has_since(&self, role: RoleId, id: FreshId) -> Option<usize> {
-        let value = self.terms.find(Shape::Fresh(id, Maker::Narration))?;
-        self.roles[role.0].knowledge.since(value)
+        self.roles[role.0]
+            .knowledge
+            .since(self.narration.values[id.0])
+    }
+
+    /// The node that a claiming run must have passed.
+    pub(crate) fn claim_node(&self, claim: &dbp_syntax::Claim) -> usize {
+        let role = &self.roles[claim.role.0];
+        let after = claim.after.and_then(|message| role.node_of(message));
+        after.unwrap_or(role.nodes.len().saturating_sub(1))
     }
 
     /// How many nodes the peer of an agreement must have passed: up to its last send before the
-    /// claimant's last step, and far enough to have the agreed terms.
-    pub(crate) fn peer_nodes(&self, claim: usize, claimant: RoleId, peer: RoleId) -> usize {
-        let steps = self.roles[claimant.0].nodes.iter();
+    /// claimant's step, and far enough to have the agreed terms.
+    pub(crate) fn peer_nodes(&self, protocol: &Protocol, index: usize, peer: RoleId) -> usize {
+        let claim = &protocol.claims[index];
+        let steps = self.roles[claim.role.0]
+            .nodes
+            .iter()
+            .take(self.claim_node(claim) + 1);
         let last = steps.filter_map(StrandNode::message).next_back();
         let peer = &self.roles[peer.0];
         let is_due = |node: &StrandNode| matches!(node.step, Step::Send(id) if Some(id) <= last);
         let sent = peer.nodes.iter().rposition(is_due).map_or(1, |n| n + 1);
-        let agreed = self.claims[claim].iter();
+        let agreed = self.claims[index].iter();
         let learnt = agreed.filter_map(|&term| peer.knowledge.since(term));
         learnt.fold(sent, usize::max)
+    }
+}
+
+/// Adds each application of the file's equations that has become possible at a moment.
+fn apply_equations(
+    terms: &mut Terms,
+    knowledge: &mut Knowledge,
+    moment: usize,
+    found: &mut Vec<Application>,
+) {
+    let rules = Arc::clone(terms.rules());
+    for (index, rule) in rules.rules.iter().enumerate() {
+        if !matches!(rule.name, RuleName::Equation(_)) {
+            continue;
+        }
+        for values in knowledge.fits(terms, &rule.arguments, rule.variables) {
+            if found
+                .iter()
+                .any(|old| old.rule == index && old.values == values)
+            {
+                continue;
+            }
+            for &side in rule.arguments.iter().chain([&rule.result]) {
+                let side = terms.filled(side, &values);
+                knowledge.watch(terms, side);
+            }
+            found.push(Application {
+                moment,
+                rule: index,
+                values,
+            });
+        }
     }
 }
 
@@ -254,82 +376,5 @@ pub(crate) fn peer_of(kind: &ClaimKind) -> Option<RoleId> {
     match kind {
         ClaimKind::Agree { peer, .. } => Some(*peer),
         _ => None,
-    }
-}
-
-/// Turns narration terms into a role's patterns, node by node.
-struct Viewer<'a> {
-    terms: &'a mut Terms,
-    role: Role,
-    moment: usize,
-    /// For each moment, the opaque terms that the role sees into from then on.
-    due: Vec<Vec<Term>>,
-}
-
-impl Viewer<'_> {
-    fn finish(mut self, nodes: Vec<StrandNode>, claimed: &[Term]) -> Role {
-        for mut node in nodes {
-            self.moment += 1;
-            node.pattern = self.view(node.meaning);
-            for term in std::mem::take(&mut self.due[self.moment]) {
-                node.equations.push((self.view(term), self.structure(term)));
-            }
-            self.role.nodes.push(node);
-        }
-        for &term in claimed {
-            self.view(term);
-        }
-        self.role
-    }
-
-    /// The role keeps its first view of a term. What it sees later is in the equations.
-    fn view(&mut self, term: Term) -> Term {
-        if let Some(&view) = self.role.views.get(&term) {
-            return view;
-        }
-        let view = match self.role.sees_since(self.terms, term) {
-            Some(moment) if moment <= self.moment => self.structure(term),
-            later => {
-                if let Some(moment) = later {
-                    self.due[moment].push(term);
-                }
-                self.variable(Sort::Any, term)
-            }
-        };
-        self.role.views.insert(term, view);
-        view
-    }
-
-    fn structure(&mut self, term: Term) -> Term {
-        match self.terms.shape(term) {
-            Shape::Agent(role) => self.terms.var(role as usize, Sort::Agent),
-            Shape::Fresh(..) if !self.role.knowledge.had(term, 0) => {
-                self.variable(Sort::Fresh, term)
-            }
-            Shape::Unary(function, argument) => {
-                let argument = self.view(argument);
-                self.terms.intern(Shape::Unary(function, argument))
-            }
-            Shape::Binary(op, left, right) => {
-                let left = self.view(left);
-                // Verifying a signature names the signer's key without holding it.
-                let right = match op {
-                    Op::Sign => self.structure(right),
-                    _ => self.view(right),
-                };
-                self.terms.binary(op, left, right)
-            }
-            Shape::Xor(..) => {
-                let summands = self.terms.summands(term).into_iter();
-                let summands: TermList = summands.map(|summand| self.view(summand)).collect();
-                self.terms.sum(summands)
-            }
-            _ => term,
-        }
-    }
-
-    fn variable(&mut self, sort: Sort, meaning: Term) -> Term {
-        self.role.variables.push(Variable { sort, meaning });
-        self.terms.var(self.role.variables.len() - 1, sort)
     }
 }

@@ -1,9 +1,10 @@
 //! The narration as ground terms: the one honest execution, with agent `n` in role `n`.
 
-use dbp_syntax::{Callee, Expr, ExprKind, FreshId, LetId, Protocol, Span};
+use dbp_syntax::{Callee, Expr, ExprKind, FreshId, LetId, Protocol, Span, ValueKind};
 use rustc_hash::FxHashMap;
 
-use crate::algebra::term::{Maker, Op, Shape, Term, TermList, Terms, Unary};
+use crate::algebra::rules::{Rule, RuleName};
+use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
 
 /// The most summands in all the different sums of a file. Elimination takes cubic time in them.
 pub(crate) const MAX_SUMMANDS: usize = 4096;
@@ -13,6 +14,8 @@ pub(crate) const MAX_SUMMANDS: usize = 4096;
 pub(crate) struct Constant {
     /// As a file spells it.
     pub(crate) spelling: String,
+    /// The name that `const` gives it, if any.
+    pub(crate) name: Option<String>,
     pub(crate) bytes: usize,
 }
 
@@ -20,7 +23,11 @@ pub(crate) struct Constant {
 #[derive(Debug, Default)]
 pub(crate) struct Narration {
     pub(crate) constants: Vec<Constant>,
+    /// Each of `Protocol::fresh`.
+    pub(crate) values: Vec<Term>,
     pub(crate) lets: Vec<Term>,
+    /// Each of `Protocol::knows`.
+    pub(crate) knows: Vec<Term>,
     pub(crate) messages: Vec<Term>,
     pub(crate) leaks: Vec<Term>,
     /// The first abbreviation for each compound term.
@@ -38,6 +45,22 @@ pub(crate) struct Narration {
 impl Narration {
     pub(crate) fn new(protocol: &Protocol, terms: &mut Terms) -> Self {
         let mut narration = Self::default();
+        for (id, value) in protocol.fresh.iter().enumerate() {
+            let id = FreshId(id);
+            let shape = match value.kind {
+                ValueKind::Fresh => Shape::Fresh(id, Maker::Narration),
+                ValueKind::Counter => Shape::Counter(id, Maker::Narration),
+                ValueKind::Private => Shape::Unary(Unary::Private(id), terms.agent(value.owner.0)),
+                other => unreachable!("no case for {other:?}"),
+            };
+            narration.values.push(terms.intern(shape));
+        }
+        for name in &protocol.constants {
+            let term = narration.text(terms, &name.text);
+            if let Shape::Constant(number) = terms.shape(term) {
+                narration.constants[number as usize].name = Some(name.text.clone());
+            }
+        }
         for (id, abbreviation) in protocol.lets.iter().enumerate() {
             let term = narration.lower(terms, &abbreviation.value);
             narration.lets.push(term);
@@ -53,19 +76,33 @@ impl Narration {
             let term = narration.lower(terms, &leak.term);
             narration.leaks.push(term);
         }
+        for knows in &protocol.knows {
+            let term = narration.lower(terms, &knows.term);
+            narration.knows.push(term);
+        }
+        for (index, equation) in protocol.equations.iter().enumerate() {
+            let rule = Rule {
+                name: RuleName::Equation(index),
+                arguments: narration.lower_all(terms, &equation.arguments).into(),
+                result: narration.lower(terms, &equation.result),
+                variables: equation.variables.len(),
+            };
+            terms.add_rule(rule);
+        }
         narration
     }
 
-    pub(crate) fn fresh(terms: &mut Terms, id: FreshId) -> Term {
-        terms.intern(Shape::Fresh(id, Maker::Narration))
+    fn text(&mut self, terms: &mut Terms, text: &str) -> Term {
+        self.constant(terms, format!("\"{text}\""), text.len())
     }
 
     pub(crate) fn lower(&mut self, terms: &mut Terms, expr: &Expr) -> Term {
         match &expr.kind {
             ExprKind::Role(role) => terms.agent(role.0),
-            ExprKind::Fresh(id) => Self::fresh(terms, *id),
+            ExprKind::Fresh(id) => self.values[id.0],
+            ExprKind::Variable(index) => terms.var(*index, Sort::Any),
             ExprKind::Let(id) => self.lets[id.0],
-            ExprKind::Text(text) => self.constant(terms, format!("\"{text}\""), text.len()),
+            ExprKind::Text(text) => self.text(terms, text),
             ExprKind::Number(digits) => self.constant(terms, digits.clone(), digits.len()),
             ExprKind::Zero => Term::ZERO,
             ExprKind::Tuple(fields) => {
@@ -78,14 +115,14 @@ impl Narration {
             }
             ExprKind::Call(callee, arguments) => {
                 let arguments = self.lower_all(terms, arguments);
-                call(terms, *callee, &arguments)
+                call(terms, *callee, &arguments).unwrap_or_else(|| self.broken(terms))
             }
             ExprKind::Error => self.broken(terms),
             other => unreachable!("no case for {other:?}"),
         }
     }
 
-    fn lower_all(&mut self, terms: &mut Terms, exprs: &[Expr]) -> Vec<Term> {
+    pub(super) fn lower_all(&mut self, terms: &mut Terms, exprs: &[Expr]) -> Vec<Term> {
         exprs.iter().map(|expr| self.lower(terms, expr)).collect()
     }
 
@@ -117,23 +154,38 @@ impl Narration {
         let entry = self.constant_index.entry(spelling);
         *entry.or_insert_with_key(|spelling| {
             let spelling = spelling.clone();
-            constants.push(Constant { spelling, bytes });
+            constants.push(Constant {
+                spelling,
+                name: None,
+                bytes,
+            });
             terms.intern(Shape::Constant(constants.len() as u32 - 1))
         })
     }
 }
 
-fn call(terms: &mut Terms, callee: Callee, arguments: &[Term]) -> Term {
-    let shape = match (callee, arguments) {
-        (Callee::Pk, &[agent]) => Shape::Unary(Unary::Pk, agent),
-        (Callee::Sk, &[agent]) => Shape::Unary(Unary::Sk, agent),
-        (Callee::Sh, &[first, second]) => Shape::Binary(Op::Sh, first, second),
-        (Callee::Senc, &[plain, key]) => Shape::Binary(Op::Senc, plain, key),
-        (Callee::Aenc, &[plain, key]) => Shape::Binary(Op::Aenc, plain, key),
-        (Callee::Sign, &[signed, key]) => Shape::Binary(Op::Sign, signed, key),
-        _ => Shape::Unary(Unary::OneWay(callee), terms.tuple(arguments)),
+/// A call as a term, unless it has the wrong number of arguments.
+fn call(terms: &mut Terms, callee: Callee, arguments: &[Term]) -> Option<Term> {
+    let binary = |op| Some(Shape::Binary(op, *arguments.first()?, *arguments.get(1)?));
+    let first = *arguments.first()?;
+    let shape = match callee {
+        Callee::Pk if matches!(terms.shape(first), Shape::Agent(_)) => {
+            Shape::Unary(Unary::Pk, terms.unary(Unary::Sk, first))
+        }
+        Callee::Pk => Shape::Unary(Unary::Pk, first),
+        Callee::Sk => Shape::Unary(Unary::Sk, first),
+        Callee::Private(id) => Shape::Unary(Unary::Private(id), first),
+        Callee::Sh => binary(Op::Sh)?,
+        Callee::Senc => binary(Op::Senc)?,
+        Callee::Aenc => binary(Op::Aenc)?,
+        Callee::Sign => binary(Op::Sign)?,
+        Callee::Exp => return Some(terms.power(first, [*arguments.get(1)?])),
+        Callee::Hash | Callee::Mac | Callee::Declared(_) => {
+            Shape::Unary(Unary::OneWay(callee), terms.tuple(arguments))
+        }
+        other => unreachable!("no case for {other:?}"),
     };
-    terms.intern(shape)
+    Some(terms.intern(shape))
 }
 
 /// The function and the arguments with which a file would write a term, if it is a call.
@@ -158,7 +210,14 @@ pub(crate) fn as_call(
             arguments.push(rest);
             return Some((callee, arguments));
         }
-        Shape::Unary(Unary::Pk, _) => Callee::Pk,
+        Shape::Unary(Unary::Pk, key) => {
+            let argument = terms.public_key_owner(term).unwrap_or(key);
+            return Some((Callee::Pk, TermList::from_slice(&[argument])));
+        }
+        Shape::Power(base, exponent) => {
+            return Some((Callee::Exp, TermList::from_slice(&[base, exponent])));
+        }
+        Shape::Unary(Unary::Private(id), _) => Callee::Private(id),
         Shape::Unary(Unary::Sk, _) => Callee::Sk,
         Shape::Binary(Op::Sh, ..) => Callee::Sh,
         Shape::Binary(Op::Senc, ..) => Callee::Senc,

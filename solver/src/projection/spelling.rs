@@ -3,7 +3,7 @@
 use dbp_syntax::Protocol;
 use rustc_hash::FxHashMap;
 
-use crate::algebra::term::{Maker, Op, Shape, Term, Terms};
+use crate::algebra::term::{Maker, Op, Shape, Term, Terms, Unary};
 use crate::projection::narration::{Narration, as_call};
 
 /// Writes terms, either of the narration or of a trace.
@@ -85,6 +85,9 @@ impl<'a> Speller<'a> {
         if let Some(name) = self.name(term) {
             return text.push_str(name);
         }
+        if let (Shape::Unary(Unary::Private(id), _), None) = (terms.shape(term), self.names) {
+            return text.push_str(&self.protocol.fresh[id.0].name.text);
+        }
         if let Some((callee, arguments)) = as_call(self.protocol, terms, term) {
             text.push_str(callee.name(self.protocol));
             text.push('(');
@@ -93,9 +96,16 @@ impl<'a> Speller<'a> {
         }
         match terms.shape(term) {
             Shape::Zero => text.push('0'),
-            Shape::Constant(n) => text.push_str(&self.narration.constants[n as usize].spelling),
-            Shape::Agent(role) => text.push_str(&self.protocol.roles[role as usize].text),
-            Shape::Fresh(id, maker) => {
+            Shape::Constant(n) => {
+                let constant = &self.narration.constants[n as usize];
+                text.push_str(constant.name.as_ref().unwrap_or(&constant.spelling));
+            }
+            Shape::Agent(number) => match self.protocol.roles.get(number as usize) {
+                Some(role) if self.names.is_none() => text.push_str(&role.text),
+                // An agent that is only in a message, for the sake of its key.
+                _ => text.push_str(&format!("agent#{number}")),
+            },
+            Shape::Fresh(id, maker) | Shape::Counter(id, maker) => {
                 text.push_str(&self.protocol.fresh[id.0].name.text);
                 if let Maker::Run(run) = maker {
                     text.push_str(&format!("#{}", run + 1));
@@ -111,7 +121,12 @@ impl<'a> Speller<'a> {
                 text.push(')');
             }
             // Calls are written above, a made-up value has a name, and ground terms have no variables.
-            Shape::Unary(..) | Shape::Binary(..) | Shape::Made(_) | Shape::Var(_) => text.push('?'),
+            Shape::Unary(..)
+            | Shape::Binary(..)
+            | Shape::Power(..)
+            | Shape::Past(..)
+            | Shape::Made(_)
+            | Shape::Var(_) => text.push('?'),
         }
     }
 }

@@ -265,8 +265,7 @@ impl EditMaker<'_> {
     fn has_key_pair(&self, role: RoleId) -> bool {
         let terms = &self.model.projection.terms;
         let agent = terms.find(Shape::Agent(role.0 as u32));
-        let half = |half| terms.find(Shape::Unary(half, agent?));
-        half(Unary::Pk).or(half(Unary::Sk)).is_some()
+        agent.is_some_and(|agent| terms.find(Shape::Unary(Unary::Sk, agent)).is_some())
     }
 
     /// The `pk` or the `sk` of a role.

@@ -56,7 +56,7 @@ impl<'a> Trial<'a> {
             self.answers[query].get_or_init(decide)
         };
         match claims.claims.get(claim).map(|claim| claim.ruling(answer)) {
-            Some(Ruling::Attack(..) | Ruling::HarmlessHelp(_)) => Standing::Attacked,
+            Some(Ruling::Attack(..)) => Standing::Attacked,
             Some(Ruling::Safe { .. }) => Standing::Safe,
             Some(Ruling::Unknown(_)) | None => Standing::Unknown,
         }

@@ -5,6 +5,7 @@ use dbp_syntax::{FreshId, RoleId};
 use super::*;
 use crate::Model;
 use crate::algebra::term::Maker;
+use crate::query::Beaten;
 use crate::trace::{TraceEvent, TraceRun};
 
 const ECHO: &str = "protocol Echo\nroles V, P\nfresh V: nv\n\
@@ -12,6 +13,7 @@ const ECHO: &str = "protocol Echo\nroles V, P\nfresh V: nv\n\
 const MAFIA: usize = 0;
 const DISTANCE: usize = 1;
 const HIJACKING: usize = 2;
+const TERRORIST: usize = 3;
 const AGREE: usize = 4;
 
 struct Case {
@@ -41,6 +43,7 @@ impl Case {
             runs: runs.collect(),
             events: events.collect(),
             dishonest: vec![i],
+            ..Trace::default()
         };
         Self {
             model,
@@ -49,18 +52,12 @@ impl Case {
         }
     }
 
-    fn replay(&mut self, query: usize, collusion: Collusion) -> Result<(), Refusal> {
-        let judge = Judge {
-            protocol: self.model.protocol(),
-            projection: &self.model.projection,
-            query: &self.model.claims.queries[query],
-            collusion,
-        };
-        judge.replay(&mut self.terms, &self.trace)
-    }
-
     fn judge(mut self, query: usize) -> Result<(), Refusal> {
-        self.replay(query, Collusion::Forbidden)
+        let query = &self.model.claims.queries[query];
+        let trips = query.rounds().iter().map(|round| Beaten::Trip(round.whole));
+        self.trace.beaten = trips.collect();
+        let projection = &self.model.projection;
+        Judge { projection, query }.replay(&mut self.terms, &self.trace)
     }
 }
 
@@ -148,20 +145,73 @@ fn an_execution_in_which_the_claim_holds_is_refused() {
     );
 }
 
-#[test]
-fn a_prover_hands_over_only_what_it_has_and_only_when_colluding() {
-    let with = |term: fn(&mut Case) -> Term| {
-        let mut case = Case::new(1, "001110");
-        let act = Act::HandOver(term(&mut case));
-        case.trace.events.insert(0, TraceEvent { run: 1, act });
-        case
+/// A far, dishonest prover and its helper against a timed MAC, with the prover's key handed over
+/// at some position or, as a control, the challenge.
+fn collusion(handed: Option<(usize, bool)>) -> Case {
+    let model = Model::new(
+        "protocol Mac\nroles V, P\nfresh V: c\ntimed {\nV -> P: c\nP -> V: mac(sh(V, P), c)\n}\n",
+    );
+    let mut terms = model.projection.terms.clone();
+    let [v, p] = [0, 1].map(|agent| terms.agent(agent));
+    let key = terms.binary(crate::algebra::term::Op::Sh, v, p);
+    let challenge = terms.intern(Shape::Fresh(FreshId(0), Maker::run(0)));
+    let event = |act| TraceEvent { run: 0, act };
+    let mut events = vec![event(Act::Node(0)), event(Act::Node(1))];
+    if let Some((at, is_key)) = handed {
+        events.insert(
+            at,
+            event(Act::HandOver(if is_key { key } else { challenge })),
+        );
+    }
+    let trace = Trace {
+        runs: vec![TraceRun {
+            role: RoleId(0),
+            values: vec![v, p],
+        }],
+        events,
+        dishonest: vec![p],
+        ..Trace::default()
     };
-    let mut name = with(|case| case.terms.agent(1));
-    assert_eq!(name.replay(MAFIA, Collusion::Allowed), Ok(()));
-    assert_eq!(name.judge(MAFIA), Err(Refusal::BadCollusion(0)));
-    let mut challenge = with(|case| case.trace.runs[1].values[2]);
+    Case {
+        model,
+        terms,
+        trace,
+    }
+}
+
+#[test]
+fn a_prover_hands_over_only_what_it_has_before_the_window_and_only_when_colluding() {
+    assert_eq!(collusion(Some((0, true))).judge(TERRORIST), Ok(()));
     assert_eq!(
-        challenge.replay(MAFIA, Collusion::Allowed),
+        collusion(None).judge(TERRORIST),
+        Err(Refusal::BeyondHelper(1))
+    );
+    assert_eq!(
+        collusion(Some((1, true))).judge(TERRORIST),
+        Err(Refusal::BadCollusion(1))
+    );
+    assert_eq!(
+        collusion(Some((0, false))).judge(TERRORIST),
+        Err(Refusal::Underivable(0))
+    );
+    assert_eq!(
+        collusion(Some((0, true))).judge(HIJACKING),
         Err(Refusal::BadCollusion(0))
     );
+}
+
+#[test]
+fn the_checker_imports_no_engine_and_no_unification() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src/replay");
+    let files = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let files: Vec<_> = files.filter(|path| !path.ends_with("tests.rs")).collect();
+    assert!(files.len() > 1);
+    for path in files {
+        let source = std::fs::read_to_string(&path).unwrap();
+        for module in ["engine::", "check::", "bindings::", "unify::", "resemble::"] {
+            assert!(!source.contains(module), "{path:?} uses {module}");
+        }
+    }
 }

@@ -19,8 +19,14 @@ impl Tariff<'_> {
             Shape::Zero => 1.0,
             Shape::Constant(n) => self.narration.constants[n as usize].bytes as f64,
             Shape::Agent(_) => sizes.agent,
-            Shape::Fresh(..) | Shape::Made(_) | Shape::Var(_) => sizes.fresh,
-            Shape::Unary(Unary::Pk | Unary::Sk, _) | Shape::Binary(Op::Sh, ..) => sizes.key,
+            Shape::Fresh(..)
+            | Shape::Counter(..)
+            | Shape::Past(..)
+            | Shape::Made(_)
+            | Shape::Var(_) => sizes.fresh,
+            Shape::Power(..) => sizes.power,
+            Shape::Unary(Unary::Pk | Unary::Sk | Unary::Private(_), _)
+            | Shape::Binary(Op::Sh, ..) => sizes.key,
             Shape::Unary(Unary::OneWay(_), _) => sizes.hash,
             Shape::Binary(Op::Sign, ..) => sizes.signature,
             Shape::Binary(Op::Senc | Op::Aenc, plain, _) => self.bytes(terms, plain),

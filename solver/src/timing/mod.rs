@@ -66,13 +66,15 @@ impl<'a> Timer<'a> {
         rounds: &[usize],
     ) -> Bundle {
         let (far, attacker) = match query.bounding() {
-            Some((prover, WindowRule::Mafia)) => (Some(prover), Place::Near),
+            Some((prover, WindowRule::Mafia | WindowRule::Collusion)) => {
+                (Some(prover), Place::Near)
+            }
             Some(_) => (None, Place::Far),
             None => (None, Place::Near),
         };
         let mut stage = self.stage(trace, far, rounds);
         stage.places.push(attacker);
-        if let Aim::Secret(secret) = query.aim {
+        if let Aim::Secret { secret, .. } = query.aim {
             stage.secret = Some(trace.value(terms, 0, secret));
         }
         let plan = Plan::new(self.protocol, self.projection, terms, trace, stage);

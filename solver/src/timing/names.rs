@@ -37,7 +37,7 @@ impl Names {
             .into();
         let attacker = names.attacker.clone();
 
-        for run in &trace.runs {
+        for run in trace.runs.iter().chain(&trace.casts) {
             for (&agent, stem) in run.values.iter().zip(&stems) {
                 let is_dishonest = trace.dishonest.contains(&agent);
                 names.give(agent, if is_dishonest { &attacker } else { stem });

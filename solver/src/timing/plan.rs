@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::cost::Tariff;
 use crate::algebra::knowledge::{Holder, Knowledge, Proof};
+use crate::algebra::rules::RuleName;
 use crate::algebra::term::{Op, Shape, Term, TermList, Terms};
 use crate::projection::Projection;
 use crate::trace::{Act, Trace};
@@ -169,7 +170,9 @@ impl Planner<'_> {
         let (holder, start, own, learnt): (_, _, Vec<usize>, Vec<usize>);
         if let Some(run) = self.trace.runs.get(party) {
             holder = Holder::Agent(run.agent());
-            start = self.trace.fresh_of(protocol, self.terms, party);
+            start = self
+                .trace
+                .start_of(protocol, self.projection, self.terms, party);
             own = all
                 .filter(|&at| self.trace.events[at].run == party)
                 .collect();
@@ -180,8 +183,11 @@ impl Planner<'_> {
                 .collect();
         } else {
             holder = Holder::Attacker(self.trace.dishonest.clone());
+            let known = self
+                .trace
+                .known_to(self.projection, self.terms, &self.trace.dishonest);
             let adoptions = all.clone().filter(|&at| self.is_adoption(at));
-            start = adoptions.map(|at| self.messages[at]).collect();
+            start = adoptions.map(|at| self.messages[at]).chain(known).collect();
             own = all.clone().collect();
             learnt = all.filter(|&at| !self.is_receive(at)).collect();
         }
@@ -331,10 +337,9 @@ impl Planner<'_> {
             }
             (Proof::Split(_), _) => Rule::Split,
             (Proof::Xor(_), _) => Rule::Xor,
-            (Proof::Decrypt { cipher, .. }, _) => match self.terms.shape(*cipher) {
-                Shape::Binary(Op::Aenc, ..) => Rule::Pdec,
-                _ => Rule::Sdec,
-            },
+            (Proof::Open(RuleName::Adec, _), _) => Rule::Pdec,
+            (Proof::Open(..), _) => Rule::Sdec,
+            (Proof::Shift(_), _) => Rule::Hash,
             (Proof::Compose, Shape::Binary(Op::Pair, ..)) => Rule::Pair,
             (Proof::Compose, Shape::Binary(Op::Senc, ..)) => Rule::Senc,
             (Proof::Compose, Shape::Binary(Op::Aenc, ..)) => Rule::Penc,

@@ -5,13 +5,13 @@
 
 mod procedure;
 
-use dbp_syntax::RoleId;
+use dbp_syntax::{Protocol, RoleId, ValueKind};
 use rustc_hash::FxHashSet;
 
 use self::procedure::Sequence;
-use crate::algebra::term::{Maker, Sort, Term, Terms};
+use crate::algebra::term::{Maker, Op, Shape, Sort, Term, Terms, Unary};
 use crate::projection::{Projection, StrandNode};
-use crate::query::{Aim, Budget, Finding, Query, Searcher, WindowRule};
+use crate::query::{Aim, Beaten, Budget, Finding, Query, Searcher, Trip, WindowRule};
 use crate::trace::{Act, Trace, TraceEvent, TraceRun};
 use crate::{Reason, Step, stack};
 
@@ -20,6 +20,63 @@ pub(crate) const DEFAULT_RUNS: usize = 3;
 
 /// The most terms in the sequences that wait on the stack of P, which bounds its memory.
 const MAX_PENDING_TERMS: usize = 1 << 22;
+
+/// Why the engine cannot answer a query, and the form that it does not know.
+pub(crate) fn uncovered(
+    protocol: &Protocol,
+    projection: &Projection,
+    query: &Query,
+) -> Option<(Reason, Option<&'static str>)> {
+    let (narration, terms) = (&projection.narration, &projection.terms);
+    let used = narration.messages.iter().chain(&narration.leaks);
+    let used = terms.subterms(used.chain(projection.claims.iter().flatten()).copied());
+    if used.iter().any(|&term| terms.is_sum(term)) {
+        return Some((Reason::XorUnsupported, None));
+    }
+    let is_key_pair = |&term: &Term| match terms.shape(term) {
+        Shape::Unary(Unary::Pk, _) => !terms.is_public(term),
+        Shape::Binary(Op::Sign, _, key) => terms.key_holders(key).is_empty(),
+        _ => false,
+    };
+    let has = |kind| protocol.fresh.iter().any(|value| value.kind == kind);
+    let windows = query.rounds().iter().map(|round| round.whole);
+    let forms = [
+        (used.iter().any(|&term| terms.is_power(term)), "exp"),
+        (has(ValueKind::Private), "private"),
+        (used.iter().any(is_key_pair), "pk(x)"),
+        (has(ValueKind::Counter), "counter"),
+        (!protocol.equations.is_empty(), "equation"),
+        (!protocol.knows.is_empty(), "knows"),
+        (!protocol.trusted.is_empty(), "trusted"),
+        (protocol.keys_symmetric, "keys symmetric"),
+        (protocol.agents_any, "agents any"),
+        (
+            query.rounds().iter().any(|round| round.delay.is_some()),
+            "minus",
+        ),
+        (
+            Trip::stretches(windows).len() < query.rounds().len(),
+            "overlapping windows",
+        ),
+        (
+            query.node + 1 < projection.roles[query.role.0].nodes.len(),
+            "after",
+        ),
+        (!query.lost().is_empty(), "despite"),
+        (
+            matches!(
+                query.aim,
+                Aim::Disagree {
+                    injective: true,
+                    ..
+                }
+            ),
+            "injective",
+        ),
+    ];
+    let (_, form) = forms.into_iter().find(|&(is_used, _)| is_used)?;
+    Some((Reason::Uncovered, Some(form)))
+}
 
 /// `Err` ends the search.
 type Flow = Result<(), Box<Finding>>;
@@ -43,6 +100,8 @@ pub(crate) struct Paper<'a> {
     terms: Terms,
     /// The role of each strand of the semi-bundle. The first is the claiming run.
     strands: Vec<RoleId>,
+    /// The trip that is to be beaten in each round.
+    trips: Vec<Trip>,
     steps: u64,
 }
 
@@ -51,6 +110,7 @@ impl<'a> Paper<'a> {
         Self {
             projection,
             strands: vec![query.role],
+            trips: Vec::new(),
             query,
             budget,
             terms: projection.terms.clone(),
@@ -65,14 +125,9 @@ impl Searcher for Paper<'_> {
     }
 
     fn run(&mut self, bound: usize) -> Finding {
-        let narration = &self.projection.narration;
-        let used = narration.messages.iter().chain(&narration.leaks);
-        let mut used = used.chain(self.projection.claims.iter().flatten());
-        if used.any(|&term| self.terms.has_sum(term)) {
-            return Finding::Stopped(Reason::XorUnsupported);
-        }
         self.strands.truncate(1);
-        match self.semi_bundles(bound, 0) {
+        self.trips.clear();
+        match self.choose_trips(bound) {
             Ok(()) => Finding::Bounded,
             Err(finding) => *finding,
         }
@@ -80,6 +135,19 @@ impl Searcher for Paper<'_> {
 }
 
 impl<'a> Paper<'a> {
+    /// Every choice of a trip for each round that has none yet.
+    fn choose_trips(&mut self, size: usize) -> Flow {
+        let Some(round) = self.query.rounds().get(self.trips.len()) else {
+            return self.semi_bundles(size, 0);
+        };
+        for trip in round.trips.clone() {
+            self.trips.push(trip);
+            self.choose_trips(size)?;
+            self.trips.pop();
+        }
+        Ok(())
+    }
+
     /// Every multiset of roles, from `first` on, that fills the semi-bundle up.
     fn semi_bundles(&mut self, size: usize, first: usize) -> Flow {
         if self.strands.len() == size {
@@ -123,7 +191,6 @@ impl<'a> Paper<'a> {
                 false => sequence.honest.push(agent),
             }
         }
-        sequence.sent = self.query.given(&mut self.terms, &sequence.values[0]);
         Merge {
             sequence,
             events: Vec::new(),
@@ -152,7 +219,7 @@ impl<'a> Paper<'a> {
         let Some((index, node)) = merge.next[run].zip(self.next_node(merge, run)) else {
             return;
         };
-        let rounds = if run == 0 { self.query.rounds() } else { &[] };
+        let rounds = if run == 0 { &self.trips[..] } else { &[] };
         if rounds.iter().any(|round| round.request == index) {
             merge.window = Some((merge.events.len(), merge.sequence.sent.len()));
         } else if rounds.iter().any(|round| round.response == index) {
@@ -175,7 +242,7 @@ impl<'a> Paper<'a> {
                 .next_node(&merge, strand)
                 .is_some_and(|node| !node.is_receive())
             {
-                let mut rounds = self.query.rounds().iter();
+                let mut rounds = self.trips.iter();
                 if strand == 0 && rounds.any(|round| Some(round.request) == merge.next[0]) {
                     break;
                 }
@@ -195,7 +262,7 @@ impl<'a> Paper<'a> {
         if self.next_node(merge, 0).is_none() {
             self.conclude(merge)?;
             // Only a secret can still be lost after the claiming run has ended.
-            if !matches!(self.query.aim, Aim::Secret(_)) {
+            if !matches!(self.query.aim, Aim::Secret { .. }) {
                 return Ok(());
             }
         }
@@ -223,7 +290,8 @@ impl<'a> Paper<'a> {
         let message = self.value(&sequence, strand, node.pattern);
         let (mut stage, mut sequences) = (sequence.sent.len(), Vec::new());
         match self.query.bounding().zip(merge.window) {
-            None => {}
+            // Collusions are the search engine's.
+            None | Some(((_, WindowRule::Collusion), _)) => {}
             Some(((prover, WindowRule::Mafia), _)) => {
                 let agent = sequence.values[strand][self.strands[strand].0];
                 sequence
@@ -286,12 +354,14 @@ impl<'a> Paper<'a> {
     fn conclude(&mut self, merge: &Merge) -> Flow {
         let mut sequence = merge.sequence.clone();
         match self.query.aim.clone() {
-            Aim::Bounding { .. } => {}
-            Aim::Secret(secret) => {
+            Aim::Reach | Aim::Bounding { .. } => {}
+            Aim::Secret { secret, .. } => {
                 let secret = self.value(&sequence, 0, secret);
                 sequence.require(secret, sequence.sent.len());
             }
-            Aim::Disagree { peer, nodes, pairs } => {
+            Aim::Disagree {
+                peer, nodes, pairs, ..
+            } => {
                 let last = Act::Node(nodes - 1);
                 for event in merge.events.iter().filter(|event| event.act == last) {
                     let run = event.run;
@@ -315,8 +385,10 @@ impl<'a> Paper<'a> {
                 .collect(),
             events: merge.events.clone(),
             dishonest: solved.dishonest,
+            beaten: self.trips.iter().copied().map(Beaten::Trip).collect(),
+            ..Trace::default()
         };
-        trace.ground(&mut self.terms);
-        Err(Box::new(Finding::Attack(trace)))
+        trace.ground(&mut self.terms, 0, &mut []);
+        Err(Box::new(Finding::Attack(Box::new(trace))))
     }
 }

@@ -5,7 +5,7 @@
 //! any agent that is assumed dishonest. And the rules `split`, `pdec`, `ksub` and `sdec` are applied
 //! only on the way to an `un`, which skips their useless permutations.
 
-use crate::algebra::term::{Op, Shape, Sort, Term, Terms, Unary};
+use crate::algebra::term::{Op, Shape, Sort, Term, Terms};
 
 /// `target : T`, where `T` is the first `stage` terms that were sent.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -130,7 +130,7 @@ impl Sequence {
             }
             // `ksub` makes the key the attacker's, and `pdec` opens the ciphertext.
             Shape::Binary(Op::Aenc, plain, key) => {
-                if let Shape::Unary(Unary::Pk, owner) = terms.shape(key)
+                if let Some(owner) = terms.public_key_owner(key)
                     && let Some(next) = self.corrupt(owner)
                 {
                     next.analyse(terms, constraint, plain, out);
@@ -139,9 +139,10 @@ impl Sequence {
             _ => {}
         }
         // `sdec`, which also serves for an honest agent's private key that has been leaked.
-        if let Some((plain, key)) = terms.opening(term)
+        if let Some((_, plain, needs)) = terms.ground_openings(term).pop()
             && !constraint.aside.contains(&term)
         {
+            let key = needs[0];
             let mut next = self.clone();
             next.honest.extend(
                 terms

@@ -1,11 +1,12 @@
 //! The choice of the goal on which to split a state into cases.
 
-use super::keys::Keys;
 use super::state::{Goal, Status};
 use super::{Flow, Search, Stop};
 use crate::Reason;
 use crate::algebra::term::{Shape, Term, TermList};
 use crate::query::Searcher;
+
+const VAGUE_POWER_COST: usize = 8;
 
 impl Search<'_> {
     /// Splits the state into cases on one goal.
@@ -52,16 +53,18 @@ impl Search<'_> {
         let waits = |(goal, status): &(Goal, Status)| {
             *status == Status::Open && matches!(goal, Goal::Within { .. } | Goal::Span(_))
         };
-        if self.state.goals.iter().any(waits) {
+        if let Some(flow) = self.root_variable() {
+            flow
+        } else if self.state.goals.iter().any(waits) {
             // The earliest goal that waits for a variable is either cut or woken, since the attacker
             // supplies every variable that is left. Should that ever fail, no verdict rests on it.
-            self.skipped = true;
+            self.coverage.skip(Reason::SkippedCase);
             Ok(())
-        } else if self.keys == Keys::OnTrial {
+        } else if self.keys.is_on_trial() {
             // A key is lost. How does not matter, only that the lemma is not proved.
             Err(Stop::Early(Reason::SkippedCase))
         } else {
-            Err(Stop::Attack(Box::new(self.extract())))
+            self.propose()
         }
     }
 
@@ -88,11 +91,17 @@ impl Search<'_> {
     fn cost(&mut self, goal: usize) -> Option<usize> {
         match self.state.goals[goal].0 {
             Goal::Equal(..) => Some(0),
-            Goal::Sum { .. } | Goal::Plain(_) | Goal::NotBefore { .. } => None,
+            Goal::Round(_) | Goal::Ordered(..) => Some(2),
+            Goal::FalseDelay(round) => self.true_delay(round).map(|_| 1),
+            Goal::Shift(ref shift) => self.shift_cost(&shift.clone()),
             Goal::InTime { .. } => Some(3),
             Goal::Derive { term, .. } => {
                 let term = self.state.bindings.apply(term);
-                Some(self.ways_to_derive(term, self.need(term)))
+                let ways = self.ways_to_derive(term, self.need(term, false));
+                // Other goals may yet say which power it is.
+                let root = self.terms().root_and_exponents(term).0;
+                let is_vague = ways > 0 && self.state.bindings.is_pliant(root);
+                Some(ways + if is_vague { VAGUE_POWER_COST } else { 0 })
             }
             Goal::Within {
                 variable,
@@ -138,7 +147,12 @@ impl Search<'_> {
                 want,
             } => self.branch_within(variable, sum, send, &want),
             Goal::Span(span) => self.branch_span(&span),
-            Goal::Sum { .. } | Goal::Plain(_) | Goal::NotBefore { .. } => self.explore(),
+            Goal::Shift(shift) => self.branch_shift(&shift),
+            Goal::Round(round) => self.branch_round(round),
+            Goal::FalseDelay(round) => self.branch_delay(round),
+            Goal::Ordered(a, b) => [(a, b), (b, a)].into_iter().try_for_each(|(early, late)| {
+                self.case(|search| search.state.order.precede(early, late))
+            }),
             Goal::Know { term, by } => self.branch_open_sum(term, by),
         }
     }

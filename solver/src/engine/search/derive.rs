@@ -1,21 +1,27 @@
 //! The cases in which the attacker first gets a term.
 
+use std::sync::Arc;
+
 use dbp_syntax::RoleId;
 use smallvec::SmallVec;
 
-use super::bindings::Honesty;
-use super::keys::Keys;
 use super::order::Vertex;
-use super::sources::{Clear, Spot, Walk};
-use super::state::{Goal, Span, Status, Want, Way};
+use super::sources::MAX_CASTS;
+use super::spots::{Clear, Spot, Walk};
+use super::state::{Goal, Run, Shift, Span, Status, Want, Way};
 use super::{Flow, Search};
-use crate::algebra::term::{Op, Shape, Term, TermList};
+use crate::Reason;
+use crate::algebra::bindings::Honesty;
+use crate::algebra::resemble::Side;
+use crate::algebra::term::{Op, Shape, Term, TermList, Unary};
 use crate::query::Searcher;
 
-/// Whose send holds a spot.
+/// Whose terms hold a spot.
 #[derive(Clone, Copy, Debug)]
 enum Sender {
-    Given,
+    Past,
+    /// A dishonest agent in this role, by `knows`.
+    Cast(RoleId),
     Run(usize),
     New(RoleId),
 }
@@ -32,7 +38,7 @@ impl Source {
     pub(super) fn run(self) -> Option<usize> {
         match self.sender {
             Sender::Run(run) => Some(run),
-            Sender::Given | Sender::New(_) => None,
+            Sender::Past | Sender::Cast(_) | Sender::New(_) => None,
         }
     }
 }
@@ -47,82 +53,85 @@ pub(super) enum Need {
     Plain,
     /// All the others: summands and variables.
     Indirect,
+    /// Powers with the same root.
+    Shift,
 }
 
 impl Search<'_> {
-    pub(super) fn need(&self, term: Term) -> Need {
-        if self.plain.contains(&term) {
-            Need::Plain
-        } else {
-            Need::Any
+    /// Which spots may give a term, if a goal asks for a plain one or any.
+    pub(super) fn need(&self, term: Term, is_plain: bool) -> Need {
+        match self.state.bindings.terms.is_power(term) {
+            true => Need::Shift,
+            false if is_plain || self.index.plain.contains(&term) => Need::Plain,
+            false => Need::Any,
         }
     }
 
     pub(super) fn ways_to_derive(&self, term: Term, need: Need) -> usize {
-        let bindings = &self.state.bindings;
-        let holders = bindings.terms.key_holders(term);
-        let corruptible = |agent: &&Term| bindings.honesty(**agent) != Honesty::Honest;
-        let mut arguments = bindings.terms.arguments(term).into_iter();
-        let is_composable = bindings.terms.is_composable(term)
-            && !arguments.any(|argument| self.has_kept_key(argument));
-        let own = holders.iter().filter(corruptible).count() + usize::from(is_composable);
-        match self.keys {
-            Keys::Kept | Keys::KeptWithinBound | Keys::OnTrial if !holders.is_empty() => own,
-            _ => own + self.weigh(&self.sources_of(term, need)),
+        let (bindings, terms) = (&self.state.bindings, &self.state.bindings.terms);
+        let holders = terms.key_holders(term).into_iter();
+        let corruptible = holders.filter(|&agent| bindings.honesty(agent) != Honesty::Honest);
+        let is_lost = |part| self.has_kept_key(part) || self.sources.is_out_of_reach(terms, part);
+        let is_composable =
+            terms.is_composable(term) && !terms.arguments(term).into_iter().any(is_lost);
+        let own = corruptible.count() + usize::from(is_composable);
+        match self.keys.covers(terms, term) || terms.is_public(term) {
+            true => own,
+            false => own + self.weigh(&self.sources_of(term, need)),
         }
     }
 
     /// A new run costs more than one that is there, and a variable more than a term.
     pub(super) fn weigh(&self, sources: &[Source]) -> usize {
         let weight = |&source: &Source| {
-            let is_open = self
-                .state
-                .bindings
-                .as_open(self.spot(source).1.term)
-                .is_some();
-            1 + usize::from(is_open) + usize::from(matches!(source.sender, Sender::New(_)))
+            1 + usize::from(self.is_variable(source))
+                + usize::from(matches!(source.sender, Sender::New(_)))
         };
         sources.iter().map(weight).sum()
     }
 
+    fn is_variable(&self, source: Source) -> bool {
+        self.state
+            .bindings
+            .as_open(self.spot(source).1.term)
+            .is_some()
+    }
+
     pub(super) fn branch_derive(&mut self, goal: usize, term: Term, at: Vertex) -> Flow {
         let term = self.state.bindings.apply(term);
-        let need = self.need(term);
+        let need = self.need(term, false);
         self.state.set_status(goal, Status::Derived(Way::Own));
+        if self.terms().is_public(term) {
+            return self.explore();
+        }
         for holder in self.terms().key_holders(term) {
             self.case(|search| search.state.bindings.assume(holder, Honesty::Dishonest))?;
             if !self.state.bindings.assume(holder, Honesty::Honest) {
                 return Ok(());
             }
         }
-        if !self.terms().key_holders(term).is_empty() && self.is_key_kept(goal) {
+        if self.keys.covers(&self.state.bindings.terms, term)
+            && let Some(meets_bound) = self.keys.meets_bound(goal)
+        {
+            self.coverage.met_bound |= meets_bound;
             return Ok(());
         }
-        let want = Want::Term { term, at };
+        let want = match need {
+            Need::Shift => Want::Power { term, at },
+            _ => Want::Term { term, at },
+        };
         let mut sources = self.sources_of(term, need);
-        let in_sum = |source: &Source| self.spot(*source).1.sum.is_some();
+        // Which sums it takes is for the linear algebra to say, so they are one case here.
+        let in_sum = |source: &Source| need != Need::Shift && self.spot(*source).1.sum.is_some();
         let is_masked = sources.iter().any(in_sum);
         sources.retain(|source| !in_sum(source));
-        let is_plain = |source: &Source| {
-            let is_open = self
-                .state
-                .bindings
-                .as_open(self.spot(*source).1.term)
-                .is_some();
-            !is_open && !matches!(source.sender, Sender::New(_))
+        let is_plain = |&source: &Source| {
+            !self.is_variable(source) && matches!(source.sender, Sender::Run(_) | Sender::Past)
         };
         // The plainest explanation goes first, since the first attack found is the one shown.
         let (plain, devious): (SourceList, SourceList) = sources.into_iter().partition(is_plain);
         self.branch_sources(&plain, &want, Some(goal))?;
-        if self.terms().is_composable(term) {
-            self.case(|search| {
-                for argument in search.terms().arguments(term) {
-                    search.state.know(argument, at);
-                }
-                true
-            })?;
-        }
-        // Which sums it takes is for the linear algebra to say, so they are one case here.
+        self.branch_compose(term, at)?;
         self.case(|search| {
             search
                 .state
@@ -133,11 +142,38 @@ impl Search<'_> {
         self.branch_sources(&devious, &want, Some(goal))
     }
 
+    /// The cases in which the attacker makes a term, or finds that it is an agent's public key.
+    fn branch_compose(&mut self, term: Term, at: Vertex) -> Flow {
+        if self.terms().is_composable(term) {
+            self.case(|search| {
+                let is_at_once = !search.terms().is_power(term);
+                for argument in search.terms().arguments(term) {
+                    search.state.know(argument, at);
+                    if is_at_once {
+                        search.note_use(argument, at);
+                    }
+                }
+                true
+            })?;
+        }
+        if let Shape::Unary(Unary::Pk, key) = self.terms().shape(term)
+            && self.state.bindings.is_pliant(key)
+        {
+            for sort in self.projection.agent_sorts() {
+                let agent = self.state.bindings.new_variable(sort);
+                let private = self.terms().unary(Unary::Sk, agent);
+                self.unified(key, private, |_| true)?;
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn spot(&self, source: Source) -> &(usize, Spot) {
         let instance = match source.sender {
-            Sender::Given => &self.sources.given,
+            Sender::Past => &self.sources.given,
+            Sender::Cast(role) => &*self.sources.cast(self.state.casts.len())[role.0],
             Sender::Run(run) => &*self.state.runs[run].instance,
-            Sender::New(role) => &*self.instances[self.state.runs.len()][role.0],
+            Sender::New(role) => &*self.sources.run(self.state.runs.len())[role.0],
         };
         &instance.spots[source.spot]
     }
@@ -146,12 +182,14 @@ impl Search<'_> {
     pub(super) fn sources_of(&self, term: Term, need: Need) -> SourceList {
         let started = self.state.runs.iter().enumerate();
         let started = started.map(|(index, run)| (Sender::Run(index), &*run.instance));
+        let casts = self.sources.cast(self.state.casts.len()).iter().enumerate();
+        let casts = casts.map(|(role, instance)| (Sender::Cast(RoleId(role)), &**instance));
         let new = self.new_runs().iter().enumerate();
         let new = new.map(|(role, instance)| (Sender::New(RoleId(role)), &**instance));
-        let given = [(Sender::Given, &self.sources.given)];
-        let is_carried = self.is_carried(term);
+        let given = [(Sender::Past, &self.sources.given)];
+        let is_carried = self.is_carried(term, need);
         let mut sources = SourceList::new();
-        for (sender, instance) in given.into_iter().chain(started).chain(new) {
+        for (sender, instance) in given.into_iter().chain(started).chain(casts).chain(new) {
             for (index, (_, spot)) in instance.spots.iter().enumerate() {
                 if self.may_hold(spot, term, need, is_carried) {
                     sources.push(Source {
@@ -164,36 +202,67 @@ impl Search<'_> {
         sources
     }
 
-    /// Whether a run's variable may hold the term before the attacker does.
-    fn is_carried(&self, term: Term) -> bool {
+    /// Whether a run's variable may hold what gives the term before the attacker does.
+    fn is_carried(&self, term: Term, need: Need) -> bool {
+        let gives = |&pattern: &Term| self.may_give(pattern, term, need, Side::Strand);
+        self.state.bindings.terms.is_pair(term)
+            || self
+                .sources
+                .carried
+                .as_ref()
+                .is_none_or(|carried| carried.iter().any(gives))
+    }
+
+    /// A quick test that is true whenever a term at a spot may turn out to give the wanted one.
+    fn may_give(&self, found: Term, term: Term, need: Need, side: Side) -> bool {
         let bindings = &self.state.bindings;
-        let mut carried = self.sources.carried.iter();
-        matches!(bindings.terms.shape(term), Shape::Binary(Op::Pair, ..))
-            || carried.any(|&pattern| bindings.may_instantiate(pattern, term))
+        if need != Need::Shift {
+            return bindings.resembles(found, term, side);
+        }
+        let found = if side == Side::Run {
+            bindings.peek(found)
+        } else {
+            found
+        };
+        let is_stuck = |exponent| self.sources.is_out_of_reach(&bindings.terms, exponent);
+        (bindings.terms.is_power(found)
+            || bindings.is_pliant(found)
+            || bindings.terms.is_sum(found))
+            && bindings.may_shift(found, term, side, is_stuck)
     }
 
     fn may_hold(&self, spot: &Spot, term: Term, need: Need, is_carried: bool) -> bool {
-        let bindings = &self.state.bindings;
-        let is_variable = bindings.as_open(spot.term).is_some();
+        let is_variable = self.state.bindings.as_open(spot.term).is_some();
         let is_plain = !is_variable && spot.sum.is_none();
         match need {
             Need::Plain if !is_plain => false,
             Need::Indirect if is_plain => false,
-            _ if is_variable => is_carried && self.may_lie_within(spot.term, term),
-            _ => bindings.may_unify(spot.term, term),
+            _ if is_variable => is_carried && self.may_lie_within(spot.term, term, need),
+            _ => self.may_give(spot.term, term, need, Side::Run),
         }
     }
 
-    /// A quick test that is true whenever some spot of a value may turn out to be the term.
-    fn may_lie_within(&self, value: Term, term: Term) -> bool {
-        let bindings = &self.state.bindings;
-        bindings.may_unify(value, term)
-            || match bindings.terms.shape(bindings.peek(value)) {
-                Shape::Binary(Op::Pair, left, right) => {
-                    self.may_lie_within(left, term) || self.may_lie_within(right, term)
-                }
-                Shape::Binary(Op::Senc | Op::Aenc, plain, _) => self.may_lie_within(plain, term),
-                _ => false,
+    /// A quick test that is true whenever some spot of a value may turn out to give the term.
+    fn may_lie_within(&self, value: Term, term: Term, need: Need) -> bool {
+        let (bindings, terms) = (&self.state.bindings, &self.state.bindings.terms);
+        let value = bindings.peek(value);
+        let within = |part| self.may_lie_within(part, term, need);
+        self.may_give(value, term, need, Side::Run)
+            || match terms.shape(value) {
+                Shape::Binary(Op::Pair, left, right) => within(left) || within(right),
+                Shape::Power(base, _) => within(base),
+                Shape::Xor(..) => true,
+                _ => terms.rules().openings.iter().any(|opening| {
+                    let mut parts = terms
+                        .arguments(opening.pattern)
+                        .into_iter()
+                        .zip(terms.arguments(value));
+                    terms.same_head(opening.pattern, value)
+                        && (opening.is_deep
+                            || parts.any(|(pattern, part)| {
+                                terms.contains(pattern, opening.result) && within(part)
+                            }))
+                }),
             }
     }
 
@@ -210,18 +279,14 @@ impl Search<'_> {
             }
             let (node, spot) = self.spot(source).clone();
             self.take(&spot, want, |search| {
-                let send = match source.sender {
-                    Sender::Given => search.outset,
-                    Sender::Run(run) => search.reach(run, node),
-                    Sender::New(role) => {
-                        let run = search.state.runs.len();
-                        search.add_run(role).then(|| search.reach(run, node))?
-                    }
+                let send = search.place(source.sender, node)?;
+                let way = if spot.sum.is_some() {
+                    Way::Unmasked
+                } else {
+                    Way::From(send)
                 };
                 if let Some(goal) = goal {
-                    search
-                        .state
-                        .set_status(goal, Status::Derived(Way::From(send)));
+                    search.state.set_status(goal, Status::Derived(way));
                 }
                 search
                     .state
@@ -231,6 +296,34 @@ impl Search<'_> {
             })?;
         }
         Ok(())
+    }
+
+    /// Puts a sender into the state, and gives the moment from which the attacker has its node.
+    fn place(&mut self, sender: Sender, node: usize) -> Option<Vertex> {
+        match sender {
+            Sender::Past => Some(self.state.outset),
+            Sender::Cast(_) if self.state.casts.len() == MAX_CASTS => {
+                self.coverage.skip(Reason::Memory);
+                None
+            }
+            Sender::Cast(role) => {
+                let number = self.state.casts.len();
+                let cast = Run::new(role, Arc::clone(&self.sources.cast(number)[role.0]));
+                let holder = cast.agent();
+                self.state.casts.push(cast);
+                let bindings = &mut self.state.bindings;
+                self.sources
+                    .prepare_cast(self.projection, &mut bindings.terms, number + 1);
+                bindings
+                    .assume(holder, Honesty::Dishonest)
+                    .then_some(self.state.outset)
+            }
+            Sender::Run(run) => Some(self.reach(run, node)),
+            Sender::New(role) => {
+                let run = self.state.runs.len();
+                self.add_run(role).then(|| self.reach(run, node))
+            }
+        }
     }
 
     /// Goes on into the value that a variable has got. In a sum it takes all variables together,
@@ -246,16 +339,22 @@ impl Search<'_> {
             Some(sum) => self.state.summands_from_variables(sum, send),
             None => TermList::from_slice(&[self.state.bindings.apply(variable)]),
         };
+        let (terms, spare) = self.state.bindings.terms_and_spare();
         let mut walk = Walk {
-            terms: self.terms(),
+            terms,
             clear: &Clear::default(),
-            spots: Vec::new(),
+            spare,
         };
-        for value in values {
-            walk.visit(value, sum, &TermList::new());
-        }
-        for spot in walk.spots {
-            if self.may_hold(&spot, want.term(), Need::Any, true) {
+        let spots: Vec<Spot> = values
+            .into_iter()
+            .flat_map(|value| walk.spots(value, sum))
+            .collect();
+        let need = match want {
+            Want::Power { .. } => Need::Shift,
+            Want::Term { .. } | Want::Summand { .. } => Need::Any,
+        };
+        for spot in spots {
+            if self.may_hold(&spot, want.term(), need, true) {
                 self.take(&spot, want, |_| Some(send))?;
             }
         }
@@ -269,36 +368,59 @@ impl Search<'_> {
         want: &Want,
         place: impl Fn(&mut Self) -> Option<Vertex>,
     ) -> Flow {
-        let unlock = |search: &mut Self| {
-            let send = place(search)?;
-            for &lock in &spot.locks {
-                search.state.know(lock, want.deadline());
-            }
-            Some(send)
-        };
-        if self.state.bindings.as_open(spot.term).is_some() {
-            return self.case(|search| {
-                let goal = unlock(search).map(|send| Goal::Within {
-                    variable: spot.term,
-                    sum: spot.sum,
-                    send,
-                    want: want.clone(),
-                });
-                goal.map(|goal| search.state.add(goal)).is_some()
-            });
-        }
-        self.unified(spot.term, want.term(), |search| {
-            let Some(send) = unlock(search) else {
+        let is_variable = self.state.bindings.as_open(spot.term).is_some();
+        let assume = |search: &mut Self| {
+            let Some(send) = place(search) else {
                 return false;
             };
-            let span = match want {
-                Want::Term { .. } if spot.sum.is_none() => return true,
-                Want::Term { term, at } => Span::new(*term, *at),
-                Want::Summand { span, .. } => span.clone(),
+            let opened = search.unlock(spot, send, want.deadline());
+            let span = match *want {
+                _ if is_variable => {
+                    let (variable, sum, want) = (spot.term, spot.sum, want.clone());
+                    search.state.add(Goal::Within {
+                        variable,
+                        sum,
+                        send,
+                        want,
+                    });
+                    None
+                }
+                Want::Term { term, at } => spot.sum.map(|_| Span::new(term, at)),
+                Want::Power { term, at } => {
+                    let opened = search.step_between(opened, at);
+                    search
+                        .state
+                        .add(Goal::Shift(Shift::new(spot.term, term, opened, at)));
+                    spot.sum.map(|_| Span::new(spot.term, at))
+                }
+                Want::Summand { ref span, .. } => Some(span.clone()),
             };
-            let pending = Some((spot.sum.unwrap_or(spot.term), send));
-            search.state.add(Goal::Span(Span { pending, ..span }));
+            if let Some(span) = span {
+                let pending = Some((spot.sum.unwrap_or(spot.term), send));
+                search.state.add(Goal::Span(Span { pending, ..span }));
+            }
             true
-        })
+        };
+        match is_variable || matches!(want, Want::Power { .. }) {
+            true => self.case(assume),
+            false => self.unified(spot.term, want.term(), assume),
+        }
+    }
+
+    /// Adds the goals on the way to a spot, and gives a moment at which the attacker has got there.
+    fn unlock(&mut self, spot: &Spot, send: Vertex, by: Vertex) -> Vertex {
+        let mut opened = send;
+        for lock in &spot.path.locks {
+            opened = self.step_between(opened, by);
+            self.state.know(lock.key, opened);
+            if let Some(cipher) = lock.opens {
+                self.note_use(cipher, opened);
+                self.note_use(lock.key, opened);
+            }
+        }
+        for &(left, right) in &spot.path.conditions {
+            self.state.add(Goal::Equal(left, right));
+        }
+        opened
     }
 }

@@ -1,30 +1,67 @@
 //! From a solved state to a ground trace.
 
 use super::Search;
-use super::bindings::Honesty;
 use super::order::Vertex;
+use super::state::{Fact, Run};
+use crate::algebra::bindings::{Bindings, Honesty};
 use crate::algebra::term::Term;
 use crate::trace::{Act, Trace, TraceEvent, TraceRun};
 
 impl Search<'_> {
-    pub(super) fn extract(&mut self) -> Trace {
-        let mut trace = Trace {
-            runs: Vec::new(),
-            events: self.linearise(),
-            dishonest: Vec::new(),
-        };
+    /// The trace of the state. The variables in `more` get the same values as in it.
+    pub(super) fn extract(&mut self, more: &mut [Term]) -> Trace {
+        let events = self.linearise();
+        let mut beaten: Vec<_> = self
+            .state
+            .facts
+            .iter()
+            .filter_map(|fact| match *fact {
+                Fact::Beaten(round, way) => Some((round, way)),
+                _ => None,
+            })
+            .collect();
+        beaten.sort_unstable_by_key(|&(round, _)| round);
         let bindings = &mut self.state.bindings;
-        for run in &self.state.runs {
-            let variables = run.instance.variables.iter();
-            let values: Vec<Term> = variables
-                .map(|&variable| bindings.apply(variable))
-                .collect();
-            let is_dishonest = |&&value: &&Term| bindings.honesty(value) == Honesty::Dishonest;
-            trace.dishonest.extend(values.iter().filter(is_dishonest));
-            let role = run.role;
-            trace.runs.push(TraceRun { role, values });
+        let mut trace = Trace {
+            runs: self
+                .state
+                .runs
+                .iter()
+                .map(|run| with_values(run, bindings))
+                .collect(),
+            casts: self
+                .state
+                .casts
+                .iter()
+                .map(|cast| with_values(cast, bindings))
+                .collect(),
+            events,
+            beaten: beaten.into_iter().map(|(_, way)| way).collect(),
+            ..Trace::default()
+        };
+        let earlier = bindings.agents.len();
+        let mut agents: Vec<Term> = (0..earlier)
+            .map(|agent| bindings.terms.agent(agent))
+            .collect();
+        agents.extend(
+            trace
+                .runs
+                .iter()
+                .chain(&trace.casts)
+                .flat_map(|run| &run.values),
+        );
+        // An agent that is in no cast can still be in a message, for the sake of its keys.
+        let values = agents
+            .iter()
+            .copied()
+            .filter(|&value| !bindings.terms.is_ground(value));
+        agents.extend(bindings.terms.subterms(values.collect::<Vec<_>>()));
+        for agent in agents {
+            if bindings.honesty(agent) == Honesty::Dishonest && !trace.dishonest.contains(&agent) {
+                trace.dishonest.push(agent);
+            }
         }
-        trace.ground(&mut bindings.terms);
+        trace.ground(&mut bindings.terms, earlier, more);
         trace
     }
 
@@ -32,13 +69,12 @@ impl Search<'_> {
     /// it follows the narration.
     fn linearise(&mut self) -> Vec<TraceEvent> {
         let needs = self.predecessors();
-        let runs = &self.state.runs;
+        let (runs, stretches) = (&self.state.runs, self.stretches());
         let mut passed = vec![0; runs.len()];
         let mut events = Vec::new();
         loop {
             let next = |run: usize| needs[run].get(passed[run]);
-            let mut rounds = self.query.rounds().iter();
-            let round = rounds.find(|round| passed[0] <= round.response);
+            let round = stretches.iter().find(|round| passed[0] <= round.response);
             let feeds_response =
                 |run: usize| round.is_some_and(|round| passed[run] < needs[0][round.response][run]);
             let is_ready = |&run: &usize| {
@@ -87,5 +123,15 @@ impl Search<'_> {
         strands
             .map(|nodes| nodes.map(&mut before).collect())
             .collect()
+    }
+}
+
+fn with_values(run: &Run, bindings: &mut Bindings) -> TraceRun {
+    let variables = run.instance.variables.iter();
+    TraceRun {
+        role: run.role,
+        values: variables
+            .map(|&variable| bindings.apply(variable))
+            .collect(),
     }
 }

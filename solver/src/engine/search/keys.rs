@@ -1,54 +1,104 @@
-//! A lemma that the search proves first: the long-term keys of honest agents stay secret.
+//! A lemma that the search proves first: the long-term secrets of honest agents stay secret.
 //!
 //! Where a key is used as a mask, nearly every branch asks for it, and each would try all over
 //! again to unmask it. The lemma asks once. It looks only at the first such key that the attacker
-//! gets, and so may take all others to be secret.
+//! gets, and so may take all others to be secret. A kind of key that fails is left out of the lemma,
+//! and the others are tried again.
 
-use super::bindings::Honesty;
+use super::meter::Coverage;
 use super::state::Goal;
 use super::{Flow, Search, Stop};
 use crate::Reason;
-use crate::algebra::term::{Op, Shape, Sort, Term, Unary};
+use crate::algebra::bindings::Honesty;
+use crate::algebra::term::{Op, Shape, Sort, Term, TermList, Terms, Unary};
+use crate::projection::Projection;
 
 /// The steps that the lemma and the claim each get at first. Each further turn is longer.
 const FIRST_TURN_STEPS: u64 = 10_000;
 const TURN_GROWTH: u64 = 4;
 
-/// What is known of the long-term keys of honest agents.
+/// A kind of long-term secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Keys {
+enum Kind {
+    Own(Unary),
+    Shared,
+}
+
+impl Kind {
+    fn of(terms: &Terms, term: Term) -> Option<Self> {
+        match terms.shape(term) {
+            Shape::Unary(function @ (Unary::Sk | Unary::Private(_)), _) => {
+                Some(Self::Own(function))
+            }
+            Shape::Binary(Op::Sh, ..) => Some(Self::Shared),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
     Unproved,
     /// The search is about the lemma, not the claim. Its first goal is the key.
     OnTrial,
-    KeptWithinBound,
-    Kept,
-    /// The attacker can get some key, or the search could not tell.
-    AtRisk,
+    ProvedWithinBound,
+    Proved,
+}
+
+/// What is known of the long-term secrets of honest agents.
+#[derive(Debug)]
+pub(super) struct Keys {
+    stage: Stage,
+    /// The kinds that are not known to be at risk.
+    kinds: Vec<Kind>,
+}
+
+impl Keys {
+    pub(super) fn new(projection: &Projection) -> Self {
+        let values = projection.narration.values.iter();
+        let mut kinds = vec![Kind::Own(Unary::Sk), Kind::Shared];
+        kinds.extend(values.filter_map(|&value| Kind::of(&projection.terms, value)));
+        Self {
+            stage: Stage::Unproved,
+            kinds,
+        }
+    }
+
+    pub(super) fn is_on_trial(&self) -> bool {
+        self.stage == Stage::OnTrial
+    }
+
+    /// Whether the lemma keeps a term from the attacker, if its holders are honest.
+    pub(super) fn covers(&self, terms: &Terms, term: Term) -> bool {
+        self.stage != Stage::Unproved
+            && Kind::of(terms, term).is_some_and(|kind| self.kinds.contains(&kind))
+    }
+
+    /// What a branch leaves out by relying on the lemma for the goal with this index, or `None` if
+    /// that goal is the one on trial.
+    pub(super) fn meets_bound(&self, goal: usize) -> Option<bool> {
+        (goal != 0 || !self.is_on_trial()).then_some(self.stage == Stage::ProvedWithinBound)
+    }
 }
 
 impl Search<'_> {
     /// Searches for an attack at the present bound. Either the lemma or the claim may be far easier
     /// than the other, so they take turns of growing length until one is settled.
-    pub(super) fn search_with_lemma(&mut self) -> Flow {
+    pub(super) fn search_with_lemma(&mut self) -> Result<Coverage, Stop> {
         let mut steps = FIRST_TURN_STEPS;
-        while !matches!(self.keys, Keys::Kept | Keys::AtRisk) {
-            self.keys = Keys::OnTrial;
-            let trial = self.turn(steps, |search| {
-                search.try_first_key(1)?;
-                search.try_first_key(2)
-            })?;
-            self.keys = match trial {
-                None => Keys::Unproved,
-                Some(Ok(())) if self.skipped => Keys::AtRisk,
-                Some(Ok(())) if self.met_bound => Keys::KeptWithinBound,
-                Some(Ok(())) => Keys::Kept,
-                Some(Err(_)) => Keys::AtRisk,
-            };
-            if self.keys != Keys::Unproved {
+        while self.keys.stage != Stage::Proved {
+            self.keys.stage = Stage::OnTrial;
+            let trial = self.turn(steps, Self::try_keys);
+            self.keys.stage = Stage::Unproved;
+            if let Some(coverage) = trial? {
+                self.keys.stage = match coverage.met_bound {
+                    true => Stage::ProvedWithinBound,
+                    false => Stage::Proved,
+                };
                 break;
             }
-            if let Some(flow) = self.turn(steps, Self::start)? {
-                return flow;
+            if let Some(coverage) = self.turn(steps, |search| search.afresh(Self::start))? {
+                return Ok(coverage);
             }
             steps = steps.saturating_mul(TURN_GROWTH);
         }
@@ -56,38 +106,74 @@ impl Search<'_> {
     }
 
     /// How a search ends, or `None` if it takes more than `steps`.
-    fn turn(&mut self, steps: u64, search: fn(&mut Self) -> Flow) -> Result<Option<Flow>, Stop> {
-        let allowed = self.budget.max_steps;
-        self.budget.max_steps = allowed.min(self.steps.saturating_add(steps));
-        let flow = self.afresh(search);
-        self.budget.max_steps = allowed;
-        match flow {
-            Err(Stop::Early(Reason::Timeout | Reason::Cancelled)) => {
+    fn turn(
+        &mut self,
+        steps: u64,
+        search: fn(&mut Self) -> Result<Coverage, Stop>,
+    ) -> Result<Option<Coverage>, Stop> {
+        let allowed = self.meter.budget.max_steps;
+        let end = self.meter.steps.saturating_add(steps);
+        self.meter.budget.max_steps = allowed.min(end);
+        let outcome = search(self);
+        self.meter.budget.max_steps = allowed;
+        match outcome {
+            Err(Stop::Early(Reason::Timeout)) if self.meter.steps > end => {
                 self.check_limits().map(|()| None)
             }
-            flow => Ok(Some(flow)),
+            outcome => outcome.map(Some),
         }
     }
 
-    fn afresh(&mut self, search: fn(&mut Self) -> Flow) -> Flow {
-        (self.met_bound, self.skipped) = (false, false);
-        self.attempt(search)
+    /// Drops kinds of key from the lemma until it holds for those that are left.
+    fn try_keys(&mut self) -> Result<Coverage, Stop> {
+        let (mut next, mut all) = (0, Coverage::default());
+        while let Some(&kind) = self.keys.kinds.get(next) {
+            match self.afresh(|search| search.try_first_key(kind)) {
+                Ok(coverage) if coverage.skipped.is_none() => {
+                    all.met_bound |= coverage.met_bound;
+                    next += 1;
+                }
+                Err(stop @ Stop::Early(Reason::Timeout | Reason::Cancelled)) => return Err(stop),
+                Ok(_) | Err(_) => {
+                    self.keys.kinds.remove(next);
+                    (next, all) = (0, Coverage::default());
+                }
+            }
+        }
+        Ok(all)
     }
 
-    /// Searches for a way to the private key of one honest agent, or the key that two share.
-    fn try_first_key(&mut self, holders: usize) -> Flow {
+    /// Searches for a way to a key of this kind whose holders are honest.
+    fn try_first_key(&mut self, kind: Kind) -> Flow {
+        let sorts = self.projection.agent_sorts();
+        for &first in &sorts {
+            match kind {
+                Kind::Own(function) => {
+                    self.try_key(&[first], |agents| Shape::Unary(function, agents[0]))?
+                }
+                Kind::Shared => sorts.iter().try_for_each(|&second| {
+                    self.try_key(&[first, second], |agents| {
+                        Shape::Binary(Op::Sh, agents[0], agents[1])
+                    })
+                })?,
+            }
+        }
+        Ok(())
+    }
+
+    fn try_key(&mut self, holders: &[Sort], key: impl FnOnce(&[Term]) -> Shape) -> Flow {
         self.case(|search| {
             let bindings = &mut search.state.bindings;
-            let agents = [(); 2].map(|()| bindings.new_variable(Sort::Agent));
-            let term = bindings.terms.intern(match holders {
-                1 => Shape::Unary(Unary::Sk, agents[0]),
-                _ => Shape::Binary(Op::Sh, agents[0], agents[1]),
-            });
+            let agents: TermList = holders
+                .iter()
+                .map(|&sort| bindings.new_variable(sort))
+                .collect();
+            let term = bindings.terms.intern(key(&agents));
             let at = search.state.order.vertex();
             search.state.add(Goal::Derive { term, at });
             let mut agents = agents.into_iter();
             agents.all(|agent| search.state.bindings.assume(agent, Honesty::Honest))
-                && search.add_claimant()
+                && search.add_claimants(1)
         })
     }
 
@@ -95,21 +181,10 @@ impl Search<'_> {
     pub(super) fn has_kept_key(&self, term: Term) -> bool {
         let bindings = &self.state.bindings;
         let is_kept = |field: Term| {
-            let holders = bindings.terms.key_holders(field);
-            let is_honest = |&agent: &Term| bindings.honesty(agent) == Honesty::Honest;
-            !holders.is_empty() && holders.iter().all(is_honest)
+            let is_honest = |agent: Term| bindings.honesty(agent) == Honesty::Honest;
+            self.keys.covers(&bindings.terms, field)
+                && bindings.terms.key_holders(field).into_iter().all(is_honest)
         };
-        !matches!(self.keys, Keys::Unproved | Keys::AtRisk)
-            && bindings.terms.fields(term).into_iter().any(is_kept)
-    }
-
-    /// Whether the lemma rules out a goal for a key of honest agents.
-    pub(super) fn is_key_kept(&mut self, goal: usize) -> bool {
-        self.met_bound |= self.keys == Keys::KeptWithinBound;
-        match self.keys {
-            Keys::Kept | Keys::KeptWithinBound => true,
-            Keys::OnTrial => goal != 0,
-            Keys::Unproved | Keys::AtRisk => false,
-        }
+        bindings.terms.fields(term).into_iter().any(is_kept)
     }
 }

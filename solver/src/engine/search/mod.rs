@@ -1,45 +1,47 @@
 //! The production engine: a backward search from the claim, over partial orders.
 //!
 //! It starts from the claiming run, and explains each term that the attacker needs, adding runs on
-//! demand. `docs/algorithm.md` gives the method and the reason why each cut loses no attack. The
-//! argument is always the same: fix any attack, and in it the moment at which the attacker first
+//! demand. `docs/algorithm/search.md` gives the method and the reason why each cut loses no attack.
+//! The argument is always the same: fix any attack, and in it the moment at which the attacker first
 //! gets each term; then one branch stays true of that attack, and is never cut.
 
-mod bindings;
 mod blame;
 mod branch;
+mod claimants;
+mod collusion;
 mod derive;
 mod extract;
 mod keys;
+mod meter;
 mod open_sum;
 mod order;
+mod power;
 mod settle;
 mod sources;
 mod span;
+mod spots;
 mod state;
-mod unify;
 mod window;
 
 use std::sync::Arc;
 
 use dbp_syntax::RoleId;
-use rustc_hash::FxHashMap;
 
-use self::bindings::{Bindings, Honesty};
 use self::blame::Blame;
+use self::collusion::Collusions;
+pub(crate) use self::collusion::{Harm, Referee, Sighting};
 use self::keys::Keys;
+use self::meter::{Coverage, Meter};
 use self::order::Vertex;
+use self::settle::Index;
 use self::sources::{Instance, Sources};
 use self::state::{Goal, Run, State};
-use crate::algebra::term::{Maker, Term, Terms};
+use crate::algebra::bindings::{Bindings, Honesty};
+use crate::algebra::term::{Term, Terms};
 use crate::projection::Projection;
-use crate::query::{Aim, Budget, Finding, Query, Searcher, WindowRule};
+use crate::query::{Budget, Finding, Query, Searcher};
 use crate::trace::Trace;
 use crate::{Reason, stack};
-
-/// The most choices on one branch, and the most goals. With the cap on terms they bound memory.
-const MAX_DEPTH: usize = 50_000;
-const MAX_GOALS: usize = 1 << 19;
 
 /// Why the search ends before it has tried everything.
 #[derive(Debug)]
@@ -52,55 +54,58 @@ enum Stop {
 type Flow = Result<(), Stop>;
 
 /// The search for one query, at one bound after another.
-#[derive(Debug)]
 pub(crate) struct Search<'a> {
     projection: &'a Projection,
     query: Query,
-    budget: Budget,
-    sources: Arc<Sources>,
-    /// The terms of each run, by its number and its role.
-    instances: Vec<Vec<Arc<Instance>>>,
+    bound: usize,
+    /// What runs, casts and the past can give the attacker.
+    sources: Sources,
+    /// The present branch.
     state: State,
-    /// The moment, before all others, at which the attacker gets what the query gives it.
-    outset: Vertex,
+    /// What `settle` has gathered from it.
+    index: Index,
     keys: Keys,
     blame: Blame,
-    bound: usize,
-    met_bound: bool,
-    skipped: bool,
-    depth: usize,
-    steps: u64,
-    /// What `settle` has gathered from the goals, under the substitution of that moment: the
-    /// `Derive` goal of each term, the moment of each sum, and the terms that are `Plain`.
-    derived: FxHashMap<Term, usize>,
-    sums: FxHashMap<Term, Vertex>,
-    plain: Vec<Term>,
+    meter: Meter,
+    /// What the branches so far have left out.
+    coverage: Coverage,
+    /// For a collusion, who decides whether it is harmless.
+    collusions: Option<Collusions<'a>>,
 }
 
 impl<'a> Search<'a> {
     pub(crate) fn new(projection: &'a Projection, query: Query, budget: Budget) -> Self {
-        let mut terms = projection.terms.clone();
+        let store = query.past.as_ref().map(|past| &past.1);
+        let mut terms = store.unwrap_or(&projection.terms).clone();
         let sources = Sources::new(projection, &mut terms, &query);
-        let reserved = sources.stride * (dbp_syntax::MAX_RUNS + 1);
-        let mut state = State::new(Bindings::new(terms, reserved));
+        let mut bindings = Bindings::new(terms, sources.reserved());
+        let agents = query.past().into_iter().flat_map(|past| &past.agents);
+        bindings
+            .agents
+            .extend(agents.map(|&(sort, is_honest)| match is_honest {
+                true => (sort, Honesty::Honest),
+                false => (sort, Honesty::Dishonest),
+            }));
         Self {
             projection,
             query,
-            budget,
-            sources: Arc::new(sources),
-            instances: Vec::new(),
-            outset: state.order.vertex(),
-            state,
-            keys: Keys::Unproved,
-            blame: Blame::default(),
             bound: 0,
-            met_bound: false,
-            skipped: false,
-            depth: 0,
-            steps: 0,
-            derived: FxHashMap::default(),
-            sums: FxHashMap::default(),
-            plain: Vec::new(),
+            keys: Keys::new(projection),
+            sources,
+            state: State::new(bindings),
+            index: Index::default(),
+            blame: Blame::default(),
+            meter: Meter::new(budget),
+            coverage: Coverage::default(),
+            collusions: None,
+        }
+    }
+
+    /// A search that goes on past each collusion that `referee` finds harmful.
+    pub(crate) fn with_referee(self, referee: &'a mut dyn Referee) -> Self {
+        Self {
+            collusions: Some(Collusions::new(referee)),
+            ..self
         }
     }
 }
@@ -113,93 +118,63 @@ impl Searcher for Search<'_> {
     fn run(&mut self, bound: usize) -> Finding {
         self.bound = bound;
         // One run beyond the bound is needed to tell whether the bound is met.
-        let flow = self
-            .prepare_instances(bound + 1)
+        let outcome = self
+            .prepare_runs(bound + 1)
             .and_then(|()| self.search_with_lemma());
-        match flow {
-            Err(Stop::Attack(trace)) => Finding::Attack(*trace),
+        tracing::trace!(bound, steps = self.meter.steps, "searched");
+        match outcome {
+            Err(Stop::Attack(trace)) => Finding::Attack(trace),
             Err(Stop::Early(reason)) => Finding::Stopped(reason),
-            Ok(()) if self.terms().is_full() => Finding::Stopped(Reason::Memory),
-            Ok(()) if self.skipped => Finding::Incomplete,
-            Ok(()) if self.met_bound => Finding::Bounded,
-            Ok(()) => Finding::Unbounded,
+            Ok(_) if self.terms().is_full() => Finding::Stopped(Reason::Memory),
+            Ok(Coverage {
+                skipped: Some(reason),
+                ..
+            }) => Finding::Incomplete(reason),
+            Ok(coverage) if coverage.met_bound => Finding::Bounded,
+            Ok(_) => Finding::Unbounded,
         }
     }
 }
 
 impl Search<'_> {
-    /// Adds the claiming run, which has passed no node yet.
-    #[must_use]
-    fn add_claimant(&mut self) -> bool {
-        let cheat = self.query.dishonest_role();
-        self.add_run(self.query.role)
-            && (0..self.projection.roles.len()).all(|role| {
-                let honesty = match cheat == Some(RoleId(role)) {
-                    true => Honesty::Dishonest,
-                    false => Honesty::Honest,
-                };
-                let agent = self.state.runs[0].instance.variables[role];
-                self.state.bindings.assume(agent, honesty)
-            })
-    }
-
-    fn start(&mut self) -> Flow {
-        if !self.add_claimant() {
-            return Ok(());
-        }
-        let claimant = Arc::clone(&self.state.runs[0].instance);
-        let last = self.reach(0, claimant.patterns.len() - 1);
-        if let Aim::Secret(secret) = self.query.aim {
-            let secret = self
-                .terms()
-                .instantiate(secret, &claimant.variables, Maker::run(0));
-            let end = self.state.order.vertex();
-            self.state.order.link(last, end);
-            self.state.know(secret, end);
-        }
-        self.explore()
-    }
-
-    fn prepare_instances(&mut self, runs: usize) -> Flow {
-        for run in self.instances.len()..runs {
-            let mut instances = Vec::new();
-            for role in (0..self.projection.roles.len()).map(RoleId) {
-                self.check_limits()?;
-                let terms = &mut self.state.bindings.terms;
-                let instance = self.sources.instance(self.projection, terms, role, run);
-                instances.push(Arc::new(instance));
-            }
-            self.instances.push(instances);
+    fn prepare_runs(&mut self, runs: usize) -> Flow {
+        while self.sources.prepared_runs() < runs {
+            self.check_limits()?;
+            self.sources
+                .prepare_run(self.projection, &mut self.state.bindings.terms);
         }
         Ok(())
+    }
+
+    /// Runs a search from the empty state, and gives what it left out.
+    fn afresh(&mut self, search: impl FnOnce(&mut Self) -> Flow) -> Result<Coverage, Stop> {
+        self.coverage = Coverage::default();
+        self.attempt(search)?;
+        Ok(self.coverage)
     }
 
     /// Searches every attack that extends the present state.
     fn explore(&mut self) -> Flow {
-        self.steps += 1;
+        self.meter.steps += 1;
         self.check_limits()?;
-        if !self.settle() {
+        if !self.settle() || self.is_harmful_already()? {
             return Ok(());
         }
         if self.state.runs.len() > self.bound {
-            self.met_bound = true;
+            self.coverage.met_bound = true;
             return Ok(());
         }
-        self.depth += 1;
-        let flow = match self.depth.is_multiple_of(64) {
+        self.meter.depth += 1;
+        let flow = match self.meter.depth.is_multiple_of(64) {
             true => stack::with_room(|| self.branch()),
             false => self.branch(),
         };
-        self.depth -= 1;
+        self.meter.depth -= 1;
         flow
     }
 
-    fn check_limits(&mut self) -> Flow {
-        self.budget.check(self.steps).map_err(Stop::Early)?;
-        if self.depth > MAX_DEPTH || self.state.goals.len() > MAX_GOALS || self.terms().is_full() {
-            return Err(Stop::Early(Reason::Memory));
-        }
-        Ok(())
+    fn check_limits(&self) -> Flow {
+        self.meter.check(&self.state).map_err(Stop::Early)
     }
 
     /// Runs one case, and then takes back all that it did.
@@ -222,7 +197,9 @@ impl Search<'_> {
     fn unified(&mut self, left: Term, right: Term, assume: impl Fn(&mut Self) -> bool) -> Flow {
         self.attempt(|search| {
             let unifiers = search.state.bindings.unifiers(left, right);
-            search.skipped |= unifiers.incomplete;
+            if unifiers.incomplete {
+                search.coverage.skip(Reason::SkippedCase);
+            }
             unifiers.found.into_iter().try_for_each(|unifier| {
                 search.case(|search| {
                     let bindings = &mut search.state.bindings;
@@ -237,8 +214,8 @@ impl Search<'_> {
     /// one for each role is enough.
     fn new_runs(&self) -> &[Arc<Instance>] {
         let run = self.state.runs.len();
-        match run < self.bound || !self.met_bound {
-            true => &self.instances[run],
+        match run < self.bound || !self.coverage.met_bound {
+            true => self.sources.run(run),
             false => &[],
         }
     }
@@ -246,11 +223,8 @@ impl Search<'_> {
     /// Adds a run that has passed no node. Only an honest agent has runs.
     #[must_use]
     fn add_run(&mut self, role: RoleId) -> bool {
-        let run = Run {
-            role,
-            instance: Arc::clone(&self.instances[self.state.runs.len()][role.0]),
-            nodes: Vec::new(),
-        };
+        let instance = Arc::clone(&self.sources.run(self.state.runs.len())[role.0]);
+        let run = Run::new(role, instance);
         let agent = run.agent();
         self.state.runs.push(run);
         self.state.bindings.assume(agent, Honesty::Honest)
@@ -261,26 +235,14 @@ impl Search<'_> {
         for index in self.state.runs[run].nodes.len()..=node {
             let vertex = self.state.grow(run);
             let Run { role, instance, .. } = &self.state.runs[run];
+            let (role, instance) = (*role, Arc::clone(instance));
             if self.projection.roles[role.0].nodes[index].is_receive() {
-                let instance = Arc::clone(instance);
-                let by = self.deadline(run, index).unwrap_or(vertex);
-                self.state.know(instance.patterns[index], by);
-                for &(left, right) in &instance.equations[index] {
-                    self.state.add(Goal::Equal(left, right));
-                }
+                self.state.know(instance.patterns[index], vertex);
+            }
+            for &(left, right) in &instance.equations[index] {
+                self.state.add(Goal::Equal(left, right));
             }
         }
         self.state.runs[run].nodes[node]
-    }
-
-    /// In a distance fraud, what the claiming run receives in a window is due at its Request.
-    fn deadline(&self, run: usize, node: usize) -> Option<Vertex> {
-        let (_, rule) = self
-            .query
-            .bounding()
-            .filter(|_| self.keys != Keys::OnTrial)?;
-        let mut rounds = self.query.rounds().iter();
-        let round = rounds.find(|round| (round.request..=round.response).contains(&node))?;
-        (run == 0 && rule == WindowRule::Distance).then(|| self.state.runs[0].nodes[round.request])
     }
 }

@@ -2,10 +2,11 @@
 
 use super::derive::Need;
 use super::order::Vertex;
-use super::state::Goal;
-use super::unify::Escapes;
+use super::state::Fact;
 use super::{Flow, Search};
+use crate::Reason;
 use crate::algebra::term::{Sort, Term, TermList};
+use crate::algebra::unify::Escapes;
 use crate::query::Searcher;
 
 impl Search<'_> {
@@ -63,7 +64,9 @@ impl Search<'_> {
             let holder = rigid
                 .iter()
                 .find(|&&r| escapes.trace(bindings, r, variable));
-            self.skipped |= holder.is_none();
+            if holder.is_none() {
+                self.coverage.skip(Reason::SkippedCase);
+            }
             holders.extend(holder);
         }
         for (first, second) in escapes.cases(&holders, &rigid) {
@@ -76,15 +79,20 @@ impl Search<'_> {
             self.case(|search| {
                 let rest = search.terms().sum([sum, holder]);
                 search.state.know(holder, by);
-                search.state.note(Goal::Plain(holder));
+                search.state.facts.push(Fact::Plain(holder));
                 search.state.know(rest, by);
                 true
             })?;
             // Rows cannot be reduced against a target whose summands are not all known.
-            self.skipped |= !self.sources_of(holder, Need::Indirect).is_empty();
+            if !self.sources_of(holder, Need::Indirect).is_empty() {
+                self.coverage.skip(Reason::SkippedCase);
+            }
         }
         // An attack may yet be found where the attacker picks the variable itself.
-        if let Some(&variable) = variables.first().filter(|_| self.skipped) {
+        if let Some(&variable) = variables
+            .first()
+            .filter(|_| self.coverage.skipped.is_some())
+        {
             self.case(|search| {
                 let rest = search.terms().sum([sum, variable]);
                 search.state.know(variable, by);

@@ -2,12 +2,24 @@
 
 use std::collections::hash_map::Entry;
 
+use rustc_hash::FxHashMap;
+
 use super::Search;
-use super::keys::Keys;
 use super::order::Vertex;
-use super::state::{Goal, Span, Status};
-use crate::algebra::term::{Maker, Op, Shape, Term};
-use crate::query::{Aim, Searcher};
+use super::state::{Fact, Goal, Run, Span, Status};
+use crate::algebra::term::{Maker, Op, Shape, Term, Terms};
+use crate::query::{Accepted, Searcher};
+
+/// What `settle` has gathered from the state, under the substitution of that moment.
+#[derive(Debug, Default)]
+pub(super) struct Index {
+    /// The `Derive` goal of each term.
+    derived: FxHashMap<Term, usize>,
+    /// The moment of each sum.
+    sums: FxHashMap<Term, Vertex>,
+    /// The terms that are `Plain`.
+    pub(super) plain: Vec<Term>,
+}
 
 impl Search<'_> {
     /// Simplifies the goals. Returns false if no attack extends the state.
@@ -18,21 +30,63 @@ impl Search<'_> {
             && self.simplify_goals()
             && self.chains_are_useful()
             && self.state.keeps_delays()
-            && (self.keys == Keys::OnTrial || (self.window_is_possible() && !self.has_partner()))
+            && self.counters_are_new()
+            && (self.keys.is_on_trial() || self.aim_is_possible())
     }
 
+    fn aim_is_possible(&mut self) -> bool {
+        let has_partners = self.has_partners();
+        self.coverage.met_partners |= has_partners;
+        !has_partners && self.window_is_possible()
+    }
+
+    /// Under `agents any`, a verifier and its prover still are.
     fn agents_are_distinct(&self) -> bool {
         let (bindings, roles) = (&self.state.bindings, self.projection.roles.len());
-        self.state.runs.iter().all(|run| {
-            let agent = |role: usize| bindings.peek(run.instance.variables[role]);
-            (1..roles).all(|role| (0..role).all(|other| agent(role) != agent(other)))
+        let agent = |run: &Run, role: usize| bindings.peek(run.instance.variables[role]);
+        if self.projection.agents_any {
+            let claimant = &self.state.runs[0];
+            let prover = self
+                .query
+                .bounding()
+                .map(|(prover, _)| agent(claimant, prover.0));
+            return prover != Some(agent(claimant, claimant.role.0));
+        }
+        let mut casts = self.state.runs.iter().chain(&self.state.casts);
+        casts.all(|run| {
+            (1..roles).all(|role| (0..role).all(|other| agent(run, role) != agent(run, other)))
         })
+    }
+
+    /// No agent accepts one value from one peer twice.
+    fn counters_are_new(&mut self) -> bool {
+        let (bindings, mut used) = (&mut self.state.bindings, Vec::new());
+        let earlier = self.query.past().map_or(&[][..], |past| &past.accepted);
+        for run in &self.state.runs {
+            let acceptances = self.projection.roles[run.role.0].acceptances.iter();
+            let acceptances = acceptances.zip(&run.instance.accepted);
+            for (acceptance, &value) in acceptances.filter(|(step, _)| step.node < run.nodes.len())
+            {
+                let accepted = Accepted {
+                    role: run.role,
+                    counter: acceptance.counter,
+                    agent: bindings.peek(run.agent()),
+                    peer: bindings.peek(run.instance.variables[acceptance.peer.0]),
+                    value: bindings.apply(value),
+                };
+                if used.contains(&accepted) || earlier.contains(&accepted) {
+                    return false;
+                }
+                used.push(accepted);
+            }
+        }
+        true
     }
 
     /// A term is first derived once, in one way. So two goals that have come to be about the same
     /// term are the same moment, and a term never serves in its own derivation.
     fn merge_derivations(&mut self) -> bool {
-        self.derived.clear();
+        self.index.derived.clear();
         for index in 0..self.state.goals.len() {
             let (Goal::Derive { term, at }, status) = self.state.goals[index] else {
                 continue;
@@ -40,7 +94,7 @@ impl Search<'_> {
             if status == Status::Closed {
                 continue;
             }
-            let mut entry = match self.derived.entry(self.state.bindings.apply(term)) {
+            let mut entry = match self.index.derived.entry(self.state.bindings.apply(term)) {
                 Entry::Occupied(entry) => entry,
                 Entry::Vacant(entry) => {
                     entry.insert(index);
@@ -65,16 +119,20 @@ impl Search<'_> {
 
     /// Likewise a sum comes within reach once, and is no key or mask on the way to itself.
     fn merge_sums(&mut self) -> bool {
-        self.sums.clear();
-        self.plain.clear();
+        self.index.sums.clear();
+        self.index.plain.clear();
         let state = &mut self.state;
-        state.goals.iter().all(|(goal, _)| match *goal {
-            Goal::Sum { term, at } => {
-                let first = *self.sums.entry(state.bindings.apply(term)).or_insert(at);
+        state.facts.iter().all(|fact| match *fact {
+            Fact::Sum { term, at } => {
+                let first = *self
+                    .index
+                    .sums
+                    .entry(state.bindings.apply(term))
+                    .or_insert(at);
                 state.order.identify(first, at)
             }
-            Goal::Plain(term) => {
-                self.plain.push(state.bindings.apply(term));
+            Fact::Plain(term) => {
+                self.index.plain.push(state.bindings.apply(term));
                 true
             }
             _ => true,
@@ -108,11 +166,15 @@ impl Search<'_> {
     fn simplify_know(&mut self, goal: usize, term: Term, by: Vertex) -> bool {
         let terms = &self.state.bindings.terms;
         match terms.shape(term) {
-            _ if terms.is_public(term) => {}
+            _ if is_free(terms, term) => {}
             Shape::Var(_) => return true,
             Shape::Binary(Op::Pair, left, right) => {
-                self.state.know(left, by);
-                self.state.know(right, by);
+                let outset = self.state.outset;
+                let joined = self.step_between(outset, by);
+                for half in [left, right] {
+                    self.state.know(half, joined);
+                    self.note_use(half, joined);
+                }
             }
             _ => {
                 let at = self.first_derivation(term);
@@ -127,7 +189,11 @@ impl Search<'_> {
 
     /// The moment at which the attacker first gets a term.
     fn first_derivation(&mut self, term: Term) -> Vertex {
-        let goal = *self.derived.entry(term).or_insert(self.state.goals.len());
+        let goal = *self
+            .index
+            .derived
+            .entry(term)
+            .or_insert(self.state.goals.len());
         if let Some(&(Goal::Derive { at, .. }, _)) = self.state.goals.get(goal) {
             return at;
         }
@@ -162,9 +228,9 @@ impl Search<'_> {
             state.know(target, by);
         } else if !state.has_open_summand(sum) {
             state.close(goal);
-            let at = *self.sums.entry(sum).or_insert_with(|| {
+            let at = *self.index.sums.entry(sum).or_insert_with(|| {
                 let at = state.order.vertex();
-                state.note(Goal::Sum { term: sum, at });
+                state.facts.push(Fact::Sum { term: sum, at });
                 state.add(Goal::Span(Span::new(sum, at)));
                 at
             });
@@ -195,32 +261,19 @@ impl Search<'_> {
 
     /// Whether the state already says that the attacker gets a term before a moment.
     pub(super) fn has_before(&mut self, term: Term, by: Vertex) -> bool {
-        let goal = self.derived.get(&self.state.bindings.apply(term));
+        let goal = self.index.derived.get(&self.state.bindings.apply(term));
         let Some(&(Goal::Derive { at, .. }, _)) = goal.map(|&goal| &self.state.goals[goal]) else {
             return false;
         };
         self.state.order.reaches(at, by) && !self.state.order.reaches(by, at)
     }
+}
 
-    /// Whether an agreement claim is met. Whatever is added to the state, it stays met.
-    fn has_partner(&mut self) -> bool {
-        let Aim::Disagree { peer, nodes, pairs } = &self.query.aim else {
-            return false;
-        };
-        let (runs, bindings) = (&self.state.runs, &mut self.state.bindings);
-        let mut value = |run: usize, pattern| {
-            let variables = &runs[run].instance.variables;
-            let term = bindings
-                .terms
-                .instantiate(pattern, variables, Maker::run(run));
-            bindings.apply(term)
-        };
-        (1..runs.len()).any(|run| {
-            runs[run].role == *peer
-                && runs[run].nodes.len() >= *nodes
-                && pairs
-                    .iter()
-                    .all(|&(ours, theirs)| value(0, ours) == value(run, theirs))
-        })
+/// Whether the attacker has a term, or can make it, from the start.
+fn is_free(terms: &Terms, term: Term) -> bool {
+    match terms.shape(term) {
+        Shape::Made(_) => true,
+        Shape::Power(base, exponent) => is_free(terms, base) && is_free(terms, exponent),
+        _ => terms.is_public(term),
     }
 }

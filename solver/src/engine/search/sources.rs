@@ -1,122 +1,19 @@
-//! The places in sent messages from which the attacker can first get a term.
+//! What runs, casts and an earlier execution can give the attacker, worked out before any search.
 
-use dbp_syntax::RoleId;
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
-use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Terms};
+use dbp_syntax::{MAX_RUNS, RoleId};
+use rustc_hash::FxHashSet;
+
+use super::spots::{Clear, Spot, Walk};
+use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
 use crate::projection::{Projection, Role, StrandNode};
 use crate::query::Query;
 
-/// A part of a message that splitting, decrypting and unmasking can reach.
-#[derive(Clone, Debug)]
-pub(super) struct Spot {
-    pub(super) term: Term,
-    /// The sum of which it is a summand, if any.
-    pub(super) sum: Option<Term>,
-    /// The keys and masks that it takes to reach it, or its sum.
-    pub(super) locks: TermList,
-}
+/// The most casts whose `knows` terms one attack may use.
+pub(super) const MAX_CASTS: usize = 24;
 
-/// What the attacker has from the fields that a run has sent or received in the clear.
-#[derive(Debug, Default)]
-pub(super) struct Clear {
-    fields: FxHashSet<Term>,
-    /// For a variable that was a summand of such a field, the rest of that sum. To have the one is
-    /// to have the other. Each rest is free of the variables that were entered before it.
-    masks: FxHashMap<Term, Term>,
-}
-
-impl Clear {
-    fn has(&self, terms: &Terms, term: Term) -> bool {
-        terms.is_public(term) || self.fields.contains(&term)
-    }
-
-    /// A term that the attacker has exactly if it has this one, without what it has anyway.
-    fn reduce(&self, terms: &mut Terms, mut term: Term) -> Term {
-        let masked = |summand| Some([summand, *self.masks.get(&summand)?]);
-        while !self.has(terms, term)
-            && let Some([variable, rest]) = terms.summands(term).into_iter().find_map(masked)
-        {
-            term = terms.sum([term, variable, rest]);
-        }
-        let mut summands = terms.summands(term);
-        summands.retain(|summand| !self.has(terms, *summand) && !self.has(terms, term));
-        terms.sum(summands)
-    }
-
-    /// A variable for which the rest of a sum can stand, without leading back to itself.
-    fn unmasked_by(&self, terms: &Terms, sum: Term) -> Option<Term> {
-        let summands = terms.summands(sum);
-        summands.iter().copied().rfind(|&variable| {
-            let mut loops = |part| part == variable || self.masks.contains_key(&part);
-            let mut rest = summands.iter().filter(|&&other| other != variable);
-            matches!(terms.shape(variable), Shape::Var(_))
-                && summands.len() > 1
-                && !rest.any(|&other| terms.any(other, &mut loops))
-        })
-    }
-
-    fn add(&mut self, terms: &mut Terms, message: Term) {
-        let mut pending = vec![message];
-        while let Some(field) = pending.pop() {
-            let field = self.reduce(terms, field);
-            if let Shape::Binary(Op::Pair, left, right) = terms.shape(field) {
-                pending.extend([right, left]);
-            } else if let Some(variable) = self.unmasked_by(terms, field) {
-                self.masks.insert(variable, terms.sum([field, variable]));
-            }
-            self.fields.insert(field);
-        }
-    }
-}
-
-/// Collects the spots of a term, leaving out what the attacker has anyway.
-pub(super) struct Walk<'a> {
-    pub(super) terms: &'a mut Terms,
-    pub(super) clear: &'a Clear,
-    pub(super) spots: Vec<Spot>,
-}
-
-impl Walk<'_> {
-    /// Visits a term that is a part of `sum`, if that is given.
-    pub(super) fn visit(&mut self, term: Term, sum: Option<Term>, locks: &TermList) {
-        let term = self.clear.reduce(self.terms, term);
-        let shape = self.terms.shape(term);
-        if let Shape::Xor(..) | Shape::Zero = shape {
-            for summand in self.terms.summands(term) {
-                self.visit(summand, sum.or(Some(term)), locks);
-            }
-            return;
-        }
-        let mut locks = locks.clone();
-        // A pair is never wanted whole, except to cancel it from a sum.
-        if sum.is_some() || !matches!(shape, Shape::Binary(Op::Pair, ..)) {
-            let locks = locks.clone();
-            self.spots.push(Spot { term, sum, locks });
-        }
-        locks.extend(sum.map(|sum| self.terms.sum([sum, term])));
-        if let Shape::Binary(Op::Pair, left, right) = shape {
-            self.visit(left, None, &locks);
-            self.visit(right, None, &locks);
-        } else if let Some((plain, key)) = self.terms.opening(term) {
-            locks.push(key);
-            self.visit(plain, None, &locks);
-        }
-    }
-}
-
-fn spots(terms: &mut Terms, term: Term, clear: &Clear) -> Vec<Spot> {
-    let spots = Vec::new();
-    let mut walk = Walk {
-        terms,
-        clear,
-        spots,
-    };
-    walk.visit(term, None, &TermList::new());
-    walk.spots
-}
-
-/// The terms of one run.
+/// The terms of one run, or of one cast.
 #[derive(Debug, Default)]
 pub(super) struct Instance {
     /// Its variables, the agents first.
@@ -125,104 +22,271 @@ pub(super) struct Instance {
     pub(super) equations: Vec<Vec<(Term, Term)>>,
     /// The spots of its sends, each with its node.
     pub(super) spots: Vec<(usize, Spot)>,
+    /// The value that it takes for each counter that its role accepts.
+    pub(super) accepted: Vec<Term>,
 }
 
-/// What can be worked out about the sources of terms before any search.
+/// The spots of one role, over the variables of its strand and some more.
+#[derive(Debug, Default)]
+struct RoleSpots {
+    sent: Vec<(usize, Spot)>,
+    /// Those of what the attacker gets when the claiming run has ended, as if its last node sent it.
+    lost: Vec<(usize, Spot)>,
+    /// Those of its `knows`, if the attacker can play it.
+    known: Vec<(usize, Spot)>,
+    variables: usize,
+}
+
 #[derive(Debug)]
 pub(super) struct Sources {
-    /// For each role, the spots of its strand.
-    spots: Vec<Vec<(usize, Spot)>>,
-    /// The spots of what the attacker is given, as if node 0 of some run had sent them.
+    roles: Vec<RoleSpots>,
+    /// The terms of each run, and of each cast, by its number and its role.
+    runs: Vec<Vec<Arc<Instance>>>,
+    casts: Vec<Vec<Arc<Instance>>>,
+    /// The spots of what the attacker has from the past.
     pub(super) given: Instance,
     /// The terms that can reach a run's variable while the attacker does not know them: those that
-    /// travel under a key or a mask, and the masks that receivers take off.
-    pub(super) carried: Vec<Term>,
-    /// The variables of run `n` start at `n * stride`.
-    pub(super) stride: usize,
+    /// travel under a key or a mask, and the masks that receivers take off. With a rule that reaches
+    /// under a second function, any term can.
+    pub(super) carried: Option<Vec<Term>>,
+    /// For each fresh value, whether it is at no spot at all, so that the attacker never gets it.
+    out_of_reach: Vec<bool>,
+    /// Each run and each cast has a block of this many variables, after those of `given`.
+    stride: usize,
+    first_variable: usize,
     typed: bool,
 }
 
 impl Sources {
     pub(super) fn new(projection: &Projection, terms: &mut Terms, query: &Query) -> Self {
-        let roles = projection.roles.iter();
-        let mut sources = Self {
-            spots: roles.clone().map(|role| role_spots(role, terms)).collect(),
-            given: Instance::default(),
-            carried: Vec::new(),
-            stride: roles.map(|role| role.variables.len()).max().unwrap_or(0),
-            typed: query.typed,
+        let (nothing, mut first_variable) = (Clear::default(), 0);
+        let mut given = Instance::default();
+        let mut walk = Walk {
+            terms,
+            clear: &nothing,
+            spare: &mut first_variable,
         };
-        let nothing = Clear::default();
-        // The agents of the claiming run are the first variables.
-        let agents = (0..projection.roles.len()).map(|role| terms.var(role, Sort::Agent));
-        let agents: Vec<Term> = agents.collect();
-        for term in query.given(terms, &agents) {
-            let spots = spots(terms, term, &nothing).into_iter();
-            sources.given.spots.extend(spots.map(|spot| (0, spot)));
+        for &term in query.past().into_iter().flat_map(|past| &past.given) {
+            given
+                .spots
+                .extend(walk.spots(term, None).into_iter().map(|spot| (0, spot)));
         }
 
-        let sent = sources.spots.iter().flatten().chain(&sources.given.spots);
-        let hidden = sent.filter(|(_, spot)| spot.sum.is_some() || !spot.locks.is_empty());
-        let mut carried: Vec<Term> = hidden.map(|(_, spot)| spot.term).collect();
-        for role in &projection.roles {
+        let (mut roles, mut carried) = (Vec::new(), Vec::new());
+        for (index, role) in projection.roles.iter().enumerate() {
+            let lost = if index == query.role.0 {
+                query.lost()
+            } else {
+                &[]
+            };
+            let mut spots = RoleSpots::new(role, lost, terms);
+            // A run can take what it starts with apart, and never has it in the clear.
+            carried.extend(spots.known.iter().map(|(_, spot)| spot.term));
             carried.extend(masks(role, terms));
+            if projection.sort_of(RoleId(index)) != Sort::Agent {
+                spots.known.clear();
+            }
+            roles.push(spots);
         }
+        let sent = roles
+            .iter()
+            .flat_map(|role| role.sent.iter().chain(&role.lost));
+        let sent = sent.chain(&given.spots).map(|(_, spot)| spot);
+        let hidden = sent
+            .clone()
+            .filter(|spot| spot.sum.is_some() || !spot.path.is_free());
+        carried.extend(hidden.map(|spot| spot.term));
         carried.retain(|&term| !matches!(terms.shape(term), Shape::Var(_)));
         carried.sort_unstable();
         carried.dedup();
-        sources.carried = carried;
+
+        let is_deep = terms.rules().openings.iter().any(|opening| opening.is_deep);
+        let reached: FxHashSet<Term> = sent
+            .map(|spot| spot.term)
+            .chain(carried.iter().copied())
+            .collect();
+        let values = projection.narration.values.iter();
+        let mut sources = Self {
+            stride: roles.iter().map(|role| role.variables).max().unwrap_or(0),
+            roles,
+            runs: Vec::new(),
+            casts: Vec::new(),
+            given,
+            carried: (!is_deep).then_some(carried),
+            out_of_reach: values
+                .map(|value| !is_deep && !reached.contains(value))
+                .collect(),
+            first_variable,
+            typed: query.typed,
+        };
+        sources.prepare_cast(projection, terms, 0);
         sources
     }
 
-    /// The terms of run number `run`, if it plays `role`.
-    pub(super) fn instance(
-        &self,
+    fn has_casts(&self) -> bool {
+        self.roles.iter().any(|role| !role.known.is_empty())
+    }
+
+    /// The first variable that belongs to no run or cast.
+    pub(super) fn reserved(&self) -> usize {
+        let casts = if self.has_casts() { MAX_CASTS + 1 } else { 0 };
+        self.first_variable + self.stride * (MAX_RUNS + 1 + casts)
+    }
+
+    /// Whether a term is a fresh value that the attacker can never get.
+    pub(super) fn is_out_of_reach(&self, terms: &Terms, term: Term) -> bool {
+        matches!(terms.shape(term), Shape::Fresh(id, _) if self.out_of_reach[id.0])
+    }
+
+    /// The terms of the run with this number, in each role.
+    pub(super) fn run(&self, number: usize) -> &[Arc<Instance>] {
+        &self.runs[number]
+    }
+
+    /// The terms of the cast with this number, in each role, if any role has some to give.
+    pub(super) fn cast(&self, number: usize) -> &[Arc<Instance>] {
+        self.casts.get(number).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn prepared_runs(&self) -> usize {
+        self.runs.len()
+    }
+
+    pub(super) fn prepare_run(&mut self, projection: &Projection, terms: &mut Terms) {
+        let run = self.runs.len();
+        let instances = projection
+            .roles
+            .iter()
+            .zip(&self.roles)
+            .map(|(strand, spots)| {
+                let mut variables = self.block(strand, spots, terms, run);
+                let mut own = |term| terms.instantiate(term, &variables, Maker::run(run));
+                let mut instance = Instance::default();
+                for node in &strand.nodes {
+                    instance.patterns.push(own(node.pattern));
+                    let equations = node.equations.iter().map(|&(a, b)| (own(a), own(b)));
+                    instance.equations.push(equations.collect());
+                }
+                instance.accepted = strand
+                    .acceptances
+                    .iter()
+                    .map(|taken| own(taken.value))
+                    .collect();
+                let sent = spots
+                    .sent
+                    .iter()
+                    .chain(spots.lost.iter().filter(|_| run == 0));
+                instance.spots = sent
+                    .map(|(node, spot)| (*node, spot.map(&mut own)))
+                    .collect();
+                variables.truncate(strand.variables.len());
+                Arc::new(Instance {
+                    variables,
+                    ..instance
+                })
+            });
+        self.runs.push(instances.collect());
+    }
+
+    pub(super) fn prepare_cast(
+        &mut self,
         projection: &Projection,
         terms: &mut Terms,
-        role: RoleId,
-        run: usize,
-    ) -> Instance {
-        let strand = &projection.roles[role.0];
-        let variables = strand
-            .variables
+        number: usize,
+    ) {
+        if number != self.casts.len() || number > MAX_CASTS || !self.has_casts() {
+            return;
+        }
+        let instances = projection
+            .roles
             .iter()
-            .enumerate()
-            .map(|(index, variable)| {
-                let sort = match variable.sort {
-                    Sort::Fresh if !self.typed => Sort::Any,
-                    sort => sort,
-                };
-                terms.var(run * self.stride + index, sort)
+            .zip(&self.roles)
+            .map(|(strand, spots)| {
+                let mut variables = self.block(strand, spots, terms, MAX_RUNS + 1 + number);
+                let mut own = |term| terms.substitute(term, &variables);
+                let spots = spots
+                    .known
+                    .iter()
+                    .map(|(_, spot)| (0, spot.map(&mut own)))
+                    .collect();
+                variables.truncate(projection.roles.len());
+                Arc::new(Instance {
+                    variables,
+                    spots,
+                    ..Instance::default()
+                })
             });
-        let variables: Vec<Term> = variables.collect();
-        let mut own = |term| terms.instantiate(term, &variables, Maker::run(run));
-        let mut instance = Instance::default();
-        for node in &strand.nodes {
-            instance.patterns.push(own(node.pattern));
-            let equations = node.equations.iter().map(|&(a, b)| (own(a), own(b)));
-            instance.equations.push(equations.collect());
-        }
-        for (node, spot) in &self.spots[role.0] {
-            let spot = Spot {
-                term: own(spot.term),
-                sum: spot.sum.map(&mut own),
-                locks: spot.locks.iter().map(|&lock| own(lock)).collect(),
+        self.casts.push(instances.collect());
+    }
+
+    fn block(
+        &self,
+        strand: &Role,
+        spots: &RoleSpots,
+        terms: &mut Terms,
+        number: usize,
+    ) -> Vec<Term> {
+        let variables = (0..spots.variables).map(|index| {
+            let sort = match strand.variables.get(index).map(|variable| variable.sort) {
+                Some(Sort::Fresh) if !self.typed => Sort::Any,
+                sort => sort.unwrap_or(Sort::Any),
             };
-            instance.spots.push((*node, spot));
+            terms.var(self.first_variable + number * self.stride + index, sort)
+        });
+        variables.collect()
+    }
+}
+
+impl RoleSpots {
+    fn new(role: &Role, lost: &[Term], terms: &mut Terms) -> Self {
+        let mut found = Self {
+            variables: role.variables.len(),
+            ..Self::default()
+        };
+        let spare = &mut found.variables;
+        let mut spots = |terms: &mut Terms, clear: &Clear, node: usize, term: Term| {
+            let spots = Walk {
+                terms,
+                clear,
+                spare,
+            }
+            .spots(term, None)
+            .into_iter();
+            spots.map(move |spot| (node, spot))
+        };
+        let mut clear = Clear::default();
+        for &term in &role.knows {
+            found.known.extend(spots(terms, &clear, 0, term));
         }
-        instance.variables = variables;
-        instance
+        for (index, node) in role.nodes.iter().enumerate() {
+            if !node.is_receive() {
+                found.sent.extend(spots(terms, &clear, index, node.pattern));
+            }
+            clear.add(terms, node.pattern);
+        }
+        for &term in lost {
+            found
+                .lost
+                .extend(spots(terms, &clear, role.nodes.len() - 1, term));
+        }
+        found
     }
 }
 
 /// The spots of whatever a role may take off a sum that it receives.
 fn masks(role: &Role, terms: &mut Terms) -> Vec<Term> {
-    let nothing = Clear::default();
+    let mut walk = Walk {
+        terms,
+        clear: &Clear::default(),
+        spare: &mut role.variables.len(),
+    };
     let receives = role.nodes.iter().filter(|node| node.is_receive());
     let mut masks = Vec::new();
     for term in receives.clone().flat_map(StrandNode::terms) {
-        let summands = spots(terms, term, &nothing).into_iter();
-        masks.extend(summands.filter_map(|spot| spot.sum.and(Some(spot.term))));
+        if walk.terms.has_sum(term) {
+            let summands = walk.spots(term, None).into_iter();
+            masks.extend(summands.filter_map(|spot| spot.sum.and(Some(spot.term))));
+        }
     }
     // A mask may be a variable at first, and show its shape only in a later equation.
     if !masks.is_empty() {
@@ -232,21 +296,8 @@ fn masks(role: &Role, terms: &mut Terms) -> Vec<Term> {
                 .map(|&(_, shape)| shape),
         );
     }
-    let within = masks.iter().flat_map(|&mask| spots(terms, mask, &nothing));
+    let within = masks.iter().flat_map(|&mask| walk.spots(mask, None));
     let within: Vec<Term> = within.map(|spot| spot.term).collect();
     masks.extend(within);
     masks
-}
-
-/// The spots of a strand's sends.
-fn role_spots(role: &Role, terms: &mut Terms) -> Vec<(usize, Spot)> {
-    let (mut clear, mut found) = (Clear::default(), Vec::new());
-    for (index, node) in role.nodes.iter().enumerate() {
-        if !node.is_receive() {
-            let spots = spots(terms, node.pattern, &clear).into_iter();
-            found.extend(spots.map(|spot| (index, spot)));
-        }
-        clear.add(terms, node.pattern);
-    }
-    found
 }

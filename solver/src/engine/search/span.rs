@@ -2,42 +2,12 @@
 
 use super::derive::{Need, SourceList};
 use super::order::Vertex;
-use super::sources::Spot;
-use super::state::{Goal, Span, Status, Want};
+use super::spots::Spot;
+use super::state::{Fact, Goal, Span, Status, Want};
 use super::{Flow, Search};
-use crate::algebra::term::{Shape, Term, add_sorted};
+use crate::algebra::linear::Echelon;
+use crate::algebra::term::{Shape, Term};
 use crate::query::Searcher;
-
-/// Rows in reduced echelon form: each starts with its pivot, which no other row has.
-#[derive(Debug, Default)]
-struct Echelon {
-    rows: Vec<Vec<Term>>,
-}
-
-impl Echelon {
-    fn reduce(&self, vector: &[Term]) -> Vec<Term> {
-        let used = self.rows.iter().filter(|row| vector.contains(&row[0]));
-        used.fold(vector.to_vec(), |rest, row| add_sorted(&rest, row))
-    }
-
-    fn insert(&mut self, vector: &[Term]) {
-        let new = self.reduce(vector);
-        let Some(pivot) = new.first() else {
-            return;
-        };
-        for row in self.rows.iter_mut().filter(|row| row.contains(pivot)) {
-            *row = add_sorted(row, &new);
-        }
-        self.rows.push(new);
-    }
-
-    /// A set of summands that meets every row evenly, and a vector oddly if its reduced form has
-    /// the summand `free`.
-    fn separator(&self, free: Term) -> Vec<Term> {
-        let rows = self.rows.iter().filter(|row| row.contains(&free));
-        rows.map(|row| row[0]).chain([free]).collect()
-    }
-}
 
 impl Search<'_> {
     fn summands(&mut self, sum: Term) -> Vec<Term> {
@@ -66,7 +36,7 @@ impl Search<'_> {
             .spots
             .iter()
             .map(|(_, spot)| (spot, None));
-        let unlocked = given.chain(sent).filter(|(spot, _)| spot.locks.is_empty());
+        let unlocked = given.chain(sent).filter(|(spot, _)| spot.path.is_free());
         let mut sums: Vec<_> = unlocked
             .filter_map(|(spot, send)| Some((spot.sum?, send)))
             .collect();
@@ -75,7 +45,9 @@ impl Search<'_> {
         let mut echelon = self.echelon_of(&span.rows);
         for (sum, send) in sums {
             if send.is_none_or(|send| self.state.order.reaches(send, span.by)) {
-                let row = self.state.without_known(sum, send.unwrap_or(self.outset));
+                let row = self
+                    .state
+                    .without_known(sum, send.unwrap_or(self.state.outset));
                 if !self.state.has_open_summand(row) {
                     echelon.insert(&self.summands(row));
                 }
@@ -126,10 +98,11 @@ impl Search<'_> {
             let bindings = &self.state.bindings;
             // The value of a variable may hold further sums.
             let is_leaf = bindings.as_open(term).is_none()
-                || matches!(
-                    bindings.terms.shape(bindings.peek(term)),
-                    Shape::Fresh(..) | Shape::Unary(..)
-                );
+                || match bindings.terms.shape(bindings.peek(term)) {
+                    Shape::Fresh(..) => true,
+                    Shape::Unary(..) => !bindings.terms.may_open(bindings.peek(term)),
+                    _ => false,
+                };
             sum.filter(|_| is_leaf)
                 .is_none_or(|sum| !echelon.reduce(&self.summands(sum)).is_empty())
         });
@@ -149,7 +122,7 @@ impl Search<'_> {
                     return (vec![summand], 1);
                 }
                 let in_sums = self.new_sums_with(summand, span.by, &echelon);
-                cases += usize::from(self.ways_to_derive(summand, Need::Plain) > 0);
+                cases += usize::from(self.ways_to_derive(summand, self.need(summand, true)) > 0);
                 cases += self.weigh(&in_sums);
             }
             if cases < best.1 {
@@ -186,7 +159,7 @@ impl Search<'_> {
                 search.state.know(summand, span.by);
                 search.state.add(Goal::Span(span));
                 if !is_had {
-                    search.state.note(Goal::Plain(summand));
+                    search.state.facts.push(Fact::Plain(summand));
                 }
                 true
             })?;
@@ -218,7 +191,7 @@ impl Search<'_> {
         for source in self.new_sums_with(summand, span.by, echelon) {
             let (node, spot) = self.spot(source).clone();
             let is_sure = spot.sum.is_some()
-                && spot.locks.is_empty()
+                && spot.path.is_free()
                 && self.state.bindings.apply(spot.term) == summand;
             let (Some(run), by) = (source.run().filter(|_| is_sure), span.by) else {
                 continue;
@@ -229,7 +202,7 @@ impl Search<'_> {
                     search.state.add(Goal::Span(span.clone()));
                     search.state.order.precede(send, by)
                 })?;
-                self.state.note(Goal::NotBefore { run, node, by });
+                self.state.facts.push(Fact::NotBefore { run, node, by });
             }
         }
         Ok(())

@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use dbp_syntax::RoleId;
 
-use super::bindings::{Bindings, BindingsMark};
 use super::order::{Order, OrderMark, Vertex};
 use super::sources::Instance;
+use crate::algebra::bindings::{Bindings, BindingsMark};
 use crate::algebra::term::{Term, TermList};
+use crate::query::Beaten;
 
 /// The attacker can derive `target`, a sum without open variables among its summands, before `by`.
 #[derive(Clone, Debug)]
@@ -33,11 +34,38 @@ impl Span {
     }
 }
 
+/// The attacker gets from one term to another with the same root by the moment `at`: it has each
+/// exponent in which they differ.
+#[derive(Clone, Debug)]
+pub(super) struct Shift {
+    pub(super) from: Term,
+    pub(super) to: Term,
+    /// A moment at which it has `from`, and is yet to go on.
+    pub(super) opened: Vertex,
+    pub(super) at: Vertex,
+    /// Sums that are taken to be roots, and no powers.
+    pub(super) sums: TermList,
+}
+
+impl Shift {
+    pub(super) fn new(from: Term, to: Term, opened: Vertex, at: Vertex) -> Self {
+        Self {
+            from,
+            to,
+            opened,
+            at,
+            sums: TermList::new(),
+        }
+    }
+}
+
 /// What a spot is wanted for.
 #[derive(Clone, Debug)]
 pub(super) enum Want {
     /// To be `term`, which the attacker first gets at this moment.
     Term { term: Term, at: Vertex },
+    /// To be a power from which the attacker shifts to `term` at this moment.
+    Power { term: Term, at: Vertex },
     /// To be `summand` in a sum that helps to span a target.
     Summand { summand: Term, span: Span },
 }
@@ -45,13 +73,15 @@ pub(super) enum Want {
 impl Want {
     pub(super) fn term(&self) -> Term {
         match *self {
-            Self::Term { term, .. } | Self::Summand { summand: term, .. } => term,
+            Self::Term { term, .. }
+            | Self::Power { term, .. }
+            | Self::Summand { summand: term, .. } => term,
         }
     }
 
     pub(super) fn deadline(&self) -> Vertex {
         match self {
-            Self::Term { at, .. } => *at,
+            Self::Term { at, .. } | Self::Power { at, .. } => *at,
             Self::Summand { span, .. } => span.by,
         }
     }
@@ -72,6 +102,7 @@ pub(super) enum Goal {
         at: Vertex,
     },
     Span(Span),
+    Shift(Shift),
     /// What is wanted lies in the value of `variable`, a spot of `send`. It waits for that value.
     Within {
         variable: Term,
@@ -79,28 +110,35 @@ pub(super) enum Goal {
         send: Vertex,
         want: Want,
     },
-    /// No task, but a fact: this is the moment from which the attacker can add up `term`.
-    Sum {
-        term: Term,
-        at: Vertex,
-    },
-    /// No task, but a fact: the attacker first makes this term itself, or finds it as a whole
-    /// field that is no variable.
-    Plain(Term),
-    /// No task, but a fact: a run does not pass this node before `by`.
-    NotBefore {
-        run: usize,
-        node: usize,
-        by: Vertex,
-    },
-    /// A late check of a run.
+    /// A late check of a run, or a condition of a rule.
     Equal(Term, Term),
+    /// The round with this index is beaten in some way.
+    Round(usize),
+    /// The claiming run does not take a true delay for the round with this index.
+    FalseDelay(usize),
     /// A receive in the window that opens at `request` keeps to the hijacking rule.
     InTime {
         run: usize,
         node: usize,
         request: Vertex,
     },
+    /// One of two nodes comes before the other.
+    Ordered(Vertex, Vertex),
+}
+
+/// Something that is taken to hold on a branch, and asks for nothing.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Fact {
+    /// This is the moment from which the attacker can add up `term`.
+    Sum { term: Term, at: Vertex },
+    /// The attacker first makes this term itself, or finds it as a whole field that is no variable.
+    Plain(Term),
+    /// A run does not pass this node before `by`.
+    NotBefore { run: usize, node: usize, by: Vertex },
+    /// The round with this index is beaten in this way.
+    Beaten(usize, Beaten),
+    /// Whoever takes the step at this moment has `term`.
+    Uses { term: Term, at: Vertex },
 }
 
 /// How the attacker first gets a term.
@@ -132,6 +170,14 @@ pub(super) struct Run {
 }
 
 impl Run {
+    pub(super) fn new(role: RoleId, instance: Arc<Instance>) -> Self {
+        Self {
+            role,
+            instance,
+            nodes: Vec::new(),
+        }
+    }
+
     pub(super) fn agent(&self) -> Term {
         self.instance.variables[self.role.0]
     }
@@ -142,7 +188,9 @@ pub(super) struct Mark {
     bindings: BindingsMark,
     order: OrderMark,
     runs: usize,
+    casts: usize,
     goals: usize,
+    facts: usize,
     changes: usize,
 }
 
@@ -156,16 +204,28 @@ enum Change {
 pub(super) struct State {
     pub(super) bindings: Bindings,
     pub(super) order: Order,
+    /// The moment, before all others, from which the attacker has what no run gives it.
+    pub(super) outset: Vertex,
     pub(super) runs: Vec<Run>,
+    /// How many of the first runs are claiming runs.
+    pub(super) claimants: usize,
+    /// The roles of dishonest agents whose `knows` terms the attacker uses. They pass no node.
+    pub(super) casts: Vec<Run>,
     pub(super) goals: Vec<(Goal, Status)>,
+    pub(super) facts: Vec<Fact>,
     changes: Vec<Change>,
 }
 
 impl State {
     pub(super) fn new(bindings: Bindings) -> Self {
+        let mut order = Order::default();
         Self {
             bindings,
-            order: Order::default(),
+            outset: order.vertex(),
+            order,
+            claimants: 0,
+            casts: Vec::new(),
+            facts: Vec::new(),
             runs: Vec::new(),
             goals: Vec::new(),
             changes: Vec::new(),
@@ -177,7 +237,9 @@ impl State {
             bindings: self.bindings.mark(),
             order: self.order.mark(),
             runs: self.runs.len(),
+            casts: self.casts.len(),
             goals: self.goals.len(),
+            facts: self.facts.len(),
             changes: self.changes.len(),
         }
     }
@@ -190,6 +252,8 @@ impl State {
             }
         }
         self.goals.truncate(mark.goals);
+        self.facts.truncate(mark.facts);
+        self.casts.truncate(mark.casts);
         self.runs.truncate(mark.runs);
         self.order.undo(mark.order);
         self.bindings.undo(mark.bindings);
@@ -197,11 +261,6 @@ impl State {
 
     pub(super) fn add(&mut self, goal: Goal) {
         self.goals.push((goal, Status::Open));
-    }
-
-    /// Adds a fact, which asks for nothing.
-    pub(super) fn note(&mut self, fact: Goal) {
-        self.goals.push((fact, Status::Closed));
     }
 
     pub(super) fn know(&mut self, term: Term, by: Vertex) {
@@ -236,16 +295,16 @@ impl State {
 
     /// Whether the `NotBefore` facts hold.
     pub(super) fn keeps_delays(&mut self) -> bool {
-        (0..self.goals.len()).all(|index| match self.goals[index].0 {
-            Goal::NotBefore { run, node, by } => !self.is_before(run, node, by),
+        (0..self.facts.len()).all(|index| match self.facts[index] {
+            Fact::NotBefore { run, node, by } => !self.is_before(run, node, by),
             _ => true,
         })
     }
 
     /// Whether a `NotBefore` fact keeps a run from passing a node before a moment.
     pub(super) fn is_delayed(&mut self, sender: usize, send: usize, moment: Vertex) -> bool {
-        self.goals.iter().any(|(goal, _)| {
-            matches!(*goal, Goal::NotBefore { run, node, by }
+        self.facts.iter().any(|fact| {
+            matches!(*fact, Fact::NotBefore { run, node, by }
                 if run == sender && node <= send && self.order.reaches(moment, by))
         })
     }

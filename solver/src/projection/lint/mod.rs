@@ -25,6 +25,7 @@ pub(crate) fn lint(
             format!("the sums of this file have more than {MAX_SUMMANDS} summands in all");
         diagnostics.push(Diagnostic::error("limit", span, message));
     }
+    diagnostics.extend(super::conflicting_equations(protocol, &projection.terms));
     let is_broken = diagnostics
         .iter()
         .any(|found| found.severity == Severity::Error);
@@ -208,7 +209,7 @@ impl Linter<'_> {
         };
         let terms = &self.projection.terms;
         error.with_help(match terms.shape(term) {
-            Shape::Fresh(fresh, _) => {
+            Shape::Fresh(fresh, _) | Shape::Counter(fresh, _) => {
                 let owner = self.role_name(self.protocol.fresh[fresh.0].owner);
                 format!(
                     "{owner} makes `{text}`; send it to {name} first, in a form {name} can open"

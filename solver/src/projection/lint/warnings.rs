@@ -1,11 +1,10 @@
 //! The warnings about what would make a verdict say little.
 
-use dbp_syntax::{Callee, Diagnostic, Expr, ExprKind, FreshId, Protocol, Scenario, Timed};
+use dbp_syntax::{Callee, Diagnostic, Expr, ExprKind, Protocol, Scenario, Timed};
 use rustc_hash::FxHashSet;
 
 use super::{Linter, MAX_ERRORS};
 use crate::algebra::term::{Op, Shape, Term, Unary};
-use crate::projection::narration::Narration;
 use crate::projection::{Projection, StrandNode, claimed};
 
 impl Linter<'_> {
@@ -50,7 +49,7 @@ impl Linter<'_> {
             }
         }
         for (id, fresh) in self.protocol.fresh.iter().enumerate() {
-            let unused = !sent.contains(&Narration::fresh(terms, FreshId(id)));
+            let unused = !sent.contains(&narration.values[id]);
             if unused && self.found.len() < MAX_ERRORS {
                 let message = format!("the fresh value `{}` is never sent", fresh.name.text);
                 let warning = Diagnostic::warning("unused-fresh", fresh.name.span, message);

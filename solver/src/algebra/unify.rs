@@ -1,22 +1,24 @@
-//! Unification modulo exclusive or, together with free symbols.
+//! Unification modulo exclusive or, commuting exponents and symmetric keys, together with free
+//! symbols.
 //!
-//! Equations between free symbols are decomposed. What is left are sums that must vanish; see
+//! Equations between free symbols are decomposed. What is left are equations whose arguments can be
+//! paired in several ways, see [`Unification::pair_up`], and sums that must vanish, see
 //! [`Unification::cancel`].
 
 use smallvec::SmallVec;
 
-use super::bindings::{Bindings, BindingsMark, Honesty};
-use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Var};
+use super::bindings::{Bindings, BindingsMark};
+use super::term::{Shape, Sort, Term, TermList, Var, differences};
 
 /// Bindings to make, in order.
-pub(super) type Unifier = SmallVec<[(Var, Term); 8]>;
+pub(crate) type Unifier = SmallVec<[(Var, Term); 8]>;
 
 /// The ways to make two terms equal.
 #[derive(Debug, Default)]
-pub(super) struct Unifiers {
-    pub(super) found: SmallVec<[Unifier; 1]>,
+pub(crate) struct Unifiers {
+    pub(crate) found: SmallVec<[Unifier; 1]>,
     /// The procedure gave up on some case, so there may be other ways.
-    pub(super) incomplete: bool,
+    pub(crate) incomplete: bool,
 }
 
 /// The most inner sums to name on the way to one unifier, and the most cases for one problem.
@@ -26,6 +28,8 @@ const MAX_CASES: usize = 20_000;
 #[derive(Clone, Debug, Default)]
 struct Problem {
     equations: SmallVec<[(Term, Term); 8]>,
+    /// Equations between two powers, or two symmetric keys. They wait, like the sums.
+    unordered: Vec<(Term, Term)>,
     /// Terms that must be zero. They wait, because the equations may settle them without a choice.
     sums: TermList,
     abstractions: usize,
@@ -40,7 +44,7 @@ struct Unification<'a> {
 
 impl Bindings {
     /// A complete set of unifiers, unless it says otherwise. The substitution is left as it was.
-    pub(super) fn unifiers(&mut self, left: Term, right: Term) -> Unifiers {
+    pub(crate) fn unifiers(&mut self, left: Term, right: Term) -> Unifiers {
         let mut problem = Problem::default();
         problem.equations.push((left, right));
         let mut unification = Unification {
@@ -51,58 +55,6 @@ impl Bindings {
         };
         unification.case(problem);
         unification.result
-    }
-
-    /// A quick test that is true whenever two terms have a unifier.
-    pub(super) fn may_unify(&self, left: Term, right: Term) -> bool {
-        self.resembles(left, right, Side::Run)
-    }
-
-    /// Like [`Bindings::may_unify`], for a term of a strand in a run that is yet to be chosen.
-    pub(super) fn may_instantiate(&self, pattern: Term, term: Term) -> bool {
-        self.resembles(pattern, term, Side::Strand)
-    }
-
-    fn resembles(&self, a: Term, b: Term, side: Side) -> bool {
-        let a = if side == Side::Run { self.peek(a) } else { a };
-        let b = self.peek(b);
-        match (self.terms.shape(a), self.terms.shape(b)) {
-            _ if a == b => true,
-            (Shape::Xor(..), _) | (_, Shape::Xor(..)) => true,
-            (Shape::Var(x), _) if side == Side::Strand && x.sort != Sort::Agent => true,
-            (Shape::Var(x), Shape::Var(y)) if x.sort == Sort::Agent && y.sort == Sort::Agent => {
-                let (x, y) = (self.honesty(a), self.honesty(b));
-                side == Side::Strand || x == y || x == Honesty::Open || y == Honesty::Open
-            }
-            (Shape::Var(x), Shape::Var(y)) => admits(x, Shape::Var(y)) || admits(y, Shape::Var(x)),
-            (Shape::Var(var), other) | (other, Shape::Var(var)) => admits(var, other),
-            (Shape::Fresh(x, Maker::Narration), Shape::Fresh(y, _)) => x == y,
-            (Shape::Unary(f, x), Shape::Unary(g, y)) => f == g && self.resembles(x, y, side),
-            // Tuples tend to differ in their first fields, and ciphertexts in their keys.
-            (Shape::Binary(Op::Pair, x1, x2), Shape::Binary(Op::Pair, y1, y2)) => {
-                self.resembles(x1, y1, side) && self.resembles(x2, y2, side)
-            }
-            (Shape::Binary(f, x1, x2), Shape::Binary(g, y1, y2)) => {
-                f == g && self.resembles(x2, y2, side) && self.resembles(x1, y1, side)
-            }
-            _ => false,
-        }
-    }
-}
-
-/// Whose variables the first of two compared terms has.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    Run,
-    Strand,
-}
-
-/// Whether a variable may take a value of this shape.
-fn admits(var: Var, value: Shape) -> bool {
-    match (var.sort, value) {
-        (Sort::Any, _) | (Sort::Fresh, Shape::Fresh(..)) => true,
-        (sort, Shape::Var(other)) => sort == other.sort,
-        _ => false,
     }
 }
 
@@ -124,6 +76,9 @@ impl Unification<'_> {
                 if !self.decompose(left, right, &mut problem) {
                     return;
                 }
+            }
+            if let Some((left, right)) = problem.unordered.pop() {
+                return self.pair_up(left, right, &problem);
             }
             let Some(sum) = problem.sums.pop() else {
                 break;
@@ -158,11 +113,18 @@ impl Unification<'_> {
                 return true;
             }
             (Shape::Binary(f, x1, x2), Shape::Binary(g, y1, y2)) if f == g => {
-                problem.equations.extend([(x1, y1), (x2, y2)]);
+                match bindings.terms.commutes(f) {
+                    true => problem.unordered.push((left, right)),
+                    false => problem.equations.extend([(x1, y1), (x2, y2)]),
+                }
                 return true;
             }
-            (Shape::Var(var), other) if admits(var, other) => (var, right),
-            (other, Shape::Var(var)) if admits(var, other) => (var, left),
+            (Shape::Power(..), Shape::Power(..)) => {
+                problem.unordered.push((left, right));
+                return true;
+            }
+            (Shape::Var(var), other) if bindings.admits(var, other) => (var, right),
+            (other, Shape::Var(var)) if bindings.admits(var, other) => (var, left),
             _ => return false,
         };
         let variable = if value == right { left } else { right };
@@ -177,6 +139,51 @@ impl Unification<'_> {
         // Only cancellation can make a term equal to a part of itself.
         problem.sums.push(bindings.terms.sum([variable, value]));
         bindings.terms.has_sum(value)
+    }
+
+    /// Solves `problem` with further equations, the last of them first.
+    fn case_with(&mut self, problem: &Problem, equations: &[(Term, Term)]) {
+        let mut case = problem.clone();
+        case.equations.extend_from_slice(equations);
+        self.case(case);
+    }
+
+    /// The cases of an equation between two symmetric keys, or two powers. An exponent on the left
+    /// is one of those on the right, or lies hidden in the root there.
+    fn pair_up(&mut self, left: Term, right: Term, problem: &Problem) {
+        let [left, right] = [left, right].map(|side| self.bindings.apply(side));
+        let terms = &mut self.bindings.terms;
+        if let (Shape::Binary(_, x1, x2), Shape::Binary(_, y1, y2)) =
+            (terms.shape(left), terms.shape(right))
+        {
+            self.case_with(problem, &[(x1, y1), (x2, y2)]);
+            if left != right {
+                self.case_with(problem, &[(x1, y2), (x2, y1)]);
+            }
+            return;
+        }
+        let (our_root, ours) = terms.root_and_exponents(left);
+        let (their_root, theirs) = terms.root_and_exponents(right);
+        let (mut ours, theirs) = differences(&ours, &theirs);
+        let Some(exponent) = (!theirs.is_empty()).then(|| ours.pop()).flatten() else {
+            let sides = (terms.power(our_root, ours), terms.power(their_root, theirs));
+            return self.case_with(problem, &[sides]);
+        };
+        let rest = terms.power(our_root, ours);
+        for (index, &twin) in theirs.iter().enumerate() {
+            if !theirs[..index].contains(&twin) && self.bindings.may_unify(exponent, twin) {
+                let mut others = theirs.clone();
+                others.remove(index);
+                let others = self.bindings.terms.power(their_root, others);
+                self.case_with(problem, &[(rest, others), (exponent, twin)]);
+            }
+        }
+        if their_root != our_root && self.bindings.is_pliant(their_root) {
+            let inner = self.bindings.new_variable(Sort::Any);
+            let hidden = self.bindings.terms.power(inner, [exponent]);
+            let others = self.bindings.terms.power(inner, theirs);
+            self.case_with(problem, &[(rest, others), (their_root, hidden)]);
+        }
     }
 
     /// One step towards making a sum vanish. Returns whether `problem` is still to be solved.
@@ -242,37 +249,36 @@ impl Unification<'_> {
 
     /// Replaces each outermost sum that holds `variable` by a new variable that must equal it.
     fn name_sums(&mut self, term: Term, variable: Term, problem: &mut Problem) -> Term {
-        let shape = match self.bindings.terms.shape(term) {
-            Shape::Xor(..) if self.bindings.terms.contains(term, variable) => {
-                let name = self.bindings.new_variable(Sort::Any);
-                problem.sums.push(self.bindings.terms.sum([name, term]));
-                return name;
-            }
-            Shape::Unary(f, x) => Shape::Unary(f, self.name_sums(x, variable, problem)),
-            Shape::Binary(op, x, y) => Shape::Binary(
-                op,
-                self.name_sums(x, variable, problem),
-                self.name_sums(y, variable, problem),
-            ),
-            _ => return term,
-        };
-        self.bindings.terms.intern(shape)
+        let terms = &self.bindings.terms;
+        if !terms.contains(term, variable) {
+            return term;
+        }
+        if terms.is_sum(term) {
+            let name = self.bindings.new_variable(Sort::Any);
+            problem.sums.push(self.bindings.terms.sum([name, term]));
+            return name;
+        }
+        let parts = terms.arguments(term).into_iter();
+        let parts: TermList = parts
+            .map(|part| self.name_sums(part, variable, problem))
+            .collect();
+        self.bindings.terms.with_arguments(term, &parts)
     }
 }
 
 /// What it would take for a substitution to make a term no larger than a variable inside it.
 #[derive(Debug, Default)]
-pub(super) struct Escapes {
+pub(crate) struct Escapes {
     /// A summand on the way to the variable equals another of the same sum.
-    pub(super) cancellations: Vec<(Term, Term)>,
+    pub(crate) cancellations: Vec<(Term, Term)>,
     /// The variable is a summand beside these, and its value has one of them as a summand.
-    pub(super) neighbours: Vec<Term>,
+    pub(crate) neighbours: Vec<Term>,
 }
 
 impl Escapes {
     /// Adds those for one way down from `term` to `variable`. False if there is no way that avoids
     /// the sums with other variables, in which anything may cancel.
-    pub(super) fn trace(&mut self, bindings: &Bindings, term: Term, variable: Term) -> bool {
+    pub(crate) fn trace(&mut self, bindings: &Bindings, term: Term, variable: Term) -> bool {
         let arguments = bindings.terms.arguments(term);
         let is_sum = matches!(bindings.terms.shape(term), Shape::Xor(..));
         let is_other =
@@ -301,7 +307,7 @@ impl Escapes {
 
     /// The pairs of which one is equal, unless the largest of `holders` survives in a sum with
     /// `rigid` and the traced variables.
-    pub(super) fn cases(mut self, holders: &[Term], rigid: &[Term]) -> Vec<(Term, Term)> {
+    pub(crate) fn cases(mut self, holders: &[Term], rigid: &[Term]) -> Vec<(Term, Term)> {
         for &holder in holders {
             let rivals = rigid
                 .iter()
@@ -321,16 +327,20 @@ mod tests {
     use dbp_syntax::Callee;
 
     use super::*;
-    use crate::algebra::term::{Terms, Unary};
+    use crate::algebra::term::{Maker, Op, Terms, Unary};
 
     fn random_term(terms: &mut Terms, rng: &mut fastrand::Rng, leaves: &[Term], depth: u8) -> Term {
-        let kind = if depth == 0 { 0 } else { rng.u8(..6) };
+        let kind = if depth == 0 { 0 } else { rng.u8(..8) };
         let leaf = leaves[rng.usize(..leaves.len())];
         let mut part = |terms: &mut Terms| random_term(terms, rng, leaves, depth - 1);
         let shape = match kind {
             0 => return leaf,
             1 | 2 => Shape::Unary(Unary::OneWay(Callee::Hash), part(terms)),
             3 => Shape::Binary(Op::Pair, part(terms), part(terms)),
+            4 | 5 => {
+                let (base, exponent) = (part(terms), part(terms));
+                return terms.power(base, [exponent]);
+            }
             _ => {
                 let summands = [part(terms), part(terms)];
                 return terms.sum(summands);
@@ -343,7 +353,7 @@ mod tests {
     #[test]
     fn unifiers_are_sound_and_complete() {
         let (mut rng, mut solvable) = (fastrand::Rng::with_seed(1), 0);
-        for _ in 0..400 {
+        for _ in 0..1500 {
             let mut terms = Terms::default();
             let [a, b] = [0, 1].map(|n| terms.intern(Shape::Constant(n)));
             let variables = [0, 1].map(|n| terms.var(n, Sort::Any));
@@ -370,7 +380,7 @@ mod tests {
             for values in pool.iter().flat_map(|&x| pool.iter().map(move |&y| [x, y])) {
                 let terms = &mut bindings.terms;
                 let [left, right] =
-                    sides.map(|side| terms.instantiate(side, &values, Maker::Helped));
+                    sides.map(|side| terms.instantiate(side, &values, Maker::Narration));
                 if left == right {
                     let solution = terms.tuple(&values);
                     let mut general = general.iter();

@@ -3,7 +3,7 @@
 use crate::algebra::term::{Shape, Sort, Term, TermList, Terms, Var};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum Honesty {
+pub(crate) enum Honesty {
     #[default]
     Open,
     Honest,
@@ -17,14 +17,14 @@ struct Slot {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct BindingsMark {
+pub(crate) struct BindingsMark {
     trail: usize,
     spare: usize,
 }
 
 #[derive(Debug)]
-pub(super) struct Bindings {
-    pub(super) terms: Terms,
+pub(crate) struct Bindings {
+    pub(crate) terms: Terms,
     slots: Vec<Slot>,
     /// Each changed variable with its former slot.
     trail: Vec<(Var, Slot)>,
@@ -33,11 +33,13 @@ pub(super) struct Bindings {
     /// Counts changes of the substitution, to tell which entries of `applied` still hold.
     epoch: u64,
     applied: Vec<(u64, Term)>,
+    /// The sort and the honesty of each ground agent, by its number.
+    pub(crate) agents: Vec<(Sort, Honesty)>,
 }
 
 impl Bindings {
     /// Variables below `reserved` belong to runs.
-    pub(super) fn new(terms: Terms, reserved: usize) -> Self {
+    pub(crate) fn new(terms: Terms, reserved: usize) -> Self {
         Self {
             terms,
             slots: Vec::new(),
@@ -45,23 +47,24 @@ impl Bindings {
             spare: reserved,
             epoch: 1,
             applied: Vec::new(),
+            agents: Vec::new(),
         }
     }
 
-    pub(super) fn mark(&self) -> BindingsMark {
+    pub(crate) fn mark(&self) -> BindingsMark {
         BindingsMark {
             trail: self.trail.len(),
             spare: self.spare,
         }
     }
 
-    pub(super) fn undo(&mut self, mark: BindingsMark) {
+    pub(crate) fn undo(&mut self, mark: BindingsMark) {
         self.unbind(mark);
         self.spare = mark.spare;
     }
 
     /// Takes back the bindings since `mark`, but keeps the variables made since then in use.
-    pub(super) fn unbind(&mut self, mark: BindingsMark) {
+    pub(crate) fn unbind(&mut self, mark: BindingsMark) {
         for (var, slot) in self.trail.drain(mark.trail..).rev() {
             self.slots[var.index as usize] = slot;
             self.epoch += 1;
@@ -69,15 +72,20 @@ impl Bindings {
     }
 
     /// The bindings made since `mark`, in order.
-    pub(super) fn since(&self, mark: BindingsMark) -> impl Iterator<Item = (Var, Term)> {
+    pub(crate) fn since(&self, mark: BindingsMark) -> impl Iterator<Item = (Var, Term)> {
         let changed = self.trail[mark.trail..].iter();
         let bound = changed.filter(|(_, old)| old.value.is_none());
         bound.filter_map(|&(var, _)| Some((var, self.slot(var).value?)))
     }
 
-    pub(super) fn new_variable(&mut self, sort: Sort) -> Term {
+    pub(crate) fn new_variable(&mut self, sort: Sort) -> Term {
         self.spare += 1;
         self.terms.var(self.spare - 1, sort)
+    }
+
+    /// The store, and the first variable that is not in use, for whoever makes several.
+    pub(crate) fn terms_and_spare(&mut self) -> (&mut Terms, &mut usize) {
+        (&mut self.terms, &mut self.spare)
     }
 
     fn slot(&self, var: Var) -> Slot {
@@ -96,23 +104,25 @@ impl Bindings {
 
     /// Binds a free variable. Fails only if that would make one agent honest and dishonest.
     #[must_use]
-    pub(super) fn bind(&mut self, var: Var, value: Term) -> bool {
+    pub(crate) fn bind(&mut self, var: Var, value: Term) -> bool {
         let honesty = self.slot(var).honesty;
         self.change(var).value = Some(value);
         self.epoch += 1;
         honesty == Honesty::Open || self.assume(value, honesty)
     }
 
-    pub(super) fn honesty(&self, agent: Term) -> Honesty {
+    pub(crate) fn honesty(&self, agent: Term) -> Honesty {
         match self.terms.shape(self.peek(agent)) {
+            Shape::Var(var) if matches!(var.sort, Sort::Trusted(_)) => Honesty::Honest,
             Shape::Var(var) => self.slot(var).honesty,
+            Shape::Agent(number) => self.agents[number as usize].1,
             _ => Honesty::Open,
         }
     }
 
     /// Settles an agent's honesty, unless it is already settled the other way.
     #[must_use]
-    pub(super) fn assume(&mut self, agent: Term, honesty: Honesty) -> bool {
+    pub(crate) fn assume(&mut self, agent: Term, honesty: Honesty) -> bool {
         match (self.honesty(agent), self.terms.shape(self.peek(agent))) {
             (Honesty::Open, Shape::Var(var)) => {
                 self.change(var).honesty = honesty;
@@ -123,7 +133,7 @@ impl Bindings {
     }
 
     /// Follows bound variables at the top of a term.
-    pub(super) fn peek(&self, mut term: Term) -> Term {
+    pub(crate) fn peek(&self, mut term: Term) -> Term {
         while let Shape::Var(var) = self.terms.shape(term)
             && let Some(value) = self.slot(var).value
         {
@@ -133,7 +143,7 @@ impl Bindings {
     }
 
     /// The normal form of a term under the substitution.
-    pub(super) fn apply(&mut self, term: Term) -> Term {
+    pub(crate) fn apply(&mut self, term: Term) -> Term {
         let term = self.peek(term);
         let shape = self.terms.shape(term);
         if self.terms.is_ground(term) || matches!(shape, Shape::Var(_)) {
@@ -151,10 +161,10 @@ impl Bindings {
             }
             _ => shape,
         };
-        let result = if let Shape::Xor(..) = shape {
-            let summands = self.terms.summands(term).into_iter();
-            let summands: TermList = summands.map(|summand| self.apply(summand)).collect();
-            self.terms.sum(summands)
+        let result = if let Shape::Xor(..) | Shape::Power(..) = shape {
+            let arguments = self.terms.arguments(term).into_iter();
+            let arguments: TermList = arguments.map(|part| self.apply(part)).collect();
+            self.terms.with_arguments(term, &arguments)
         } else if applied == shape {
             term
         } else {
@@ -167,8 +177,23 @@ impl Bindings {
         result
     }
 
+    /// Whether a variable may take a value of this shape.
+    pub(super) fn admits(&self, var: Var, value: Shape) -> bool {
+        match (var.sort, value) {
+            (Sort::Any, _) => true,
+            (sort, Shape::Var(other)) => sort == other.sort,
+            (sort, Shape::Agent(number)) => sort == self.agents[number as usize].0,
+            (sort, value) => sort == Sort::Fresh && value.has_fresh_type(),
+        }
+    }
+
+    /// Whether a root may yet turn out to be a power.
+    pub(crate) fn is_pliant(&self, root: Term) -> bool {
+        self.as_open(root).is_some() || (self.terms.is_sum(root) && !self.terms.is_ground(root))
+    }
+
     /// The variable that a term is, if it is one that can stand for any term, a sum included.
-    pub(super) fn as_open(&self, term: Term) -> Option<Var> {
+    pub(crate) fn as_open(&self, term: Term) -> Option<Var> {
         match self.terms.shape(term) {
             Shape::Var(var) if var.sort == Sort::Any => Some(var),
             _ => None,

@@ -1,15 +1,20 @@
 //! What a party can derive from ground terms, how, and since when.
 //!
-//! A shortest derivation passes only through subterms of its premises and its conclusion, if the
-//! exclusive or of any number of terms counts as one step. So it is enough to saturate the set of
-//! *watched* subterms. Each event wakes only the terms that wait for it, which keeps the work in
-//! step with the size of the terms.
+//! A shortest derivation passes only through subterms of its premises and its conclusion, if it is
+//! one step to add up any number of terms, to go from one power to another with the same root, or to
+//! apply a rule. So it is enough to saturate the set of *watched* subterms. Each event wakes only the
+//! terms that wait for it, which keeps the work in step with the size of the terms.
+
+mod fits;
+mod powers;
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use crate::algebra::term::{Op, Shape, Term, TermList, Terms, add_sorted};
+use super::linear::add_sorted;
+use super::rules::RuleName;
+use super::term::{Op, Shape, Term, TermList, Terms};
 
 /// The last step of the first derivation of a term.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,8 +27,10 @@ pub(crate) enum Proof {
     Compose,
     /// It is a half of this pair.
     Split(Term),
-    /// It is the plaintext of this ciphertext.
-    Decrypt { cipher: Term, key: Term },
+    /// A rule takes it out of the first of these terms, with the help of the others.
+    Open(RuleName, TermList),
+    /// It comes from this term, which has the same root, by putting on or taking off exponents.
+    Shift(Term),
     /// It is the exclusive or of these terms.
     Xor(Vec<Term>),
 }
@@ -34,6 +41,8 @@ pub(crate) enum Holder {
     Agent(Term),
     /// The attacker, with the dishonest agents.
     Attacker(Vec<Term>),
+    /// A far prover's helper, with the other dishonest agents. It starts with no made-up value.
+    Helper(Vec<Term>),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -42,6 +51,8 @@ struct Watch {
     known: Option<(usize, Proof)>,
     /// The terms that it helps to make or to open.
     users: TermList,
+    /// Each way in which a rule opens it: the rule, what comes out, and what that takes.
+    openings: Vec<(RuleName, Term, TermList)>,
     /// Whether it is a sum or a summand, and so takes part in the linear algebra.
     linear: bool,
 }
@@ -59,6 +70,10 @@ pub(crate) struct Knowledge {
     holder: Holder,
     now: usize,
     watched: FxHashMap<Term, Watch>,
+    /// The watched terms, in the order in which they came.
+    order: Vec<Term>,
+    /// The watched powers of each root.
+    powers: FxHashMap<Term, Vec<Term>>,
     news: VecDeque<Term>,
     /// An echelon basis of the known sums, by greatest summand.
     basis: FxHashMap<Term, Row>,
@@ -72,6 +87,8 @@ impl Knowledge {
             holder,
             now: 0,
             watched: FxHashMap::default(),
+            order: Vec::new(),
+            powers: FxHashMap::default(),
             news: VecDeque::new(),
             basis: FxHashMap::default(),
             stuck: FxHashMap::default(),
@@ -100,9 +117,15 @@ impl Knowledge {
         self.has(term)
     }
 
-    /// How many terms it watches.
-    pub(crate) fn size(&self) -> usize {
-        self.watched.len()
+    /// The terms that it watches.
+    pub(crate) fn watched(&self) -> &[Term] {
+        &self.order
+    }
+
+    /// The sums and summands that it had at `moment`. They span all the sums that it had.
+    pub(crate) fn rows(&self, moment: usize) -> impl Iterator<Item = Term> {
+        let watched = self.order.iter().copied();
+        watched.filter(move |term| self.watched[term].linear && self.had(*term, moment))
     }
 
     /// The moment at which a watched term became known.
@@ -125,12 +148,17 @@ impl Knowledge {
             None | Some(Proof::Initial | Proof::Learnt) => TermList::new(),
             Some(Proof::Compose) => terms.arguments(term),
             Some(&Proof::Split(pair)) => TermList::from_slice(&[pair]),
-            Some(&Proof::Decrypt { cipher, key }) => TermList::from_slice(&[cipher, key]),
+            Some(Proof::Open(_, premises)) => premises.clone(),
+            Some(&Proof::Shift(from)) => {
+                let mut premises = powers::between(terms, from, term);
+                premises.insert(0, from);
+                premises
+            }
             Some(Proof::Xor(parts)) => TermList::from_slice(parts),
         }
     }
 
-    fn has(&self, term: Term) -> bool {
+    pub(crate) fn has(&self, term: Term) -> bool {
         self.since(term).is_some()
     }
 
@@ -143,11 +171,21 @@ impl Knowledge {
             return;
         }
         self.watched.insert(term, Watch::default());
+        self.order.push(term);
         let arguments = terms.arguments(term);
-        let opener = terms.opening(term).map(|(_, key)| key);
-        for &part in arguments.iter().chain(&opener) {
+        let openings = terms.ground_openings(term);
+        let opened = openings
+            .iter()
+            .flat_map(|(_, result, needs)| needs.iter().chain([result]));
+        for &part in arguments.iter().chain(opened) {
             self.register(terms, part);
             self.entry(part).users.push(term);
+        }
+        if !openings.is_empty() {
+            self.entry(term).openings = openings;
+        }
+        if terms.is_power(term) {
+            self.powers.entry(arguments[0]).or_default().push(term);
         }
         if self.is_initial(terms, term) {
             self.prove(term, Proof::Initial);
@@ -163,15 +201,19 @@ impl Knowledge {
     }
 
     fn is_initial(&self, terms: &Terms, term: Term) -> bool {
-        let holders = terms.key_holders(term);
-        terms.is_public(term)
-            || match &self.holder {
-                Holder::Agent(agent) => holders.contains(agent),
-                Holder::Attacker(dishonest) => {
-                    matches!(terms.shape(term), Shape::Made(_))
-                        || holders.iter().any(|agent| dishonest.contains(agent))
-                }
+        let (holders, shape) = (terms.key_holders(term), terms.shape(term));
+        let holds = |agents: &[Term]| holders.iter().any(|holder| agents.contains(holder));
+        let is_public = terms.is_public(term);
+        match &self.holder {
+            // An honest agent does not guess at the counters of others.
+            Holder::Agent(agent) => {
+                (is_public && !matches!(shape, Shape::Counter(..))) || holds(&[*agent])
             }
+            Holder::Attacker(agents) => {
+                is_public || holds(agents) || matches!(shape, Shape::Made(_))
+            }
+            Holder::Helper(agents) => is_public || holds(agents),
+        }
     }
 
     fn prove(&mut self, term: Term, proof: Proof) {
@@ -183,21 +225,34 @@ impl Knowledge {
 
     /// Makes or opens a term, if that has become possible.
     fn examine(&mut self, terms: &mut Terms, term: Term) {
-        if !self.has(term) {
+        if terms.is_power(term) {
+            self.examine_powers(terms, term);
+        } else if !self.has(term) {
             if terms.is_composable(term) && terms.arguments(term).iter().all(|&a| self.has(a)) {
                 self.prove(term, Proof::Compose);
             }
         } else if let Shape::Binary(Op::Pair, left, right) = terms.shape(term) {
             self.prove(left, Proof::Split(term));
             self.prove(right, Proof::Split(term));
-        } else if let Some((plain, key)) = terms.opening(term)
-            && self.has(key)
-        {
-            self.prove(plain, Proof::Decrypt { cipher: term, key });
+        } else {
+            for index in 0..self.watched[&term].openings.len() {
+                let (rule, result, needs) = &self.watched[&term].openings[index];
+                if !self.has(*result) && needs.iter().all(|&need| self.has(need)) {
+                    let premises = std::iter::once(term).chain(needs.iter().copied());
+                    self.prove(*result, Proof::Open(*rule, premises.collect()));
+                }
+            }
         }
     }
 
     fn saturate(&mut self, terms: &mut Terms) {
+        while !self.news.is_empty() {
+            self.drain_news(terms);
+            self.try_loose_openings(terms);
+        }
+    }
+
+    fn drain_news(&mut self, terms: &mut Terms) {
         while let Some(term) = self.news.pop_front() {
             self.examine(terms, term);
             for user in std::mem::take(&mut self.entry(term).users) {

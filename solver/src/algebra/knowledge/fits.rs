@@ -1,0 +1,126 @@
+//! Finding arguments that fit a rule, among what a party has and what it can build.
+
+use std::sync::Arc;
+
+use super::{Knowledge, Proof};
+use crate::algebra::rules::Values;
+use crate::algebra::term::{Shape, Term, TermList, Terms};
+
+impl Knowledge {
+    /// Each way to give the variables of patterns values such that it can derive them all. A
+    /// variable that may be anything gets none.
+    pub(crate) fn fits(
+        &self,
+        terms: &mut Terms,
+        patterns: &[Term],
+        variables: usize,
+    ) -> Vec<Values> {
+        let mut found = Vec::new();
+        let blank = Values::from_elem(None, variables);
+        self.extend_fit(terms, patterns.into(), blank, &mut found);
+        found
+    }
+
+    fn extend_fit(
+        &self,
+        terms: &mut Terms,
+        mut patterns: TermList,
+        values: Values,
+        out: &mut Vec<Values>,
+    ) {
+        let is_unset = |terms: &Terms, part| matches!(terms.shape(part), Shape::Var(var) if values[var.index as usize].is_none());
+        let is_fixed = |terms: &Terms, p| !terms.any(p, &mut |part| is_unset(terms, part));
+        // What is fixed is only tested. A power fixes the least, and a variable alone nothing.
+        let rank = |p| (!is_fixed(terms, p), is_unset(terms, p), terms.is_power(p));
+        let next = (0..patterns.len()).min_by_key(|&index| rank(patterns[index]));
+        let Some(pattern) = next
+            .map(|index| patterns.remove(index))
+            .filter(|&p| !is_unset(terms, p))
+        else {
+            if !out.contains(&values) {
+                out.push(values);
+            }
+            return;
+        };
+        if is_fixed(terms, pattern) {
+            let term = terms.filled(pattern, &values);
+            if self.can_build(terms, term) {
+                self.extend_fit(terms, patterns, values, out);
+            }
+            return;
+        }
+        if !terms.is_pair(pattern) {
+            for &term in &self.order {
+                let is_alike = terms.same_head(pattern, term)
+                    || (terms.is_power(pattern) && terms.is_power(term));
+                if is_alike && self.has(term) {
+                    for values in terms.matches(pattern, term, values.clone()) {
+                        self.extend_fit(terms, patterns.clone(), values, out);
+                    }
+                }
+            }
+        }
+        patterns.extend(terms.arguments(pattern));
+        self.extend_fit(terms, patterns, values, out);
+    }
+
+    /// Whether it can derive a term that it may not be watching.
+    fn can_build(&self, terms: &mut Terms, term: Term) -> bool {
+        if self.watched.contains_key(&term) {
+            return self.has(term);
+        }
+        if terms.is_power(term) || terms.is_sum(term) {
+            let mut trial = self.clone();
+            trial.register(terms, term);
+            trial.drain_news(terms);
+            return trial.has(term);
+        }
+        self.is_initial(terms, term)
+            || (terms.is_composable(term)
+                && terms
+                    .arguments(term)
+                    .into_iter()
+                    .all(|part| self.can_build(terms, part)))
+    }
+
+    /// Applies the rules whose needs depend on what else it has.
+    pub(super) fn try_loose_openings(&mut self, terms: &mut Terms) {
+        if !terms
+            .rules()
+            .openings
+            .iter()
+            .any(|opening| opening.is_loose)
+        {
+            return;
+        }
+        let rules = Arc::clone(terms.rules());
+        for opening in rules.openings.iter().filter(|opening| opening.is_loose) {
+            for index in 0..self.order.len() {
+                let term = self.order[index];
+                if !terms.same_head(opening.pattern, term) || !self.has(term) {
+                    continue;
+                }
+                for values in terms.matches(
+                    opening.pattern,
+                    term,
+                    Values::from_elem(None, opening.variables),
+                ) {
+                    let (result, mut fits) = (terms.filled(opening.result, &values), Vec::new());
+                    if !self.has(result) {
+                        self.extend_fit(terms, opening.needs.clone(), values, &mut fits);
+                    }
+                    if let Some(values) = fits.first() {
+                        let mut premises = TermList::from_slice(&[term]);
+                        premises
+                            .extend(opening.needs.iter().map(|&need| terms.filled(need, values)));
+                        for &part in premises.iter().chain([&result]) {
+                            self.register(terms, part);
+                        }
+                        self.drain_news(terms);
+                        self.prove(result, Proof::Open(opening.rule, premises));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Shares out time among the queries of a file.
+
+use std::time::Duration;
+
+use rayon::prelude::*;
+
+use super::claims::Claims;
+use super::decide::{Answer, Decider};
+use crate::{Reason, stack};
+
+/// The time that each query gets at first. Each further turn is longer by `SLICE_GROWTH`.
+const FIRST_SLICE: Duration = Duration::from_millis(100);
+const SLICE_GROWTH: u32 = 8;
+
+/// A query, and its answer so far.
+struct Task {
+    query: usize,
+    answer: Answer,
+    /// Whether more time may change the answer.
+    is_open: bool,
+}
+
+impl Task {
+    fn new(query: usize) -> Self {
+        Self {
+            query,
+            answer: Answer::unknown(Reason::Timeout, 0),
+            is_open: true,
+        }
+    }
+}
+
+/// A query, and those that need not be asked if it has an attack.
+type Chain = Vec<Task>;
+
+fn pending(chain: &Chain) -> usize {
+    chain.iter().filter(|task| task.is_open).count()
+}
+
+impl Decider<'_> {
+    /// Answers the queries of some claims in parallel. They take turns of growing length, so that a
+    /// hard one cannot use up the time of an easy one. A turn starts afresh, so no answer depends on
+    /// the clock unless time runs out.
+    pub(super) fn decide_all(&self, claims: &Claims) -> Vec<Answer> {
+        let mut chains: Vec<Chain> = Vec::new();
+        for claim in &claims.claims {
+            let first = claim.implied_by().map_or(claim.query, |(query, _)| query);
+            let at = chains
+                .iter()
+                .position(|chain| chain[0].query == first)
+                .unwrap_or_else(|| {
+                    chains.push(vec![Task::new(first)]);
+                    chains.len() - 1
+                });
+            if first != claim.query {
+                chains[at].push(Task::new(claim.query));
+            }
+        }
+        let mut slice = FIRST_SLICE;
+        loop {
+            let mut waiting: Vec<&mut Chain> = chains
+                .iter_mut()
+                .filter(|chain| pending(chain) > 0)
+                .collect();
+            let is_late = slice > FIRST_SLICE && self.budget.check(0) == Err(Reason::Timeout);
+            if waiting.is_empty() || is_late {
+                break;
+            }
+            // With a thread for each, nothing has to wait for its turn.
+            let is_alone = waiting.iter().all(|chain| pending(chain) == 1)
+                && waiting.len() <= rayon::current_num_threads();
+            if is_alone && slice > FIRST_SLICE {
+                slice = Duration::MAX;
+            }
+            waiting
+                .par_iter_mut()
+                .for_each(|chain| stack::with_room(|| self.take_turn(claims, chain, slice)));
+            slice = slice.saturating_mul(SLICE_GROWTH);
+        }
+        let mut answers: Vec<Answer> = claims
+            .queries
+            .iter()
+            .map(|_| Answer::unknown(Reason::Timeout, 0))
+            .collect();
+        for task in chains.into_iter().flatten() {
+            answers[task.query] = task.answer;
+        }
+        answers
+    }
+
+    fn take_turn(&self, claims: &Claims, chain: &mut Chain, slice: Duration) {
+        let mut is_moot = false;
+        for task in chain {
+            if task.is_open && !is_moot {
+                let budget = self.budget.at_most(slice);
+                let mut answer = self.decide(&claims.queries[task.query], budget.clone());
+                task.is_open = false;
+                if let (Answer::Unknown(old), Answer::Unknown(new)) = (&task.answer, &mut answer) {
+                    new.covered_runs = new.covered_runs.max(old.covered_runs);
+                    // With time left, it was cut by steps, and would be again.
+                    task.is_open = new.reason == Reason::Timeout && budget.check(0).is_err();
+                }
+                task.answer = answer;
+            }
+            task.is_open &= !is_moot;
+            is_moot |= matches!(task.answer, Answer::Attack(_));
+        }
+    }
+}

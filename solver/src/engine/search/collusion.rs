@@ -1,0 +1,162 @@
+//! The search for a collusion that does the prover no harm.
+//!
+//! Prover and helper together are one attacker, so the usual search lists their executions. What the
+//! order forces into a window is the helper's work, and all else can be left to the prover. So each
+//! state gives terms that the helper has in every collusion that extends it.
+
+use rustc_hash::FxHashSet;
+
+use super::order::Vertex;
+use super::state::{Fact, Goal, Status};
+use super::{Flow, Search, Stop};
+use crate::Reason;
+use crate::algebra::term::{Term, Terms};
+use crate::trace::Trace;
+
+/// An execution of prover and helper, or the part of one that a state has so far.
+pub(crate) struct Sighting {
+    pub(crate) trace: Trace,
+    /// What the helper has in it besides all messages, whatever the prover hands over.
+    pub(crate) used: Vec<Term>,
+}
+
+/// What a finished collusion costs the prover.
+pub(crate) enum Harm {
+    /// Nothing, with the hand-overs of this trace.
+    None(Box<Trace>),
+    /// The helper can come back, after this one and any other that the same state stands for.
+    Certain,
+    Unsure(Reason),
+}
+
+/// Decides whether the helper can pass for the prover again. An error ends the search.
+pub(crate) trait Referee {
+    fn weigh(&mut self, terms: &mut Terms, sighting: Sighting) -> Result<Harm, Reason>;
+
+    /// Whether it can after every collusion that extends a part.
+    fn dooms(&mut self, terms: &mut Terms, sighting: &Sighting) -> Result<bool, Reason>;
+}
+
+pub(super) struct Collusions<'a> {
+    referee: &'a mut dyn Referee,
+    /// The first collusion is most often harmless, so parts are weighed only once one was not.
+    has_seen_harm: bool,
+    /// What the helper used in the parts that were not doomed.
+    spared: FxHashSet<Vec<Term>>,
+}
+
+impl<'a> Collusions<'a> {
+    pub(super) fn new(referee: &'a mut dyn Referee) -> Self {
+        Self {
+            referee,
+            has_seen_harm: false,
+            spared: FxHashSet::default(),
+        }
+    }
+}
+
+impl Search<'_> {
+    pub(super) fn is_colluding(&self) -> bool {
+        self.collusions.is_some() && !self.keys.is_on_trial()
+    }
+
+    /// Notes that whoever takes the step at a moment has a term.
+    pub(super) fn note_use(&mut self, term: Term, at: Vertex) {
+        if self.is_colluding() {
+            self.state.facts.push(Fact::Uses { term, at });
+        }
+    }
+
+    /// A moment for one step of a deduction that starts at `start` and is done by `end`. It needs one
+    /// of its own only where it matters who takes the step.
+    pub(super) fn step_between(&mut self, start: Vertex, end: Vertex) -> Vertex {
+        if !self.is_colluding() {
+            return end;
+        }
+        let step = self.state.order.vertex();
+        self.state.order.link(start, step);
+        self.state.order.link(step, end);
+        step
+    }
+
+    /// The terms that are derived or used in a window.
+    fn used_by_helper(&mut self) -> Vec<Term> {
+        let mut used = Vec::new();
+        for stretch in self.stretches() {
+            self.select_window(stretch);
+            let state = &mut self.state;
+            let derived = state.goals.iter().filter_map(|goal| match *goal {
+                (Goal::Derive { term, at }, Status::Open | Status::Derived(_)) => Some((term, at)),
+                _ => None,
+            });
+            let uses = state.facts.iter().filter_map(|fact| match *fact {
+                Fact::Uses { term, at } => Some((term, at)),
+                _ => None,
+            });
+            let inside = derived
+                .chain(uses)
+                .filter(|&(_, at)| state.order.is_between(at));
+            used.extend(inside.map(|(term, _)| state.bindings.apply(term)));
+        }
+        used.sort_unstable();
+        used.dedup();
+        used
+    }
+
+    /// Whether every collusion that extends the state lets the helper come back.
+    pub(super) fn is_harmful_already(&mut self) -> Result<bool, Stop> {
+        if !self.is_colluding()
+            || !self
+                .collusions
+                .as_ref()
+                .is_some_and(|all| all.has_seen_harm)
+        {
+            return Ok(false);
+        }
+        let key = self.used_by_helper();
+        if self
+            .collusions
+            .as_ref()
+            .is_some_and(|all| all.spared.contains(&key))
+        {
+            return Ok(false);
+        }
+        let mut used = key.clone();
+        let trace = self.extract(&mut used);
+        let Some(collusions) = &mut self.collusions else {
+            return Ok(false);
+        };
+        let terms = &mut self.state.bindings.terms;
+        let is_doomed = collusions
+            .referee
+            .dooms(terms, &Sighting { trace, used })
+            .map_err(Stop::Early)?;
+        if !is_doomed {
+            collusions.spared.insert(key);
+        }
+        Ok(is_doomed)
+    }
+
+    /// Ends the search with a solved state, unless it is a collusion that is not harmless.
+    pub(super) fn propose(&mut self) -> Flow {
+        let mut used = if self.is_colluding() {
+            self.used_by_helper()
+        } else {
+            Vec::new()
+        };
+        let trace = self.extract(&mut used);
+        let Some(collusions) = &mut self.collusions else {
+            return Err(Stop::Attack(Box::new(trace)));
+        };
+        let harm = collusions
+            .referee
+            .weigh(&mut self.state.bindings.terms, Sighting { trace, used });
+        collusions.has_seen_harm = true;
+        match harm.map_err(Stop::Early)? {
+            Harm::None(trace) => return Err(Stop::Attack(trace)),
+            Harm::Certain => {}
+            Harm::Unsure(reason) => self.coverage.skip(reason),
+        }
+        Ok(())
+    }
+}
