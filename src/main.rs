@@ -43,6 +43,9 @@ enum Command {
         /// Talk over stdin and stdout, as it does anyway
         #[arg(long)]
         stdio: bool,
+        /// Exit when the process with this id, the editor's, has ended
+        #[arg(long = "clientProcessId", value_name = "PID")]
+        client_process: Option<u32>,
     },
     /// Print a script that completes dbp's commands in a shell
     Completions(completions::Args),
@@ -57,7 +60,7 @@ fn main() -> ExitCode {
         Command::Export(args) => export::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Repair(args) => repair::run(&args),
-        Command::Lsp { stdio: _ } => return dbp_lsp::serve(),
+        Command::Lsp { client_process, .. } => return dbp_lsp::serve_for(client_process),
         Command::Completions(args) => completions::run(&args),
     };
     result.unwrap_or_else(output::Failure::report).into()

@@ -19,4 +19,4 @@ mod transport;
 
 pub use session::Session;
 #[cfg(feature = "stdio")]
-pub use transport::serve;
+pub use transport::{serve, serve_for};

@@ -57,9 +57,13 @@ impl Server {
 
     async fn notification(&self, Envelope { method, params }: Envelope) {
         if let Err(error) = self.attend(&method, params).await {
-            let log = Call::dropped(&method, error.message);
-            self.workspace.send([log]).await;
+            self.log_dropped(&method, &error.message);
         }
+    }
+
+    pub(crate) fn log_dropped(&self, method: &str, cause: &str) {
+        let (workspace, log) = (self.workspace.clone(), Call::dropped(method, cause));
+        tokio::spawn(async move { workspace.send([log]).await });
     }
 
     async fn attend(&self, method: &str, mut params: Value) -> Result<()> {

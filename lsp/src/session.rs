@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 use crate::client::call::Call;
 use crate::client::capabilities::Capabilities;
-use crate::client::event::{Event, not_open};
-use crate::client::settings::{Initial, SECTION, Settings};
+use crate::client::event::{Event, not_open, take};
+use crate::client::settings::{Layers, SECTION, Settings, strays};
 use crate::document::Document;
 use crate::document::snapshot::Snapshot;
 use crate::document::solve::{Search, Solve};
@@ -19,8 +19,10 @@ use crate::features::{self, Answer, Reply};
 
 /// A language server that does all its work within the call that asks for it.
 ///
-/// It solves a document on `textDocument/didSave` and at no other time. A request that needs
-/// repairs searches for them to the end. To stop either, stop the thread.
+/// It solves a document on `textDocument/didSave` and at no other time. The notification
+/// `dbp/refine`, with the same parameters, then adds what is slower to find: unbounded proofs, and
+/// what safe verdicts rest on. A request that needs repairs searches for them to the end. To stop
+/// any of these, stop the thread.
 ///
 /// ```
 /// use serde_json::json;
@@ -37,7 +39,7 @@ use crate::features::{self, Answer, Reply};
 #[derive(Debug, Default)]
 pub struct Session {
     client: Arc<Capabilities>,
-    initial: Initial,
+    layers: Layers,
     settings: Settings,
     documents: HashMap<Uri, Open>,
     /// What the message in hand has led to so far.
@@ -107,8 +109,9 @@ impl Session {
         match method {
             "initialize" => {
                 self.client = Arc::new(Capabilities::new(params["capabilities"].clone()));
-                self.initial = Initial::new(&params["initializationOptions"]);
-                self.configure(self.initial.settings());
+                self.layers = Layers::new(&params["initializationOptions"]);
+                let configured = self.layers.start();
+                self.configure(configured);
                 return Ok(features::offer(&self.client));
             }
             "shutdown" => return Ok(Value::Null),
@@ -132,11 +135,16 @@ impl Session {
         Ok(result)
     }
 
-    fn notification(&mut self, method: &str, params: Value) -> Result<()> {
+    fn notification(&mut self, method: &str, mut params: Value) -> Result<()> {
+        if method == "dbp/refine" {
+            return self.refine(&take(&mut params, "/textDocument/uri")?);
+        }
         let uri = match Event::read(method, params)? {
             None => return Ok(()),
             Some(Event::Configured(settings)) => {
-                self.configure(self.initial.overlaid(&settings[SECTION]));
+                self.calls.extend(strays(&settings));
+                let configured = self.layers.overlay(&settings[SECTION]);
+                self.configure(configured);
                 return Ok(());
             }
             Some(Event::Opened(uri, version, text)) => {
@@ -177,6 +185,16 @@ impl Session {
             *repairs = solve.searches(&cancel);
             document.show(solve);
         }
+        Ok(())
+    }
+
+    fn refine(&mut self, uri: &Uri) -> Result<()> {
+        let bounds = self.settings.bounds;
+        let document = &mut self.open(uri)?.document;
+        while let Some(solve) = document.current(bounds).filter(|solve| !solve.is_refined()) {
+            document.show(Arc::new(solve.refined(&Cancel::default())));
+        }
+        self.publish(uri);
         Ok(())
     }
 

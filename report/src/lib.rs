@@ -22,7 +22,7 @@ pub use finding::{
     without_assumptions,
 };
 pub use lines::LineIndex;
-pub use output::hover::{Link, Markup, hover};
+pub use output::hover::{Link, Markup, hover, titled_hover};
 pub use output::html::html;
 pub use output::json::json;
 pub use output::sarif::sarif;

@@ -36,6 +36,7 @@ fn it_has_every_result_and_each_attack_once() {
     assert_eq!(each(results, "verdict"), ["attack", "safe", "attack"]);
     assert_eq!(results[0].get("impliedBy"), Some(&Value::Null));
     assert_eq!(results[2]["impliedBy"], "mafia");
+    assert_eq!(results[2]["attacks"], json!(["mafia/V"]));
     assert_eq!(each(list(&reply["attacks"]), "id"), ["mafia/V"]);
     let offending = &reply["attacks"][0]["offending"][0];
     assert_eq!(offending["message"], 2);
@@ -56,6 +57,8 @@ fn ids_tell_claims_apart() {
     let mut editor = Editor::on(&(library::protocol("nspk") + "claim B: secret na\n"));
     let ids = each(list(&editor.attacks()["attacks"]), "id");
     assert_eq!(ids, ["secret/B/0", "agree/B/0", "secret/B/1"]);
+    let names = each(list(&editor.attacks()["attacks"]), "name");
+    assert_eq!(names, ["secret nb (B)", "agree (B)", "secret na (B)"]);
 }
 
 #[test]
@@ -109,8 +112,19 @@ fn every_step_in_the_library_has_its_row_and_every_arrow_its_statement() {
 #[test]
 fn a_broken_file_has_a_title_and_nothing_else() {
     let expected = json!({
-        "protocol": "Broken", "stale": false, "solving": false,
+        "protocol": "Broken", "stale": true, "solving": false,
         "results": [], "attacks": [], "honest": null,
     });
     assert_eq!(Editor::on(BROKEN).attacks(), expected);
+}
+
+#[test]
+fn a_text_that_was_never_solved_is_stale() {
+    let mut editor = Editor::on(BROKEN);
+    editor.rewrite(ECHO);
+    let reply = editor.attacks();
+    assert_eq!(
+        (&reply["stale"], &reply["results"]),
+        (&json!(true), &json!([]))
+    );
 }

@@ -71,3 +71,49 @@ fn for_other_clients_the_server_tells_the_attack_and_selects_the_offending_messa
     let shown = editor.expect("window/showDocument", |_| true);
     assert_eq!(editor.covered(&shown["selection"]), "P -> V: nv");
 }
+
+#[test]
+fn short_lenses_have_columns_of_their_own() {
+    let mut capabilities = everything();
+    capabilities["experimental"]["dbpShortLenses"] = json!(true);
+    let (places, commands) = lenses(&mut Editor::start(capabilities).showing(ECHO));
+    assert_eq!(places, ["timed", "imed", "med"]);
+    assert_eq!(
+        each(&commands, "title"),
+        ["mafia: attack", "distance: safe", "terrorist: attack"]
+    );
+}
+
+#[test]
+fn overlapping_windows_have_their_own_verdicts_and_times() {
+    let mut editor = Editor::on(
+        "protocol Both\nroles A, B\nfresh A: a\nfresh B: b\ncheck mafia\n\
+         poll. A -> B: a\nreply. B -> A: b, mac(sh(A, B), a)\nfinal. A -> B: b\n\
+         timed reply .. final\ntimed poll .. reply\n",
+    );
+    let found = editor.ask("codeLens", json!({}));
+    let told = |lens: &Value| {
+        let verdict = lens["command"]["title"]
+            .as_str()
+            .unwrap()
+            .split(" (")
+            .next();
+        format!(
+            "{}: {}",
+            editor.line(&lens["range"]["start"]["line"]),
+            verdict.unwrap()
+        )
+    };
+    let told: Vec<_> = list(&found).iter().map(told).collect();
+    assert_eq!(
+        told,
+        [
+            "timed poll .. reply: mafia: safe",
+            "timed reply .. final: mafia: attack"
+        ]
+    );
+    let range = json!({"start": {"line": 5, "character": 0}, "end": {"line": 99, "character": 0}});
+    let hints = editor.ask("inlayHint", json!({"range": range}));
+    let lines = list(&hints).iter().map(|hint| &hint["position"]["line"]);
+    assert_eq!(lines.collect::<Vec<_>>(), [5, 6, 7, 8, 9]);
+}

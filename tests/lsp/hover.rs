@@ -1,6 +1,6 @@
 //! Hovers on attacks, messages, names and keywords.
 
-use crate::harness::{BROKEN, ECHO, Editor, bare, everything, library};
+use crate::harness::{BROKEN, ECHO, Editor, bare, everything, library, words};
 
 #[test]
 fn an_attack_shows_its_chart_then_its_steps_then_its_timing() {
@@ -123,4 +123,12 @@ fn a_document_with_another_scheme_gets_no_links() {
         hover.contains("(line 6)") && !hover.contains("command:"),
         "{hover}"
     );
+}
+
+#[test]
+fn it_does_not_repeat_a_diagnostics_sentence() {
+    let mut editor = Editor::start(bare()).showing(ECHO);
+    let sentence = editor.diagnostics()[0]["message"].take();
+    assert!(!editor.hover("P -|> V: nv").contains(words(&sentence)));
+    assert!(editor.hover("ti|med").contains(words(&sentence)));
 }

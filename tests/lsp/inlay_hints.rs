@@ -41,3 +41,29 @@ fn a_number_that_is_written_is_not_repeated() {
         ["2.", "3.", "4.", "5."]
     );
 }
+
+#[test]
+fn numbers_stay_while_a_line_is_broken() {
+    let mut editor = Editor::on(ECHO);
+    for broken in [
+        "V -> : nv",
+        "V - P: nv",
+        "-> P: nv",
+        "V P: nv",
+        "W -> P: nv",
+        "V -> P",
+        "V -> P: h(nv",
+        "V",
+    ] {
+        editor.rewrite(&ECHO.replace("V -> P: nv", broken));
+        assert_eq!(labels(&mut editor, 0, 99), ["1.", "2.", "3."], "{broken}");
+        assert!(
+            editor.hover("P -|> V: sign").contains("Message 3"),
+            "{broken}"
+        );
+    }
+    for (old, new) in [("roles V, P", "roles V P"), ("fresh V", "frsh V")] {
+        editor.rewrite(&ECHO.replace(old, new));
+        assert_eq!(labels(&mut editor, 0, 99), ["1.", "2.", "3."], "{new}");
+    }
+}

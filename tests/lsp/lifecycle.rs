@@ -1,8 +1,10 @@
 //! Starting, stopping, and messages that break the protocol.
 
+use std::process::{Child, Command, Stdio};
+
 use serde_json::{Value, json};
 
-use crate::harness::{Connection, ECHO, Editor, bare, everything, library};
+use crate::harness::{Connection, ECHO, Editor, bare, everything, library, words};
 
 const PARSE_ERROR: i64 = -32700;
 const INVALID_REQUEST: i64 = -32600;
@@ -83,7 +85,15 @@ fn initialize_passes_over_what_it_does_not_know() {
 #[test]
 fn a_uri_comes_back_as_the_client_spelt_it() {
     let mut editor = Editor::start(bare());
-    for uri in ["file:/a.dbp", "file://Server/b.dbp", "file:///é 日.dbp"] {
+    for uri in [
+        "file:/a.dbp",
+        "file://Server/b.dbp",
+        "file:///é 日.dbp",
+        "file://host%40ssl/dav/a.dbp",
+        "_diff_right:/d:/a.dbp",
+        "isfs://server:name/a.dbp",
+        "a.dbp",
+    ] {
         editor.uri = uri.into();
         editor.open(ECHO);
         editor.expect("textDocument/publishDiagnostics", |told| told["uri"] == uri);
@@ -170,4 +180,76 @@ fn unknown_methods_and_bad_parameters_are_refused() {
             -32602
         );
     }
+}
+
+#[test]
+fn a_notification_that_is_dropped_is_logged() {
+    let mut editor = Editor::on(ECHO);
+    let unopened = json!({"textDocument": {"uri": "file:///other.dbp"}});
+    let logged = |editor: &mut Editor, method: &str, params| {
+        editor.notify(method, params);
+        let message = editor.expect("window/logMessage", |_| true)["message"].take();
+        words(&message)
+            .strip_prefix(&format!("Dropped {method}: "))
+            .unwrap()
+            .to_owned()
+    };
+    editor.notify("$/setTrace", json!({"value": "off"}));
+    for (method, params, cause) in [
+        (
+            "textDocument/didSave",
+            unopened.clone(),
+            "other.dbp is not open",
+        ),
+        (
+            "textDocument/didOpen",
+            unopened.clone(),
+            "textDocument/text",
+        ),
+        ("textDocument/didFly", Value::Null, "not found"),
+    ] {
+        assert!(
+            logged(&mut editor, method, params).contains(cause),
+            "{method}"
+        );
+    }
+    editor.request("shutdown", Value::Null);
+    assert!(logged(&mut editor, "textDocument/didOpen", unopened).contains("shutdown"));
+}
+
+/// A process that lives until its input is closed.
+fn stand_in() -> Child {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_dbp"));
+    command.arg("lsp").stdin(Stdio::piped()).spawn().unwrap()
+}
+
+#[test]
+fn the_server_ends_with_the_clients_process_while_input_stays_open() {
+    for by_flag in [true, false] {
+        let mut client = stand_in();
+        let flag = format!("--clientProcessId={}", client.id());
+        let mut server = Connection::spawn_with(if by_flag { &flag } else { "--stdio" });
+        let named = (!by_flag).then(|| client.id());
+        server.request(
+            "initialize",
+            json!({"capabilities": {}, "processId": named}),
+        );
+        server.request("dbp/attacks", json!({"textDocument": {"uri": "a"}}));
+        drop(client.stdin.take());
+        assert_eq!(server.exit_code(), Some(1));
+        client.wait().unwrap();
+    }
+}
+
+#[test]
+fn a_client_whose_process_cannot_be_seen_is_served() {
+    let mut server = Connection::spawn();
+    server.request(
+        "initialize",
+        json!({"capabilities": {}, "processId": i32::MAX}),
+    );
+    server.request("dbp/attacks", json!({"textDocument": {"uri": "a"}}));
+    server.request("shutdown", Value::Null);
+    server.notify("exit", Value::Null);
+    assert_eq!(server.exit_code(), Some(0));
 }

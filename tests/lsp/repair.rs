@@ -52,7 +52,7 @@ fn lowes_fix_is_offered_on_the_claim_and_names_both_diagnostics() {
 fn it_says_so_when_there_is_none() {
     let mut editor =
         patient("protocol Open\nroles A, B\nfresh A: n\nA -> B: A\nleak A: n\nclaim A: secret n\n");
-    let [note] = &quick_fixes(&mut editor, "|claim")[..] else {
+    let [note, _mark_as_known] = &quick_fixes(&mut editor, "|claim")[..] else {
         panic!("there is not exactly one note");
     };
     assert!(
@@ -80,4 +80,16 @@ fn stale_results_have_no_repairs_until_an_undo() {
         each(&quick_fixes(&mut editor, "claim B|: secret"), "title"),
         before
     );
+}
+
+#[test]
+fn they_are_offered_anywhere_on_the_attacked_line() {
+    let text = library::protocol("p3-no-nonce").replace("P, np\n", "P, np // Quick.\n");
+    let mut editor = patient(&text);
+    let on_the_message = quick_fixes(&mut editor, "P -|> V: nv");
+    assert!(on_the_message[0]["edit"].is_object());
+    for place in ["|  P -> V: nv", "Quick.|"] {
+        assert_eq!(quick_fixes(&mut editor, place), on_the_message);
+    }
+    assert!(quick_fixes(&mut editor, "V -> P: nv|\n").is_empty());
 }

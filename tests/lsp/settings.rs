@@ -75,3 +75,21 @@ fn a_bad_value_is_named_and_the_rest_applies() {
     editor.configure(json!({"analyze": 1, "runs": 1, "path": "the editor's own"}));
     assert!(!finds_lowes_attack(&mut editor));
 }
+
+#[test]
+fn a_misspelt_or_misplaced_setting_gets_one_warning() {
+    let section = json!({"analyse": "onType", "path": "", "trace": {"server": "off"}});
+    let mut editor = Editor::start_with(everything(), section.clone());
+    let warning =
+        |editor: &mut Editor| editor.expect("window/showMessage", |_| true)["message"].take();
+    assert_eq!(
+        warning(&mut editor),
+        "The setting dbp.analyse is ignored: it may be a slip for dbp.analyze."
+    );
+    editor.configure(section);
+    editor.configure(json!({"colour": 1}));
+    assert!(words(&warning(&mut editor)).ends_with("settings are analyze, runs, timeout."));
+    let settings = json!({"settings": {"dpb": {"runs": 1}, "other": {"timeout": 1}}});
+    editor.notify("workspace/didChangeConfiguration", settings);
+    assert!(words(&warning(&mut editor)).starts_with("The setting dpb is ignored"));
+}

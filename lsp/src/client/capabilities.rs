@@ -31,6 +31,7 @@ pub(crate) enum Feature {
     ApplyEdit,
     Status,
     ShowAttack,
+    ShortLenses,
 }
 
 impl Feature {
@@ -59,6 +60,7 @@ impl Feature {
             Self::ApplyEdit => "/workspace/applyEdit",
             Self::Status => "/experimental/dbpStatus",
             Self::ShowAttack => "/experimental/dbpShowAttack",
+            Self::ShortLenses => "/experimental/dbpShortLenses",
         }
     }
 }

@@ -10,7 +10,10 @@ use serde_json::Value;
 use super::call::Call;
 
 pub(crate) const SECTION: &str = "dbp";
-const MAX_TIMEOUT_SECONDS: f64 = 86_400.0;
+const KEYS: [&str; 3] = ["analyze", "runs", "timeout"];
+/// The keys of the section that belong to an editor's own plugin.
+const CLIENTS_KEYS: [&str; 2] = ["path", "trace"];
+const MAX_TIMEOUT_SECONDS: f64 = Options::LONGEST_TIMEOUT.as_secs_f64();
 
 /// When the solver runs, besides on open and on save.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,25 +53,66 @@ pub(crate) struct Settings {
     pub(crate) bounds: Bounds,
 }
 
-/// The `initializationOptions`. They count wherever later settings are silent.
+/// The settings as the client has sent them.
 #[derive(Debug, Default)]
-pub(crate) struct Initial(Value);
+pub(crate) struct Layers {
+    /// The `initializationOptions`. They count wherever later settings are silent.
+    initial: Value,
+    /// The last section that the user has been warned about.
+    warned: Value,
+}
 
-impl Initial {
-    /// Takes them with or without the section's name around them.
+impl Layers {
+    /// Takes the `initializationOptions`, with or without the section's name around them.
     pub(crate) fn new(options: &Value) -> Self {
-        Self(options.get(SECTION).unwrap_or(options).clone())
+        Self {
+            initial: options.get(SECTION).unwrap_or(options).clone(),
+            warned: Value::Null,
+        }
     }
 
-    /// The settings that they give, and a warning for each that is ignored.
-    pub(crate) fn settings(&self) -> (Settings, Vec<Call>) {
-        Settings::default().with(&self.0)
+    pub(crate) fn initial(&self) -> Settings {
+        Settings::default().with(&self.initial).0
     }
 
-    /// The same once a `dbp` section has come.
-    pub(crate) fn overlaid(&self, section: &Value) -> (Settings, Vec<Call>) {
-        self.settings().0.with(section)
+    /// The settings once a `dbp` section has come, and a warning for each that is ignored. A client
+    /// may send one section by several routes, and hears of it once.
+    pub(crate) fn overlay(&mut self, section: &Value) -> (Settings, Vec<Call>) {
+        let (settings, mut warnings) = self.initial().with(section);
+        if std::mem::replace(&mut self.warned, section.clone()) == *section {
+            warnings.clear();
+        }
+        (settings, warnings)
     }
+
+    /// The same for the `initializationOptions` themselves.
+    pub(crate) fn start(&mut self) -> (Settings, Vec<Call>) {
+        self.overlay(&self.initial.clone())
+    }
+}
+
+/// Warnings about settings that seem meant for dbp, but stand outside its section.
+pub(crate) fn strays(settings: &Value) -> Vec<Call> {
+    let is_ours = |(key, value): &(&String, &Value)| {
+        let holds_ours = KEYS.iter().any(|known| value.get(known).is_some());
+        let is_slip = *key != SECTION && nearest(key, [SECTION]).is_some();
+        KEYS.contains(&key.as_str()) || (is_slip && holds_ours)
+    };
+    let strays = settings.as_object().into_iter().flatten().filter(is_ours);
+    let cause = format!("dbp's settings stand in the section {SECTION}");
+    strays.map(|(key, _)| ignored(key, &cause)).collect()
+}
+
+fn ignored(name: &str, cause: &str) -> Call {
+    let words = format!("The setting {name} is ignored: {cause}.");
+    Call::show(MessageType::Warning, words)
+}
+
+/// The word of which `word` may be a misspelling.
+fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let is_near = |known: &&str| strsim::osa_distance(&word, known) <= known.len().div_ceil(4);
+    known.into_iter().find(is_near)
 }
 
 impl Settings {
@@ -76,16 +120,14 @@ impl Settings {
     fn with(mut self, section: &Value) -> (Self, Vec<Call>) {
         let mut complaints = Vec::new();
         for (key, value) in section.as_object().into_iter().flatten() {
-            if let Err(expected) = self.set(key, value) {
-                let words =
-                    format!("The setting {SECTION}.{key} is ignored: it must be {expected}.");
-                complaints.push(Call::show(MessageType::Warning, words));
+            if let Err(cause) = self.set(key, value) {
+                complaints.push(ignored(&format!("{SECTION}.{key}"), &cause));
             }
         }
         (self, complaints)
     }
 
-    /// Sets one key, or says what it takes. Other keys belong to the editor's own plugin.
+    /// Sets one key, or says why not.
     fn set(&mut self, key: &str, value: &Value) -> Result<(), String> {
         match (key, value) {
             ("runs", Value::Null) => self.bounds.runs = None,
@@ -94,23 +136,31 @@ impl Settings {
                 self.analyze = match value.as_str() {
                     Some("onSave") => Analyze::OnSave,
                     Some("onType") => Analyze::OnType,
-                    _ => return Err(r#""onSave" or "onType""#.into()),
+                    _ => return Err(r#"it must be "onSave" or "onType""#.into()),
                 }
             }
             ("runs", _) => {
                 let allowed = |n: &f64| n.fract() == 0.0 && (1.0..=MAX_RUNS as f64).contains(n);
-                let expected = || format!("null or a whole number from 1 to {}", MAX_RUNS);
+                let expected =
+                    || format!("it must be null or a whole number from 1 to {}", MAX_RUNS);
                 let runs = value.as_f64().filter(allowed).ok_or_else(expected)?;
                 self.bounds.runs = Some(runs as usize);
             }
             ("timeout", _) => {
                 let allowed = |&seconds: &f64| seconds > 0.0 && seconds <= MAX_TIMEOUT_SECONDS;
-                let expected =
-                    || format!("a number of seconds above 0, up to {MAX_TIMEOUT_SECONDS}");
+                let expected = || {
+                    format!("it must be a number of seconds above 0, up to {MAX_TIMEOUT_SECONDS}")
+                };
                 let seconds = value.as_f64().filter(allowed).ok_or_else(expected)?;
                 self.bounds.timeout = Duration::from_secs_f64(seconds);
             }
-            _ => {}
+            _ if CLIENTS_KEYS.contains(&key) => {}
+            _ => {
+                return Err(match nearest(key, KEYS.into_iter().chain(CLIENTS_KEYS)) {
+                    Some(meant) => format!("it may be a slip for {SECTION}.{meant}"),
+                    None => format!("the server's settings are {}", KEYS.join(", ")),
+                });
+            }
         }
         Ok(())
     }

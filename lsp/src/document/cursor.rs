@@ -11,6 +11,8 @@ pub(crate) struct Cursor<'a> {
     pub(crate) word: Span,
     /// The tokens of the statement before `word`, without comments and labels.
     pub(crate) statement: Vec<Token>,
+    /// Whether the statement has a label, and so is a message.
+    pub(crate) is_labelled: bool,
     /// The keyword of the block that the statement is in.
     pub(crate) block: Option<&'a str>,
 }
@@ -49,6 +51,7 @@ impl<'a> Cursor<'a> {
             source,
             word,
             statement: Vec::new(),
+            is_labelled: false,
             block: None,
         };
         // An empty line goes on with an unfinished statement, although no token shows that yet.
@@ -91,23 +94,52 @@ impl<'a> Cursor<'a> {
         open.into_iter().flatten().next_back()
     }
 
+    /// The keyword that starts the statement, or nothing: a role may be spelt like one.
+    pub(crate) fn keyword(&self) -> &'a str {
+        match self.statement.first() {
+            Some(first) if first.kind == TokenKind::Keyword => self.text(0),
+            _ => "",
+        }
+    }
+
+    /// The last keyword before the cursor, with its index.
+    pub(crate) fn last_keyword(&self) -> Option<(&'a str, usize)> {
+        let index = self
+            .statement
+            .iter()
+            .rposition(|t| t.kind == TokenKind::Keyword)?;
+        Some((self.text(index), index))
+    }
+
+    pub(crate) fn is_in_parentheses(&self) -> bool {
+        let count = |kind| self.statement.iter().filter(|t| t.kind == kind).count();
+        count(TokenKind::OpenParen) > count(TokenKind::CloseParen)
+    }
+
     fn is_unfinished(&self) -> bool {
-        use TokenKind::{Caret, CloseParen, Colon, Comma, Equals, OpenParen};
-        let mut kinds = self.statement.iter().map(|token| token.kind);
-        let count = |wanted| kinds.clone().filter(|&kind| kind == wanted).count();
-        count(OpenParen) > count(CloseParen)
-            || matches!(kinds.next_back(), Some(Comma | Caret | Colon | Equals))
+        use TokenKind::{Caret, Colon, Comma, Equals};
+        let last = self.statement.last().map(|token| token.kind);
+        self.is_in_parentheses() || matches!(last, Some(Comma | Caret | Colon | Equals))
     }
 
     fn pass(&mut self, token: Token) {
         match token.kind {
-            TokenKind::Comment | TokenKind::Label => return,
+            TokenKind::Comment => return,
+            TokenKind::Label => return self.is_labelled = true,
+            // With nothing after it yet, `poll.` is a name and a stray dot.
+            TokenKind::Error
+                if self.statement.len() == 1 && self.source.text.slice(token.span) == "." =>
+            {
+                self.statement.clear();
+                return self.is_labelled = true;
+            }
             TokenKind::OpenBrace => self.block = Some(self.text(0)),
             TokenKind::CloseBrace => self.block = None,
             TokenKind::Newline => {}
             _ => return self.statement.push(token),
         }
         self.statement.clear();
+        self.is_labelled = false;
     }
 }
 

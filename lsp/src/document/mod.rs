@@ -3,6 +3,7 @@
 pub(crate) mod cursor;
 pub(crate) mod diff;
 pub(crate) mod names;
+pub(crate) mod numbers;
 pub(crate) mod results;
 pub(crate) mod snapshot;
 pub(crate) mod solve;
@@ -76,7 +77,7 @@ impl Document {
 
     /// The document as it is, while nothing is solving it. `repairs` are those of its last solve.
     pub(crate) fn snapshot(&self, bounds: Bounds, repairs: &[Arc<Search>]) -> Snapshot {
-        let stale = self.results.is_some() && self.current(bounds).is_none();
+        let stale = self.current(bounds).is_none();
         Snapshot {
             uri: self.uri.clone(),
             version: self.version,

@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use dbp_solver::{Attack, Outcome, Property, Subject, Verdict};
-use dbp_syntax::{Protocol, Span};
+use dbp_report::{Finding, finding, implying, own_attack, without_assumptions};
+use dbp_solver::{Outcome, Subject, Verdict};
+use dbp_syntax::{ClaimKind, Protocol, Span};
 
 use crate::client::settings::Bounds;
 use crate::document::diff::Diff;
-use crate::document::solve::{Solve, own_attack};
+use crate::document::solve::Solve;
 use crate::document::source::Source;
 
 /// A solve, seen from one later state of the text.
@@ -36,29 +37,36 @@ impl Results {
         self.solve.outcomes()
     }
 
-    /// The attacks to show: one that repeats another is left out.
-    pub(crate) fn attacks(&self) -> impl Iterator<Item = (&Outcome, &Attack)> {
-        let outcomes = self.outcomes().iter();
-        outcomes.filter_map(|outcome| Some((outcome, own_attack(outcome)?)))
+    /// The outcomes with an attack to show: one that repeats another is left out.
+    pub(crate) fn attacks(&self) -> impl Iterator<Item = &Outcome> {
+        self.outcomes().iter().filter(|o| own_attack(o).is_some())
     }
 
     /// The outcome under which an outcome's attack is shown, or `None` if it has no attack.
     pub(crate) fn shown_as<'a>(&'a self, outcome: &'a Outcome) -> Option<&'a Outcome> {
-        let Verdict::Attack(attack) = &outcome.verdict else {
-            return None;
-        };
-        let Some(scenario) = attack.implied_by else {
-            return Some(outcome);
-        };
-        let implies = |other: &&Outcome| {
-            other.subject == outcome.subject && other.property == Property::Bounding(scenario)
-        };
-        self.outcomes().iter().find(implies)
+        let own = own_attack(outcome).map(|_| outcome);
+        own.or_else(|| implying(self.outcomes(), outcome))
     }
 
-    /// The outcomes, grouped by the statements that ask for them.
-    pub(crate) fn by_subject(&self) -> impl Iterator<Item = &[Outcome]> {
-        self.outcomes().chunk_by(|a, b| a.subject == b.subject)
+    /// What an outcome's diagnostic says, if it has one.
+    pub(crate) fn finding(&self, outcome: &Outcome) -> Option<Finding> {
+        finding(self.protocol(), self.outcomes(), outcome)
+    }
+
+    /// The outcomes, grouped by the statement at which they are shown.
+    pub(crate) fn by_statement(&self) -> impl Iterator<Item = &[Outcome]> {
+        self.outcomes().chunk_by(|a, b| a.span == b.span)
+    }
+
+    /// The term of a secrecy claim, as it was written.
+    pub(crate) fn secret(&self, outcome: &Outcome) -> Option<Span> {
+        let Subject::Claim(index) = outcome.subject else {
+            return None;
+        };
+        match &self.protocol().claims[index].kind {
+            ClaimKind::Secret(term) => Some(term.span),
+            _ => None,
+        }
     }
 
     /// Whether a solve under `bounds` would be the same solve again.
@@ -134,10 +142,18 @@ impl Results {
     }
 }
 
+/// The assumptions on which a safe outcome rests, each with the attack that it has without it.
+pub(crate) fn rests_on(outcome: &Outcome) -> Vec<(&str, Outcome)> {
+    let mut tried = without_assumptions(outcome);
+    tried.retain(|(_, without)| matches!(without.verdict, Verdict::Attack(_)));
+    tried
+}
+
 /// The statements at which a result can point. None holds another.
 fn statements(protocol: &Protocol) -> impl Iterator<Item = Span> {
     let messages = protocol.messages.iter().map(|message| message.span);
     let leaks = protocol.leaks.iter().map(|leak| leak.span);
-    let claims = protocol.claims.iter().map(|claim| claim.span);
+    let claims = protocol.claims.chunk_by(|a, b| a.span == b.span);
+    let claims = claims.map(|same| same[0].span);
     messages.chain(leaks).chain(claims)
 }

@@ -16,6 +16,7 @@ use crate::document::results::Results;
 use crate::document::solve::Search;
 use crate::document::source::Source;
 use crate::document::text::Text;
+use crate::error::Fault;
 
 /// It holds no lock, so it may be kept across a wait.
 #[derive(Clone)]
@@ -24,7 +25,7 @@ pub(crate) struct Snapshot {
     pub(crate) version: i32,
     pub(crate) source: Arc<Source>,
     pub(crate) results: Option<Arc<Results>>,
-    /// Whether the results are for another text or other settings.
+    /// Whether this text has not been solved under the present settings.
     pub(crate) stale: bool,
     pub(crate) solving: bool,
     /// The search for repairs of each attack. Stale results have none.
@@ -43,6 +44,12 @@ impl Snapshot {
 
     pub(crate) fn protocol(&self) -> &Protocol {
         self.model().protocol()
+    }
+
+    /// The bug, if any, that kept the text from being read or solved.
+    pub(crate) fn fault(&self) -> Option<&Fault> {
+        let solved = || self.results.as_ref()?.solve.outcomes.as_ref().err();
+        self.source.fault().or_else(solved)
     }
 
     pub(crate) fn range(&self, span: Span) -> Range {

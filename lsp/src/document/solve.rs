@@ -2,7 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use dbp_solver::{Attack, Cancel, Outcome, Repairs, Verdict};
+use dbp_report::own_attack;
+use dbp_solver::{Cancel, Options, Outcome, Repairs, Verdict};
 
 use super::source::Source;
 use crate::client::settings::Bounds;
@@ -14,15 +15,72 @@ pub(crate) struct Solve {
     pub(crate) source: Arc<Source>,
     pub(crate) bounds: Bounds,
     pub(crate) outcomes: Result<Vec<Outcome>, Fault>,
+    /// The passes that have yet to go over the outcomes.
+    pending: &'static [Pass],
+}
+
+/// A slower check, which adds to verdicts that have been shown and overturns none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pass {
+    Assumptions,
+}
+
+impl Pass {
+    const ALL: &[Self] = &[Self::Assumptions];
+
+    fn can_add_to(self, outcome: &Outcome) -> bool {
+        match self {
+            Self::Assumptions => matches!(outcome.verdict, Verdict::Safe(_)),
+        }
+    }
+
+    fn adjust(self, options: &mut Options) {
+        options.assumptions = self == Self::Assumptions;
+    }
 }
 
 impl Solve {
-    pub(crate) fn run(source: Arc<Source>, bounds: Bounds, cancel: &Cancel) -> Self {
+    pub(crate) fn new(
+        source: Arc<Source>,
+        bounds: Bounds,
+        outcomes: Result<Vec<Outcome>, Fault>,
+    ) -> Self {
         Self {
-            outcomes: Fault::catch(|| source.model().check(&bounds.options(cancel))),
             source,
             bounds,
+            outcomes,
+            pending: Pass::ALL,
         }
+    }
+
+    /// The first verdicts.
+    pub(crate) fn run(source: Arc<Source>, bounds: Bounds, cancel: &Cancel) -> Self {
+        let outcomes = Fault::catch(|| source.model().check(&bounds.options(cancel)));
+        Self::new(source, bounds, outcomes)
+    }
+
+    /// Whether a pass is still to come.
+    pub(crate) fn awaits(&self, pass: Pass) -> bool {
+        self.pending.contains(&pass) && self.outcomes().iter().any(|o| pass.can_add_to(o))
+    }
+
+    pub(crate) fn is_refined(&self) -> bool {
+        !self.pending.iter().any(|&pass| self.awaits(pass))
+    }
+
+    /// This solve after its next pass. What that leaves undecided stays as it was.
+    pub(crate) fn refined(&self, cancel: &Cancel) -> Self {
+        let mut next = Self::new(self.source.clone(), self.bounds, self.outcomes.clone());
+        let at = self.pending.iter().position(|&pass| self.awaits(pass));
+        next.pending = at.map_or(&[], |at| &self.pending[at + 1..]);
+        if let (Some(at), Ok(outcomes)) = (at, &mut next.outcomes) {
+            let mut options = self.bounds.options(cancel);
+            self.pending[at].adjust(&mut options);
+            let later = Fault::catch(|| self.source.model().check(&options));
+            let pairs = outcomes.iter_mut().zip(later.unwrap_or_default());
+            pairs.for_each(|(outcome, later)| add(&mut outcome.verdict, later.verdict));
+        }
+        next
     }
 
     /// The outcomes; none if the solver failed.
@@ -47,6 +105,13 @@ impl Solve {
             found: OnceLock::new(),
         };
         attacked.map(search).map(Arc::new).collect()
+    }
+}
+
+fn add(verdict: &mut Verdict, later: Verdict) {
+    if let (Verdict::Safe(safe), Verdict::Safe(later)) = (verdict, later) {
+        safe.unbounded |= later.unbounded;
+        safe.assumptions = later.assumptions.or(safe.assumptions.take());
     }
 }
 
@@ -75,13 +140,5 @@ impl Search {
     /// Its answer, once it has ended.
     pub(crate) fn found(&self) -> Option<&Result<Repairs, Fault>> {
         self.found.get()
-    }
-}
-
-/// An outcome's attack, unless it is an earlier outcome's over again.
-pub(crate) fn own_attack(outcome: &Outcome) -> Option<&Attack> {
-    match &outcome.verdict {
-        Verdict::Attack(attack) if attack.implied_by.is_none() => Some(attack),
-        _ => None,
     }
 }

@@ -3,8 +3,9 @@
 use std::sync::OnceLock;
 
 use dbp_solver::{Bundle, Model};
-use dbp_syntax::Token;
+use dbp_syntax::{MessageId, Token};
 
+use crate::document::numbers::{Slot, slots};
 use crate::document::text::Text;
 use crate::error::Fault;
 
@@ -14,6 +15,7 @@ pub(crate) struct Source {
     pub(crate) text: Text,
     parsed: OnceLock<(Model, Option<Fault>)>,
     tokens: OnceLock<Vec<Token>>,
+    slots: OnceLock<Vec<Slot>>,
     honest_run: OnceLock<Option<Bundle>>,
 }
 
@@ -23,6 +25,7 @@ impl Source {
             text,
             parsed: OnceLock::new(),
             tokens: OnceLock::new(),
+            slots: OnceLock::new(),
             honest_run: OnceLock::new(),
         }
     }
@@ -44,6 +47,17 @@ impl Source {
     pub(crate) fn tokens(&self) -> &[Token] {
         self.tokens
             .get_or_init(|| dbp_syntax::tokens(self.text.as_str()))
+    }
+
+    pub(crate) fn slots(&self) -> &[Slot] {
+        self.slots
+            .get_or_init(|| slots(&self.text, self.tokens(), self.model().protocol()))
+    }
+
+    /// The number that a message will have once the broken ones above it are mended.
+    pub(crate) fn number(&self, id: MessageId) -> usize {
+        let start = self.model().protocol().messages[id.0].span.start;
+        self.slots().partition_point(|slot| slot.start <= start)
     }
 
     pub(crate) fn honest_run(&self) -> Option<&Bundle> {

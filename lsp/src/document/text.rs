@@ -1,5 +1,6 @@
 //! A text with its lines: converts between byte offsets and the client's positions.
 
+use dbp_report::LineIndex;
 use dbp_syntax::Span;
 use gen_lsp_types::{Position, Range, TextEdit};
 
@@ -10,7 +11,7 @@ use crate::client::position::Encoding;
 pub(crate) struct Text {
     content: String,
     encoding: Encoding,
-    line_starts: Vec<usize>,
+    pub(crate) lines: LineIndex,
     /// For each character that takes fewer units than bytes: where it ends, and how many fewer
     /// units than bytes the text has up to there. It keeps long lines from costing their square.
     savings: Vec<(usize, usize)>,
@@ -18,22 +19,18 @@ pub(crate) struct Text {
 
 impl Text {
     pub(crate) fn new(content: String, encoding: Encoding) -> Self {
-        let mut line_starts = vec![0];
         let mut savings = Vec::new();
         let mut saved = 0;
         for (at, character) in content.char_indices() {
-            let end = at + character.len_utf8();
-            if character == '\n' || (character == '\r' && !content[end..].starts_with('\n')) {
-                line_starts.push(end);
-            } else if encoding.width(character) < character.len_utf8() {
+            if encoding.width(character) < character.len_utf8() {
                 saved += character.len_utf8() - encoding.width(character);
-                savings.push((end, saved));
+                savings.push((at + character.len_utf8(), saved));
             }
         }
         Self {
+            lines: LineIndex::new(&content),
             content,
             encoding,
-            line_starts,
             savings,
         }
     }
@@ -67,15 +64,28 @@ impl Text {
 
     /// The 0-based line that holds a byte.
     pub(crate) fn line_of(&self, offset: usize) -> usize {
-        self.line_starts.partition_point(|&start| start <= offset) - 1
+        self.lines.line(offset)
     }
 
     /// A line without its line end. Past the last line, that is the end of the text.
     pub(crate) fn line(&self, line: usize) -> Span {
-        let start_of = |line| *self.line_starts.get(line).unwrap_or(&self.content.len());
-        let start = start_of(line);
-        let whole = &self.content[start..start_of(line.saturating_add(1))];
-        Span::new(start, start + whole.trim_end_matches(['\n', '\r']).len())
+        let end = self.content.len();
+        let range = self.lines.range(line).unwrap_or(end..end);
+        Span::new(range.start, range.end)
+    }
+
+    /// The whole lines that a span is on.
+    pub(crate) fn lines_of(&self, span: Span) -> Span {
+        let [first, last] = [span.start, span.end].map(|at| self.line(self.line_of(at)));
+        Span::new(first.start, last.end)
+    }
+
+    /// A line end as this text spells it, and the indentation of the line that holds a byte.
+    pub(crate) fn break_at(&self, offset: usize) -> String {
+        let end = self.slice(Span::new(self.line(0).end, self.line(1).start));
+        let line = self.slice(self.line(self.line_of(offset)));
+        let indentation = &line[..line.len() - line.trim_start().len()];
+        format!("{}{indentation}", if end.is_empty() { "\n" } else { end })
     }
 
     /// The byte at a position. A position past an end, or inside a character, moves back.

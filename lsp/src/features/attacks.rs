@@ -1,12 +1,13 @@
 //! The request `dbp/attacks`: every result of a document, with what an editor needs to draw it.
 
-use dbp_report::{LineIndex, Link, Markup, Story, label, summary};
-use dbp_solver::{Attack, Bundle, Outcome, Verdict};
+use dbp_report::{Link, Markup, Story, expectation, summary};
+use dbp_solver::{Bundle, Outcome, Verdict};
 use dbp_syntax::{Scenario, Span};
 use gen_lsp_types::Range;
 use serde::Serialize;
 
-use crate::document::results::Results;
+use super::labels;
+use crate::document::results::{Results, rests_on};
 use crate::document::snapshot::Snapshot;
 
 #[derive(Serialize)]
@@ -16,7 +17,11 @@ pub(crate) struct Reply {
     solving: bool,
     results: Vec<ClaimResult>,
     attacks: Vec<ShownAttack>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    assumed: Vec<ShownAttack>,
     honest: Option<Drawing>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    failure: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -27,12 +32,16 @@ struct ClaimResult {
     verdict: &'static str,
     label: String,
     implied_by: Option<&'static str>,
+    expected: bool,
+    /// The ids of the attack that breaks it, or of those that would without an assumption.
+    attacks: Vec<String>,
 }
 
 #[derive(Serialize)]
 struct Claim {
     id: String,
     claim: &'static str,
+    name: String,
     role: String,
     summary: String,
     range: Range,
@@ -80,23 +89,57 @@ pub(crate) fn attacks(document: &Snapshot) -> Reply {
         solving: document.solving,
         results: Vec::new(),
         attacks: Vec::new(),
+        assumed: Vec::new(),
         honest: honest(document),
+        failure: document.fault().map(ToString::to_string),
     };
     if let Some(results) = &document.results {
         let outcomes = results.outcomes().iter();
         reply.results = outcomes.map(|o| result(document, results, o)).collect();
-        let lines = LineIndex::new(results.solve.source.text.as_str());
-        let shown = |found| attack(document, results, &lines, found);
+        let shown = |outcome| attack(document, results, outcome);
         reply.attacks = results.attacks().filter_map(shown).collect();
+        for (name, without) in results.outcomes().iter().flat_map(rests_on) {
+            reply
+                .assumed
+                .extend(attack(document, results, &without).map(|a| a.without(name)));
+        }
     }
     reply
 }
 
+fn id_without(id: &str, assumption: &str) -> String {
+    format!("{id}/without-{}", assumption.replace(' ', "-"))
+}
+
+impl ShownAttack {
+    /// Marks it as an attack that the protocol has only without this assumption.
+    fn without(mut self, assumption: &str) -> Self {
+        let claim = &mut self.claim;
+        claim.id = id_without(&claim.id, assumption);
+        claim.name = format!("{} without {assumption}", claim.name);
+        let lead = self.drawing.chart.first_mut().map(|row| &mut row.text);
+        for text in lead.into_iter().chain([&mut claim.summary]) {
+            *text = format!("Without `{assumption}`: {text}");
+        }
+        self
+    }
+}
+
 fn claim(document: &Snapshot, results: &Results, outcome: &Outcome) -> Claim {
+    let role = results.protocol().roles[outcome.role.0].text.clone();
+    let name = labels::name(results, outcome, |other| other.role == outcome.role);
     Claim {
         id: results.id(outcome),
         claim: outcome.property.keyword(),
-        role: results.protocol().roles[outcome.role.0].text.clone(),
+        name: match results
+            .outcomes()
+            .iter()
+            .any(|other| other.property == outcome.property && other.role != outcome.role)
+        {
+            true => format!("{name} ({role})"),
+            false => name,
+        },
+        role,
         summary: summary(results.protocol(), outcome).to_string(),
         range: document.range(results.follow(outcome.span)),
     }
@@ -108,20 +151,23 @@ fn result(document: &Snapshot, results: &Results, outcome: &Outcome) -> ClaimRes
         Verdict::Safe(_) => ("safe", None),
         Verdict::Unknown(_) => ("unknown", None),
     };
+    let breaking = results.shown_as(outcome).map(|shown| results.id(shown));
+    let assumed = rests_on(outcome).into_iter();
+    let assumed = assumed.map(|(name, _)| id_without(&results.id(outcome), name));
     ClaimResult {
+        expected: expectation(results.protocol(), outcome).is_some(),
+        attacks: breaking.into_iter().chain(assumed).collect(),
         claim: claim(document, results, outcome),
         verdict,
-        label: label(outcome),
+        label: labels::full(results, outcome),
         implied_by: implied_by.map(Scenario::keyword),
     }
 }
 
-fn attack(
-    document: &Snapshot,
-    results: &Results,
-    lines: &LineIndex,
-    (outcome, attack): (&Outcome, &Attack),
-) -> Option<ShownAttack> {
+fn attack(document: &Snapshot, results: &Results, outcome: &Outcome) -> Option<ShownAttack> {
+    let Verdict::Attack(attack) = &outcome.verdict else {
+        return None;
+    };
     let story = Story::attack(results.protocol(), outcome)?;
     let step = |remark: dbp_report::Remark| Step {
         text: remark.text.to_string(),
@@ -135,7 +181,11 @@ fn attack(
     Some(ShownAttack {
         claim: claim(document, results, outcome),
         drawing: Drawing {
-            svg: follow_lines(results, &story.svg(lines), &attack.bundle),
+            svg: follow_lines(
+                results,
+                &story.svg(&results.solve.source.text.lines),
+                &attack.bundle,
+            ),
             chart: rows(results, &story, outcome),
         },
         offending: offending.collect(),
@@ -150,7 +200,7 @@ fn honest(document: &Snapshot) -> Option<Drawing> {
         line: row.span.map(|span| document.text().line_of(span.start)),
     });
     Some(Drawing {
-        svg: story.svg(&LineIndex::new(document.text().as_str())),
+        svg: story.svg(&document.text().lines),
         chart: rows.collect(),
     })
 }

@@ -5,7 +5,7 @@ use gen_lsp_types::{CodeAction, CodeActionKind, CodeActionResponse, CodeActionTr
 use serde::Deserialize;
 
 use super::reply::{Answer, Reply};
-use super::{diagnostics, purpose, repair};
+use super::{diagnostics, expectation, purpose, repair};
 use crate::client::capabilities::Feature;
 use crate::client::command::Action;
 use crate::document::snapshot::Snapshot;
@@ -43,6 +43,7 @@ fn all(document: &Snapshot, span: Span, context: &Context) -> Vec<CodeActionResp
     if context.wants(CodeActionKind::QuickFix) {
         actions.extend(fixes(document, span));
         actions.extend(repair::actions(document, span));
+        actions.extend(expectation::actions(document, span));
     }
     // Unasked, this would light the editor's bulb on every field.
     let is_asked = context.trigger_kind != Some(CodeActionTriggerKind::Automatic);
@@ -55,10 +56,13 @@ fn all(document: &Snapshot, span: Span, context: &Context) -> Vec<CodeActionResp
         .collect()
 }
 
+/// The fixes for all that is wrong on the lines of `span`, those at `span` itself first.
 fn fixes(document: &Snapshot, span: Span) -> impl Iterator<Item = CodeAction> {
     let all = document.model().diagnostics().iter();
-    let here = all.filter(move |found| meets(found.span, span));
-    here.flat_map(|found| {
+    let lines = document.text().lines_of(span);
+    let mut here: Vec<_> = all.filter(|found| meets(found.span, lines)).collect();
+    here.sort_by_key(|found| !meets(found.span, span));
+    here.into_iter().flat_map(|found| {
         found
             .fixes
             .iter()

@@ -1,14 +1,17 @@
 //! Diagnostics: what is wrong with the text, and the verdicts.
 
-use dbp_report::{Story, label, summary};
-use dbp_solver::{Attack, Outcome, Property, Verdict};
-use dbp_syntax::{Severity, Span};
+use std::fmt::Display;
+
+use dbp_report::{INTERNAL_ERROR, Level, Story};
+use dbp_solver::{Outcome, Verdict};
+use dbp_syntax::Span;
 use gen_lsp_types::{
     Code, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag,
     PublishDiagnosticsParams, Uri,
 };
 use serde_json::json;
 
+use super::labels;
 use crate::client::call::Call;
 use crate::client::capabilities::Feature;
 use crate::document::results::Results;
@@ -35,18 +38,19 @@ pub(crate) fn clear(uri: &Uri) -> Call {
 fn all(document: &Snapshot) -> Vec<Diagnostic> {
     let about_text = document.model().diagnostics().iter();
     let mut all: Vec<_> = about_text.map(|found| of_text(document, found)).collect();
-    let results = document.results.as_deref();
-    let solver_fault = results.and_then(|results| results.solve.outcomes.as_ref().err());
-    let fault = document.source.fault().or(solver_fault);
-    all.extend(fault.map(|fault| of_fault(document, fault)));
-    if let Some(results) = results {
-        let attacks = results.attacks();
-        all.extend(attacks.filter_map(|found| of_attack(document, results, found)));
+    all.extend(document.fault().map(|fault| of_fault(document, fault)));
+    if let Some(results) = &document.results {
         let outcomes = results.outcomes().iter();
-        all.extend(outcomes.filter_map(|outcome| of_unknown(document, results, outcome)));
+        let mut found: Vec<_> = outcomes
+            .filter_map(|o| of_outcome(document, results, o))
+            .collect();
+        found.sort_by_key(|found| found.code == Some("unknown".into()));
+        // One `expect attack` may be disappointed at several verifiers.
+        found.dedup();
+        all.extend(found);
         // Code lenses are the better place for good news, where the client has them.
         if !document.client.has(Feature::CodeLens) {
-            let groups = results.by_subject();
+            let groups = results.by_statement();
             all.extend(groups.filter_map(|outcomes| of_safe(document, results, outcomes)));
         }
     }
@@ -54,14 +58,10 @@ fn all(document: &Snapshot) -> Vec<Diagnostic> {
 }
 
 pub(crate) fn of_text(document: &Snapshot, found: &dbp_syntax::Diagnostic) -> Diagnostic {
-    let severity = match found.severity {
-        Severity::Error => DiagnosticSeverity::Error,
-        Severity::Warning => DiagnosticSeverity::Warning,
-    };
-    let message = match &found.help {
-        Some(help) => format!("{}\nhelp: {help}", found.message),
-        None => found.message.clone(),
-    };
+    let (severity, message) = (
+        severity(found.severity.into()),
+        helped(&found.message, &found.help),
+    );
     let faded = found.code.starts_with("unused") && document.client.has(Feature::DiagnosticTags);
     Diagnostic {
         tags: faded.then(|| vec![DiagnosticTag::Unnecessary]),
@@ -71,54 +71,52 @@ pub(crate) fn of_text(document: &Snapshot, found: &dbp_syntax::Diagnostic) -> Di
 
 fn of_fault(document: &Snapshot, fault: &Fault) -> Diagnostic {
     let (span, severity) = (document.protocol().title.span, DiagnosticSeverity::Error);
-    diagnostic(
-        document,
-        span,
-        severity,
-        "internal-error",
-        fault.to_string(),
-    )
+    diagnostic(document, span, severity, INTERNAL_ERROR, fault.to_string())
 }
 
-/// The diagnostic of an attack, unless its statement has been deleted.
-pub(crate) fn of_attack(
+/// The diagnostic of an outcome, if it has one and its statement has not been deleted.
+pub(crate) fn of_outcome(
     document: &Snapshot,
     results: &Results,
-    (outcome, attack): (&Outcome, &Attack),
+    outcome: &Outcome,
 ) -> Option<Diagnostic> {
-    let span = results.find(outcome.span)?;
-    let severity = match (outcome.property, attack.bundle.timing()) {
-        (Property::Bounding(_), Some(timing)) if !timing.wins() => DiagnosticSeverity::Warning,
-        _ => DiagnosticSeverity::Error,
+    let finding = results.finding(outcome)?;
+    let span = results.find(finding.span)?;
+    let story = Story::attack(results.protocol(), outcome);
+    let story = story.filter(|_| document.client.has(Feature::RelatedInformation));
+    let related = |offence: dbp_report::Remark| {
+        let location = document.location(results.find(offence.span)?);
+        Some(DiagnosticRelatedInformation::new(
+            location,
+            offence.text.to_string(),
+        ))
     };
-    let offences = Story::attack(results.protocol(), outcome)?.offences();
-    let related = offences.iter().filter_map(|offence| {
-        Some(DiagnosticRelatedInformation {
-            location: document.location(results.find(offence.span)?),
-            message: offence.text.to_string(),
-        })
-    });
-    let wanted = document.client.has(Feature::RelatedInformation);
-    let message = document.dated(summary(results.protocol(), outcome));
+    let message = document.dated(helped(&finding.message, &finding.help));
     Some(Diagnostic {
-        related_information: wanted.then(|| related.collect()),
+        related_information: story.map(|s| s.offences().into_iter().filter_map(related).collect()),
         ..diagnostic(
             document,
             span,
-            severity,
-            outcome.property.keyword(),
+            severity(finding.level),
+            finding.code,
             message,
         )
     })
 }
 
-fn of_unknown(document: &Snapshot, results: &Results, outcome: &Outcome) -> Option<Diagnostic> {
-    let Verdict::Unknown(_) = outcome.verdict else {
-        return None;
-    };
-    let (span, severity) = (results.find(outcome.span)?, DiagnosticSeverity::Warning);
-    let message = document.dated(summary(results.protocol(), outcome));
-    Some(diagnostic(document, span, severity, "unknown", message))
+fn severity(level: Level) -> DiagnosticSeverity {
+    match level {
+        Level::Error => DiagnosticSeverity::Error,
+        Level::Warning => DiagnosticSeverity::Warning,
+        Level::Information => DiagnosticSeverity::Information,
+    }
+}
+
+fn helped<T: Display>(message: &T, help: &Option<T>) -> String {
+    match help {
+        Some(help) => format!("{message}\nhelp: {help}"),
+        None => message.to_string(),
+    }
 }
 
 /// One note for all the safe results of a statement.
@@ -129,7 +127,7 @@ fn of_safe(document: &Snapshot, results: &Results, outcomes: &[Outcome]) -> Opti
         results.find(safe.first()?.span)?,
         DiagnosticSeverity::Information,
     );
-    let labels: Vec<_> = safe.into_iter().map(label).collect();
+    let labels: Vec<_> = safe.into_iter().map(|o| labels::full(results, o)).collect();
     let message = document.dated(labels.join("; "));
     Some(diagnostic(document, span, severity, "safe", message))
 }
@@ -163,11 +161,9 @@ mod tests {
     fn a_solver_panic_becomes_one_diagnostic() {
         let text = "protocol Echo\nroles V, P\nfresh V: n\ntimed {\nV -> P: n\nP -> V: n\n}";
         let mut document = Document::new("untitled:echo".into(), 1, text.into(), Arc::default());
-        document.show(Arc::new(Solve {
-            source: document.source().clone(),
-            bounds: Default::default(),
-            outcomes: Fault::catch(|| panic!("broken\nat length")),
-        }));
+        let outcomes = Fault::catch(|| panic!("broken\nat length"));
+        let solve = Solve::new(document.source().clone(), Default::default(), outcomes);
+        document.show(Arc::new(solve));
         let found = json!(all(&document.snapshot(Default::default(), &[])));
         assert_eq!(found.as_array().unwrap().len(), 1);
         assert_eq!(found[0]["severity"], 1);

@@ -1,7 +1,6 @@
-//! Message numbers, and the ideal time of flight of each `timed` block.
+//! Message numbers, and the ideal time of flight of each window.
 
 use dbp_report::{distance, duration};
-use dbp_syntax::{MessageId, Span};
 use gen_lsp_types::{InlayHint, Range};
 
 use crate::document::snapshot::Snapshot;
@@ -16,15 +15,20 @@ pub(crate) fn hints(document: &Snapshot, range: Range) -> Vec<InlayHint> {
 }
 
 fn numbers(document: &Snapshot) -> impl Iterator<Item = InlayHint> {
-    let text = document.text();
-    let messages = document.protocol().messages.iter().enumerate();
-    messages.filter_map(move |(index, message)| {
-        let start = message.span.start;
-        let label = format!("{}.", MessageId(index).number());
-        let written = text.slice(Span::new(text.line(text.line_of(start)).start, start));
-        (written.trim() != label).then(|| InlayHint {
+    let slots = document.source.slots().iter().zip(1..);
+    slots.filter_map(|(slot, number): (_, usize)| {
+        let label = format!("{number}.");
+        let written = slot
+            .label
+            .map(|token| (document.text().slice(token.span), token.span.start));
+        let at = match written {
+            Some((written, _)) if written == label => return None,
+            Some((name, start)) if !name.starts_with(|c: char| c.is_ascii_digit()) => start,
+            _ => slot.start,
+        };
+        Some(InlayHint {
             padding_right: Some(true),
-            ..hint(document, start, label)
+            ..hint(document, at, label)
         })
     })
 }

@@ -6,8 +6,8 @@ use crate::document::names;
 use crate::document::snapshot::Snapshot;
 
 pub(crate) fn definition(document: &Snapshot, offset: usize) -> Option<Location> {
-    let symbol = names::at(document.protocol(), offset)?.symbol;
-    let name = names::declaration(document.protocol(), symbol)?;
+    let symbol = names::at(&document.source, offset)?.symbol;
+    let name = symbol.declaration(document.protocol())?;
     Some(document.location(name.span))
 }
 
@@ -27,8 +27,10 @@ pub(crate) fn references(
 }
 
 pub(crate) fn highlights(document: &Snapshot, offset: usize) -> Option<Vec<DocumentHighlight>> {
-    let symbol = names::at(document.protocol(), offset)?.symbol;
-    let declared = names::declaration(document.protocol(), symbol).map(|name| name.span);
+    let symbol = names::at(&document.source, offset)?.symbol;
+    let declared = symbol
+        .declaration(document.protocol())
+        .map(|name| name.span);
     let places = names::places(&document.source, symbol).into_iter();
     let highlights = places.map(|span| DocumentHighlight {
         range: document.range(span),

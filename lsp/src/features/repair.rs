@@ -13,17 +13,17 @@ use super::reply::{Answer, Reply};
 use crate::client::command::Action;
 use crate::document::results::Results;
 use crate::document::snapshot::Snapshot;
-use crate::document::solve::{Search, own_attack};
+use crate::document::solve::Search;
 use crate::document::text::meets;
 use crate::error::{Error, Result};
 
 /// How long a request for code actions waits for a search that is not done.
 pub(super) const PATIENCE: Duration = Duration::from_secs(2);
 
-/// The searches for the attacks underlined at `span`.
+/// The searches for the attacks that are underlined on the lines of `span`.
 pub(super) fn searches(document: &Snapshot, span: Span) -> Vec<Arc<Search>> {
-    let searches = document.repairs.iter();
-    let here = searches.filter(|search| meets(search.outcome().span, span));
+    let (searches, lines) = (document.repairs.iter(), document.text().lines_of(span));
+    let here = searches.filter(|search| meets(search.outcome().span, lines));
     here.cloned().collect()
 }
 
@@ -99,14 +99,13 @@ fn fix(document: &Snapshot, results: &Results, repair: &Repair, is_best: bool) -
     }
 }
 
-fn quick_fix<'a>(
+pub(super) fn quick_fix<'a>(
     document: &Snapshot,
     results: &Results,
     title: String,
     outcomes: impl IntoIterator<Item = &'a Outcome>,
 ) -> CodeAction {
-    let diagnostic =
-        |outcome| diagnostics::of_attack(document, results, (outcome, own_attack(outcome)?));
+    let diagnostic = |outcome| diagnostics::of_outcome(document, results, outcome);
     CodeAction {
         title,
         kind: Some(CodeActionKind::QuickFix),

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dbp_syntax::{Occurrence, Span, Symbol, TokenKind};
+use dbp_syntax::{Occurrence, Protocol, Span, Symbol, TokenKind, ValueKind};
 use gen_lsp_types::{
     Position, SemanticToken, SemanticTokenModifiers as Modifier, SemanticTokenTypes as Type,
     SemanticTokens, SemanticTokensLegend,
@@ -10,7 +10,7 @@ use gen_lsp_types::{
 
 use crate::document::snapshot::Snapshot;
 
-const TYPES: [Type; 10] = [
+const TYPES: [Type; 13] = [
     Type::Keyword,
     Type::Type,
     Type::Variable,
@@ -21,8 +21,15 @@ const TYPES: [Type; 10] = [
     Type::Number,
     Type::Operator,
     Type::Comment,
+    Type::Parameter,
+    Type::EnumMember,
+    Type::Label,
 ];
-const MODIFIERS: [Modifier; 2] = [Modifier::Declaration, Modifier::DefaultLibrary];
+const MODIFIERS: [Modifier; 3] = [
+    Modifier::Declaration,
+    Modifier::DefaultLibrary,
+    Modifier::Static,
+];
 
 pub(crate) fn legend() -> SemanticTokensLegend {
     SemanticTokensLegend {
@@ -34,11 +41,11 @@ pub(crate) fn legend() -> SemanticTokensLegend {
 pub(crate) fn tokens(document: &Snapshot) -> SemanticTokens {
     let text = document.text();
     let occurrences = document.protocol().occurrences.iter();
-    let names: HashMap<_, _> = occurrences.map(|name| (name.span, name)).collect();
+    let names: HashMap<_, _> = occurrences.map(|name| (name.span.start, name)).collect();
     let mut data = Vec::new();
     let mut last = Position::default();
     for token in document.source.tokens() {
-        let name = names.get(&token.span).copied();
+        let name = names.get(&token.span.start).copied();
         let Some(token_type) = type_index(token.kind, name) else {
             continue;
         };
@@ -63,7 +70,7 @@ pub(crate) fn tokens(document: &Snapshot) -> SemanticTokens {
                 delta_start: range.start.character - origin,
                 length: range.end.character - range.start.character,
                 token_type,
-                token_modifiers_bitset: name.map_or(0, modifiers),
+                token_modifiers_bitset: name.map_or(0, |name| modifiers(document.protocol(), name)),
             });
             last = range.start;
         }
@@ -76,13 +83,16 @@ fn type_index(kind: TokenKind, name: Option<&Occurrence>) -> Option<u32> {
     let wanted = match (kind, name.map(|name| name.symbol)) {
         (_, Some(Symbol::Role(_))) => Type::Type,
         (_, Some(Symbol::Fresh(_))) => Type::Variable,
-        (_, Some(Symbol::Let(_))) => Type::Macro,
-        (_, Some(Symbol::Function(_) | Symbol::Builtin(_))) => Type::Function,
+        (_, Some(Symbol::Let(_) | Symbol::Template(_))) => Type::Macro,
+        (_, Some(Symbol::Parameter(..) | Symbol::Variable(..))) => Type::Parameter,
+        (_, Some(Symbol::Constant(_))) => Type::EnumMember,
+        (_, Some(Symbol::Label(_))) => Type::Label,
+        (_, Some(Symbol::Function(_) | Symbol::Builtin(_) | Symbol::Equation(_))) => Type::Function,
         (TokenKind::Keyword, _) => Type::Keyword,
         (TokenKind::Key, _) => Type::Property,
         (TokenKind::Text, _) => Type::String,
         (TokenKind::Number | TokenKind::Unit, _) => Type::Number,
-        (TokenKind::Arrow | TokenKind::Caret, _) => Type::Operator,
+        (TokenKind::Arrow | TokenKind::Caret | TokenKind::DotDot, _) => Type::Operator,
         (TokenKind::Comment | TokenKind::Label, _) => Type::Comment,
         _ => return None,
     };
@@ -92,6 +102,9 @@ fn type_index(kind: TokenKind, name: Option<&Occurrence>) -> Option<u32> {
         .find_map(|(known, index)| (*known == wanted).then_some(index))
 }
 
-fn modifiers(name: &Occurrence) -> u32 {
-    u32::from(name.is_declaration) | u32::from(matches!(name.symbol, Symbol::Builtin(_))) << 1
+fn modifiers(protocol: &Protocol, name: &Occurrence) -> u32 {
+    let is_builtin = matches!(name.symbol, Symbol::Builtin(_));
+    let is_private =
+        matches!(name.symbol, Symbol::Fresh(id) if protocol.fresh[id.0].kind == ValueKind::Private);
+    u32::from(name.is_declaration) | u32::from(is_builtin) << 1 | u32::from(is_private) << 2
 }

@@ -18,7 +18,20 @@ pub(crate) fn help(document: &Snapshot, offset: usize) -> Option<SignatureHelp> 
             let arity = document.protocol().functions[id.0].arity;
             (manual::parameters(arity), manual::DECLARED_FUNCTION)
         }
-        _ => {
+        Some(Symbol::Template(id)) => {
+            let parameters = document.protocol().templates[id.0].parameters.iter();
+            (
+                parameters.map(|name| name.text.clone()).collect(),
+                manual::TEMPLATE,
+            )
+        }
+        Some(Symbol::Equation(id)) => {
+            let arguments = document.protocol().equations[id.0].arguments.iter();
+            let written = arguments.map(|argument| document.text().excerpt(argument.span));
+            (written.collect(), manual::EQUATION)
+        }
+        Some(_) => return None,
+        None => {
             let entry = manual::entries(Kind::Function).find(|entry| entry.word == call.name)?;
             let (_, inside) = entry.form.strip_suffix(')')?.split_once('(')?;
             (inside.split(", ").map(String::from).collect(), entry.text)

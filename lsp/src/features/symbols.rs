@@ -1,4 +1,4 @@
-//! The outline: declarations, messages within their `timed` blocks, leaks and claims.
+//! The outline: declarations, messages within their `timed` blocks, and the other statements.
 //!
 //! It uses only the kinds of symbol that every client knows.
 
@@ -9,7 +9,7 @@ use gen_lsp_types::{
 };
 
 use crate::client::capabilities::Feature;
-use crate::document::names;
+use crate::document::names::{self, Scope};
 use crate::document::snapshot::Snapshot;
 
 pub(crate) fn symbols(document: &Snapshot) -> DocumentSymbolResponse {
@@ -32,17 +32,21 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
     let message = |index: usize| {
         let message = &protocol.messages[index];
         let (from, to) = (role(message.from), role(message.to));
-        let name = format!("{}. {from} -> {to}", MessageId(index).number());
+        let number = document.source.number(MessageId(index)).to_string();
+        let label = message.label.as_ref().map_or(&number, |label| &label.text);
+        let name = format!("{label}. {from} -> {to}");
         let body = text.excerpt(message.body.span);
         symbol(document, name, Some(body), SymbolKind::Method, message.span)
     };
     let mut all = Vec::new();
-    for (declared, name) in names::declared(protocol) {
+    for (declared, name) in names::declared(protocol, Scope::File) {
         let kind = match declared {
             Symbol::Role(_) => SymbolKind::Class,
             Symbol::Fresh(_) => SymbolKind::Variable,
-            Symbol::Let(_) => SymbolKind::Constant,
-            Symbol::Function(_) | Symbol::Builtin(_) => SymbolKind::Function,
+            Symbol::Let(_) | Symbol::Constant(_) => SymbolKind::Constant,
+            Symbol::Function(_) | Symbol::Template(_) => SymbolKind::Function,
+            // Each of its rules is listed below.
+            Symbol::Equation(_) => continue,
             other => unreachable!("no case for {other:?}"),
         };
         let detail = names::signature(&document.source, declared);
@@ -56,20 +60,23 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
     }
     let mut untimed: Vec<_> = (0..protocol.messages.len()).collect();
     for round in &protocol.timed {
-        let inside = round.request.0..=round.response.0;
-        untimed.retain(|index| !inside.contains(index));
         let request = &protocol.messages[round.request.0];
-        let detail = format!("{} times {}", role(request.from), role(request.to));
-        all.push(DocumentSymbol {
-            children: Some(inside.map(message).collect()),
-            ..symbol(
-                document,
-                "timed".into(),
-                Some(detail),
-                SymbolKind::Namespace,
-                round.span,
-            )
-        });
+        let detail = Some(format!("{} times {}", role(request.from), role(request.to)));
+        let mut window = symbol(
+            document,
+            "timed".into(),
+            detail,
+            SymbolKind::Namespace,
+            round.span,
+        );
+        if round.is_block {
+            let inside = round.request.0..=round.response.0;
+            untimed.retain(|index| !inside.contains(index));
+            window.children = Some(inside.map(message).collect());
+        } else {
+            window.name = text.excerpt(round.span);
+        }
+        all.push(window);
     }
     all.extend(untimed.into_iter().map(message));
     let leaks = protocol
@@ -80,7 +87,17 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
         .claims
         .iter()
         .map(|claim| (claim.span, SymbolKind::Boolean));
-    for (span, kind) in leaks.chain(claims) {
+    let knows = protocol
+        .knows
+        .iter()
+        .map(|knows| (knows.span, SymbolKind::Property));
+    let equations = protocol
+        .equations
+        .iter()
+        .map(|rule| (rule.span, SymbolKind::Function));
+    let mut statements: Vec<_> = leaks.chain(claims).chain(knows).chain(equations).collect();
+    statements.dedup();
+    for (span, kind) in statements {
         all.push(symbol(document, text.excerpt(span), None, kind, span));
     }
     all.sort_by_key(|symbol| symbol.range.start);

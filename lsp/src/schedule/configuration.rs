@@ -1,29 +1,30 @@
 //! Gets the settings from the client, by each of the three routes that clients use.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde_json::Value;
 use tower_lsp::lsp_types::notification::{DidChangeConfiguration, Notification};
 use tower_lsp::lsp_types::{ConfigurationItem, Registration};
 
 use crate::client::capabilities::Feature;
-use crate::client::settings::{Initial, SECTION};
+use crate::client::settings::{Layers, SECTION, strays};
 use crate::schedule::workspace::Workspace;
 
 pub(crate) struct Configuration {
     workspace: Arc<Workspace>,
-    initial: OnceLock<Initial>,
+    layers: Mutex<Layers>,
 }
 
 impl Configuration {
     pub(crate) fn new(workspace: Arc<Workspace>) -> Self {
-        let initial = OnceLock::new();
-        Self { workspace, initial }
+        let layers = Mutex::default();
+        Self { workspace, layers }
     }
 
     pub(crate) fn initialize(&self, options: &Value) {
-        let initial = self.initial.get_or_init(|| Initial::new(options));
-        self.workspace.configure(initial.settings().0);
+        let mut layers = self.layers();
+        *layers = Layers::new(options);
+        self.workspace.configure(layers.initial());
     }
 
     pub(crate) async fn initialized(&self) {
@@ -39,15 +40,18 @@ impl Configuration {
                 drop(client.register_capability(vec![registration]).await);
             }
         };
-        let warn = self.workspace.send(self.initial().settings().1);
-        tokio::join!(warn, self.pull(), register);
+        let (_, warnings) = self.layers().start();
+        tokio::join!(self.workspace.send(warnings), self.pull(), register);
     }
 
     /// Takes the settings in a `didChangeConfiguration`, or asks for them if it has none.
     pub(crate) async fn changed(&self, settings: &Value) {
         match settings.get(SECTION) {
             Some(section) => self.apply(section).await,
-            None => self.pull().await,
+            None => drop(tokio::join!(
+                self.workspace.send(strays(settings)),
+                self.pull()
+            )),
         }
     }
 
@@ -66,12 +70,12 @@ impl Configuration {
     }
 
     async fn apply(&self, section: &Value) {
-        let (settings, warnings) = self.initial().overlaid(section);
+        let (settings, warnings) = self.layers().overlay(section);
         self.workspace.configure(settings);
         self.workspace.send(warnings).await;
     }
 
-    fn initial(&self) -> &Initial {
-        self.initial.get_or_init(Initial::default)
+    fn layers(&self) -> MutexGuard<'_, Layers> {
+        self.layers.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

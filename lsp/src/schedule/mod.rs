@@ -4,6 +4,7 @@ pub(crate) mod configuration;
 mod outbox;
 mod progress;
 pub(crate) mod publisher;
+mod refinement;
 mod repairs;
 pub(crate) mod requests;
 mod workers;

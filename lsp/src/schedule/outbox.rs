@@ -9,13 +9,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use gen_lsp_types::Uri;
 use tokio::sync::Notify;
 
-/// What there is to tell. Each kind includes those before it.
+/// What there is to tell. Each kind up to `Verdicts` includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum News {
     Status,
     Diagnostics,
     /// Code lenses have changed without an edit, so the client will not ask for them unprompted.
     Verdicts,
+    /// A slower pass has added to the verdicts.
+    Refined,
 }
 
 #[derive(Debug, Default)]
@@ -27,7 +29,11 @@ pub(crate) struct Outbox {
 impl Outbox {
     pub(crate) fn post(&self, uri: &Uri, news: News) {
         let mut queue = self.queue();
-        match queue.iter_mut().find(|(queued, _)| queued == uri) {
+        let is_alike = |other: News| (other == News::Refined) == (news == News::Refined);
+        match queue
+            .iter_mut()
+            .find(|(to, other)| to == uri && is_alike(*other))
+        {
             Some((_, queued)) => *queued = news.max(*queued),
             None => queue.push_back((uri.clone(), news)),
         }

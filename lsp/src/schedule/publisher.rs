@@ -17,7 +17,7 @@ pub(crate) async fn run(workspace: Arc<Workspace>) {
         loop {
             let (uri, news) = workspace.outbox.next().await;
             publish(&workspace, uri, news).await;
-            if news == News::Verdicts && workspace.capabilities().has(Feature::CodeLensRefresh) {
+            if news >= News::Verdicts && workspace.capabilities().has(Feature::CodeLensRefresh) {
                 lenses_changed.notify_one();
             }
         }
@@ -36,6 +36,9 @@ async fn publish(workspace: &Workspace, uri: Uri, news: News) {
     let Some(document) = workspace.snapshot(&uri) else {
         return workspace.send([features::clear(&uri)]).await;
     };
+    if news == News::Refined {
+        return workspace.send(features::refined(&document)).await;
+    }
     let diagnostics = (news >= News::Diagnostics).then(|| features::publish(&document));
     workspace.send(diagnostics).await;
     workspace.send(features::status(&document)).await;

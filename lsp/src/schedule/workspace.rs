@@ -14,6 +14,7 @@ use tower_service::Service;
 
 use super::outbox::{News, Outbox};
 use super::progress::{Progress, Underway};
+use super::refinement;
 use super::repairs::{Ended, Searches};
 use super::workers::{Task, Workers};
 use crate::client::call::Call;
@@ -26,6 +27,7 @@ use crate::document::snapshot::Snapshot;
 use crate::document::solve::{Search, Solve};
 use crate::document::source::Source;
 use crate::error::Result;
+use crate::features;
 
 /// The pause in typing after which `onType` solves.
 const PAUSE: Duration = Duration::from_millis(200);
@@ -48,7 +50,10 @@ enum Activity {
         bounds: Bounds,
     },
     /// The results are those of the present text and settings.
-    Solved(Searches),
+    Solved {
+        searches: Searches,
+        _refinement: Task,
+    },
 }
 
 pub(crate) struct Workspace {
@@ -90,7 +95,7 @@ impl Workspace {
         let bounds = self.settings().bounds;
         let open = self.documents.get(uri)?;
         let repairs = match &open.activity {
-            Activity::Solved(searches) => searches.all.as_slice(),
+            Activity::Solved { searches, .. } => searches.all.as_slice(),
             _ => &[],
         };
         Some(Snapshot {
@@ -108,7 +113,9 @@ impl Workspace {
     /// The ends of some of a document's searches for repairs.
     pub(crate) fn start(&self, uri: &Uri, wanted: &[Arc<Search>]) -> Vec<Ended> {
         match self.documents.get(uri).as_ref().map(|open| &open.activity) {
-            Some(Activity::Solved(own)) => wanted.iter().filter_map(|s| own.end_of(s)).collect(),
+            Some(Activity::Solved { searches: own, .. }) => {
+                wanted.iter().filter_map(|s| own.end_of(s)).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -160,7 +167,7 @@ impl Workspace {
         let Settings { analyze, bounds } = self.settings();
         // An undo can bring back the text that was solved.
         open.activity = match (open.document.current(bounds), analyze) {
-            (Some(solve), _) => self.solved(solve),
+            (Some(solve), _) => self.solved(uri, solve),
             (_, Analyze::OnSave) if !is_untitled(uri) => Activity::Idle,
             _ => {
                 let (this, uri) = (self.clone(), uri.clone());
@@ -194,8 +201,8 @@ impl Workspace {
         let mut news = News::Verdicts;
         match (&*activity, done) {
             (Activity::Solving { bounds: same, .. }, _) if *same == bounds => return Ok(()),
-            (Activity::Solved(_), Some(_)) => {}
-            (_, Some(solve)) => *activity = self.solved(solve),
+            (Activity::Solved { .. }, Some(_)) => {}
+            (_, Some(solve)) => *activity = self.solved(uri, solve),
             _ if !document.source().is_valid() => *activity = Activity::Idle,
             _ => {
                 let _task = self.start_solve(uri.clone(), document.source().clone(), bounds);
@@ -229,28 +236,43 @@ impl Workspace {
                     check.await
                 }
             };
-            let failed = |fault| Solve {
-                source,
-                bounds,
-                outcomes: Err(fault),
-            };
+            let failed = |fault| Solve::new(source, bounds, Err(fault));
             this.finish(&uri, Arc::new(solve.unwrap_or_else(failed)));
         })
     }
 
-    fn finish(&self, uri: &Uri, solve: Arc<Solve>) {
+    fn finish(self: &Arc<Self>, uri: &Uri, solve: Arc<Solve>) {
         let open = self.documents.get_mut(uri);
         let Some(mut open) = open.filter(|o| Arc::ptr_eq(o.document.source(), &solve.source))
         else {
             return;
         };
-        open.activity = self.solved(&solve);
+        open.activity = self.solved(uri, &solve);
         open.document.show(solve);
         self.outbox.post(uri, News::Verdicts);
     }
 
-    fn solved(&self, solve: &Arc<Solve>) -> Activity {
-        Activity::Solved(Searches::start(solve, &self.workers))
+    fn solved(self: &Arc<Self>, uri: &Uri, solve: &Arc<Solve>) -> Activity {
+        let (this, uri) = (self.clone(), uri.clone());
+        let refined = move |solve| this.show_refined(&uri, solve);
+        Activity::Solved {
+            searches: Searches::start(solve, &self.workers),
+            _refinement: refinement::start(solve.clone(), self.workers.clone(), refined),
+        }
+    }
+
+    fn show_refined(&self, uri: &Uri, solve: Arc<Solve>) {
+        let Some(mut open) = self.documents.get_mut(uri) else {
+            return;
+        };
+        let bounds = solve.bounds;
+        let diagnostics = |d: &Document| features::publish(&d.snapshot(bounds, &[])).params;
+        let before = diagnostics(&open.document);
+        open.document.show(solve);
+        if diagnostics(&open.document) != before {
+            self.outbox.post(uri, News::Diagnostics);
+        }
+        self.outbox.post(uri, News::Refined);
     }
 }
 

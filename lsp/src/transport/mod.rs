@@ -5,8 +5,9 @@
 
 mod envelope;
 mod frame;
+mod parent;
 
-use std::io;
+use std::io::{self, Write};
 use std::panic::AssertUnwindSafe;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -15,11 +16,11 @@ use futures::{FutureExt, SinkExt, Stream, StreamExt};
 use tokio::io::AsyncWriteExt;
 use tokio::sync::mpsc::{self, Receiver, UnboundedReceiver, UnboundedSender};
 use tower_lsp::jsonrpc::{Error, Request, Response};
-use tower_lsp::{ClientSocket, LanguageServer, LspService};
+use tower_lsp::{ClientSocket, LspService};
 use tower_service::Service;
 
 use crate::error::{self, Fault};
-use crate::server;
+use crate::server::{self, Server};
 use frame::Incoming;
 
 /// How many messages may be read ahead of the one being handled.
@@ -32,12 +33,18 @@ const FAREWELL: Duration = Duration::from_millis(250);
 /// The status is success if the client asked for `shutdown` first. The caller should then end the
 /// process, since a thread may still be waiting for input.
 pub fn serve() -> ExitCode {
+    serve_for(None)
+}
+
+/// As [`serve`], and also ends once the process with this id has. Without one, that is the process
+/// that `initialize` names, if it can be seen from here.
+pub fn serve_for(client_process: Option<u32>) -> ExitCode {
     // Handlers are short and must run in order, so one thread does; the solver has its own.
     let mut builder = tokio::runtime::Builder::new_current_thread();
     match builder.enable_time().build() {
         Ok(runtime) => {
             let (service, socket) = server::service();
-            let status = runtime.block_on(run(service, socket));
+            let status = runtime.block_on(run(service, socket, client_process));
             runtime.shutdown_background();
             status
         }
@@ -48,24 +55,39 @@ pub fn serve() -> ExitCode {
     }
 }
 
-async fn run(mut service: LspService<impl LanguageServer>, socket: ClientSocket) -> ExitCode {
+async fn run(
+    mut service: LspService<Server>,
+    socket: ClientSocket,
+    client_process: Option<u32>,
+) -> ExitCode {
     let (calls, mut answers) = socket.split();
     let (replies, outbox) = mpsc::unbounded_channel();
     let mut writer = tokio::spawn(write(outbox, calls));
     let mut inbox = read_in_background();
     let mut status = ExitCode::FAILURE;
+    let mut is_initialized = false;
+    let mut client_gone = Box::pin(parent::gone(client_process));
     loop {
         let incoming = tokio::select! {
             incoming = inbox.recv() => incoming,
             _ = &mut writer => return status,
+            () = &mut client_gone => break,
         };
         match incoming {
             None => break,
             Some(Incoming::Call(call)) if call.method() == "exit" => break,
             Some(Incoming::Call(call)) => {
-                let is_shutdown = call.method() == "shutdown";
-                if dispatch(&mut service, envelope::wrap(call), &replies) && is_shutdown {
-                    status = ExitCode::SUCCESS;
+                let (method, named) = (call.method().to_owned(), process_of(&call));
+                if call.id().is_none() && (!is_initialized || status == ExitCode::SUCCESS) {
+                    log_dropped(service.inner(), &method, is_initialized);
+                } else if dispatch(&mut service, envelope::wrap(call), &replies) {
+                    is_initialized |= method == "initialize";
+                    if method == "shutdown" {
+                        status = ExitCode::SUCCESS;
+                    } else if method == "initialize" && client_process.is_none() {
+                        // The id of a client outside our container names no process in here.
+                        client_gone.set(parent::gone(named.filter(|&id| parent::is_alive(id))));
+                    }
                 }
             }
             Some(Incoming::Answer(answer)) => drop(answers.send(answer).await),
@@ -77,11 +99,27 @@ async fn run(mut service: LspService<impl LanguageServer>, socket: ClientSocket)
     status
 }
 
+fn process_of(call: &Request) -> Option<u32> {
+    call.params()?.get("processId")?.as_u64()?.try_into().ok()
+}
+
+/// Logs a notification that comes too early or too late.
+fn log_dropped(server: &Server, method: &str, is_initialized: bool) {
+    match is_initialized {
+        true => server.log_dropped(method, "it came after shutdown"),
+        // Until then the server may send nothing.
+        false => drop(writeln!(
+            io::stderr(),
+            "Dropped {method:?}: it came before initialize"
+        )),
+    }
+}
+
 /// Runs a handler up to its first wait before the next message is looked at. So edits apply in
 /// order, and a request sees exactly the edits that were sent before it. True if it was a request
 /// that succeeded at once.
 fn dispatch(
-    service: &mut LspService<impl LanguageServer>,
+    service: &mut LspService<Server>,
     call: Request,
     replies: &UnboundedSender<Option<Response>>,
 ) -> bool {

@@ -7,7 +7,7 @@ use crate::finding::{attack_without, without_assumptions};
 use crate::story::Story;
 use crate::words::prose::{Prose, markdown_fence};
 use crate::words::text::percent_encode;
-use crate::words::verdict::summary;
+use crate::words::verdict::{Claim, summary};
 
 /// What a client can show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +42,18 @@ pub fn hover(
         parts.extend(found.map(|found| told(protocol, &without, &found.message, markup, locate)));
     }
     parts.join("\n\n")
+}
+
+/// An attack as [`hover`] tells it, under its claim's name in place of the summary, for where that
+/// is shown already.
+pub fn titled_hover(
+    protocol: &Protocol,
+    outcome: &Outcome,
+    markup: Markup,
+    locate: &dyn Fn(Span) -> Link,
+) -> String {
+    let title = Claim { protocol, outcome }.full_name().capitalised();
+    told(protocol, outcome, &title, markup, locate)
 }
 
 /// A leading sentence, and the outcome's attack if it has one.

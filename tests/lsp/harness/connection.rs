@@ -26,8 +26,12 @@ pub(crate) struct Connection {
 
 impl Connection {
     pub(crate) fn spawn() -> Self {
+        Self::spawn_with("--stdio")
+    }
+
+    pub(crate) fn spawn_with(flag: &str) -> Self {
         let mut command = Command::new(env!("CARGO_BIN_EXE_dbp"));
-        command.args(["lsp", "--stdio"]);
+        command.args(["lsp", flag]);
         let mut child = command
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())

@@ -2,7 +2,7 @@
 
 use dbp_report::describe_node;
 use dbp_solver::Step;
-use dbp_syntax::MessageId;
+use dbp_syntax::{MessageId, Timed};
 
 use super::Section;
 use crate::client::markup::Writer;
@@ -16,19 +16,22 @@ pub(super) fn section(document: &Snapshot, writer: Writer, offset: usize) -> Opt
     let message = &protocol.messages[id.0];
     let [from, to] =
         [message.from, message.to].map(|role| writer.code(&protocol.roles[role.0].text));
-    let part = protocol.timed.iter().find_map(|round| match id {
-        _ if id == round.request => Some(", the Request"),
-        _ if id == round.response => Some(", the Response"),
-        _ => (round.request..round.response)
-            .contains(&id)
-            .then_some(", timed"),
-    });
-    let title = writer.strong(&format!(
-        "Message {}{}",
-        id.number(),
-        part.unwrap_or_default()
-    ));
-    let mut text = format!("{title}, from {from} to {to}");
+    let windows = protocol.timed.iter();
+    let windows: Vec<_> = windows
+        .filter_map(|window| Some((window, part(window, id)?)))
+        .collect();
+    let mut title = format!("Message {}", document.source.number(id));
+    if let [(_, part)] = windows[..] {
+        title = format!("{title}, {part}");
+    }
+    let mut text = format!("{}, from {from} to {to}", writer.strong(&title));
+    if windows.len() > 1 {
+        let placed = |&(window, part): &(&Timed, &str)| {
+            format!("{part} in {}", name(document, writer, window))
+        };
+        let parts: Vec<_> = windows.iter().map(placed).collect();
+        text = format!("{text}: {}", parts.join(", and "));
+    }
     let strand = document.model().strand(message.to);
     if let Some(node) = strand
         .nodes
@@ -44,4 +47,22 @@ pub(super) fn section(document: &Snapshot, writer: Writer, offset: usize) -> Opt
         about: message.span,
         text: text.trim_end().to_owned(),
     })
+}
+
+/// What a message is to a window, if it is in it.
+fn part(window: &Timed, id: MessageId) -> Option<&'static str> {
+    match id {
+        _ if id == window.request => Some("the Request"),
+        _ if id == window.response => Some("the Response"),
+        _ => (window.request..window.response)
+            .contains(&id)
+            .then_some("timed"),
+    }
+}
+
+fn name(document: &Snapshot, writer: Writer, window: &Timed) -> String {
+    match window.is_block {
+        true => "its block".into(),
+        false => writer.code(&document.text().excerpt(window.span)),
+    }
 }

@@ -37,8 +37,9 @@ pub(crate) fn hover(document: &Snapshot, offset: usize) -> Option<Hover> {
 }
 
 fn word(document: &Snapshot, writer: Writer, offset: usize) -> Option<Section> {
+    let has_meaning = |kind| is_word(kind) || kind == TokenKind::Label;
     let mut tokens = document.source.tokens().iter();
-    let token = tokens.rfind(|token| is_word(token.kind) && touches(token.span, offset))?;
+    let token = tokens.rfind(|token| has_meaning(token.kind) && touches(token.span, offset))?;
     let word = document.text().slice(token.span);
     let text = match token.kind {
         TokenKind::Keyword => manual::entry(word)?.page(writer),
@@ -49,7 +50,7 @@ fn word(document: &Snapshot, writer: Writer, offset: usize) -> Option<Section> {
         _ => name::describe(
             document,
             writer,
-            names::at(document.protocol(), offset)?.symbol,
+            names::at(&document.source, token.span.start)?.symbol,
         )?,
     };
     let about = token.span;

@@ -1,15 +1,16 @@
 //! Completion. In a message it offers only what the sender has at that line.
 
-use std::collections::HashMap;
+mod terms;
 
-use dbp_syntax::{ENVIRONMENT_KEYS, RoleId, Symbol, TokenKind};
+use dbp_syntax::{ENVIRONMENT_KEYS, FreshId, Message, RoleId, Symbol, TokenKind, ValueKind};
 use gen_lsp_types::{CompletionItem, CompletionItemKind as ItemKind, InsertTextFormat, TextEdit};
 
 use crate::client::capabilities::{Feature, Place};
 use crate::document::cursor::Cursor;
-use crate::document::names;
+use crate::document::names::{self, Scope};
 use crate::document::snapshot::Snapshot;
 use crate::features::manual::{self, Entry, Kind};
+use terms::Stock;
 
 pub(crate) fn complete(document: &Snapshot, offset: usize) -> Option<Vec<CompletionItem>> {
     let mut list = List {
@@ -30,34 +31,126 @@ struct List<'a> {
     items: Vec<CompletionItem>,
 }
 
-impl List<'_> {
+impl<'a> List<'a> {
     fn fill(&mut self) {
-        use TokenKind::{Arrow, Colon, Comma, Equals, Keyword, Name, Number};
+        use TokenKind::{Arrow, Colon, Comma, DotDot, Equals, Keyword, Name, Number, OpenParen};
         let cursor = self.cursor;
         let kinds: Vec<_> = cursor.statement.iter().map(|token| token.kind).collect();
         let start = cursor.statement.first().map_or(0, |first| first.span.start);
-        let end = self.document.text().as_str().len();
-        match (cursor.text(0), kinds.as_slice()) {
+        let held =
+            |role: Option<RoleId>| role.map_or(Stock::Declared, |role| Stock::Held(role, start));
+        match (cursor.keyword(), kinds.as_slice()) {
             (_, []) if cursor.block == Some("environment") => self.keys(),
-            (key, [_, Equals, .., Number]) if cursor.block == Some("environment") => {
-                self.units(key)
+            (_, [_, Equals, .., Number]) if cursor.block == Some("environment") => {
+                self.units(cursor.text(0))
             }
             (_, []) => self.statements(),
             (_, [Name, Arrow]) => self.roles(self.role(0)),
-            (_, [Name, Arrow, Name, Colon, ..]) => self.terms(self.role(0), start),
-            ("fresh" | "leak" | "claim", [_]) => self.roles(None),
-            ("leak", [_, _, Colon, ..]) => self.terms(self.role(1), start),
-            ("claim", [_, _, Colon]) => self.words(Kind::Property),
-            ("claim", [_, _, Colon, Keyword, rest @ ..]) => match (cursor.text(3), rest) {
-                ("agree", []) => self.roles(self.role(1)),
-                ("agree", [_]) => self.words(Kind::Connective),
-                _ => self.terms(self.role(1), end),
-            },
-            ("let", [_, _, Equals, ..]) => self.terms(None, start),
+            (_, [Name, Arrow, Name, Colon, ..]) => self.terms(held(self.role(0))),
+            ("fresh" | "private" | "counter" | "knows" | "leak" | "claim", [_]) => self.roles(None),
+            ("trusted", [_] | [.., Comma]) => self.roles(None),
+            ("leak", [_, _, Colon, ..]) => self.terms(held(self.role(1))),
+            ("knows", [_, _, Colon, ..]) => self.terms(Stock::Lasting),
+            ("let", _) if kinds.contains(&Equals) => self.terms(Stock::Declared),
+            ("equation", [_, _, OpenParen, ..]) => self.terms(Stock::Nothing),
+            ("claim", _) => self.claim(),
+            ("timed", [_]) => {
+                self.labels(|_| true);
+                self.connectives(&["minus"]);
+            }
+            ("timed", [_, Name, DotDot]) => self.responses(cursor.text(1)),
+            ("timed", [_, Name, DotDot, Name]) => self.connectives(&["minus"]),
+            ("timed", [.., Keyword]) => self.delays(),
             ("check", [_] | [.., Comma]) => self.words(Kind::Scenario),
+            ("check", _) => match cursor.last_keyword() {
+                Some(("expect", _)) => self.connectives(&["attack"]),
+                Some(("attack", _)) => {}
+                _ => self.connectives(&["expect"]),
+            },
             ("matching", [_]) => self.words(Kind::Matching),
+            ("keys", [_]) => self.words(Kind::Keys),
+            ("agents", [_]) => self.words(Kind::Agents),
             _ => {}
         }
+    }
+
+    fn claim(&mut self) {
+        use TokenKind::{CloseParen, Colon, Name, Number, Text};
+        let (cursor, role) = (self.cursor, self.role(1));
+        let Some((keyword, index)) = cursor.last_keyword() else {
+            return;
+        };
+        let rest = cursor.statement[index + 1..].iter();
+        let rest: Vec<_> = rest.map(|token| token.kind).collect();
+        let follows_term = matches!(rest.last(), Some(Name | Number | Text | CloseParen));
+        let follows_term = follows_term && !cursor.is_in_parentheses();
+        match (keyword, rest.as_slice()) {
+            ("claim" | "after", [_, Colon]) => self.words(Kind::Property),
+            ("claim", [_]) => self.connectives(&["after"]),
+            ("after", []) => {
+                self.labels(|message| [message.from, message.to].map(Some).contains(&role))
+            }
+            ("injective", []) => self.connectives(&["agree"]),
+            ("agree", []) => self.roles(role),
+            ("agree", [_]) => self.connectives(&["on", "expect"]),
+            ("expect", []) => self.connectives(&["attack"]),
+            ("secret", _) if follows_term => self.connectives(&["despite", "expect"]),
+            ("on" | "despite", _) if follows_term => self.connectives(&["expect"]),
+            ("despite", _) => self.terms(Stock::Lasting),
+            ("secret" | "on", _) => {
+                // With `after`, the claim can speak only of what the role has by that step.
+                let after = self
+                    .labelled(cursor.text(3))
+                    .filter(|_| cursor.text(2) == "after");
+                let end = after.map_or(self.document.text().as_str().len(), |message| {
+                    message.span.end
+                });
+                self.terms(role.map_or(Stock::Declared, |role| Stock::Held(role, end)));
+            }
+            _ => {}
+        }
+    }
+
+    fn labelled(&self, label: &str) -> Option<&'a Message> {
+        let mut messages = self.document.protocol().messages.iter();
+        messages.find(|message| message.label.as_ref().is_some_and(|own| own.text == label))
+    }
+
+    fn labels(&mut self, fits: impl Fn(&Message) -> bool) {
+        let protocol = self.document.protocol();
+        for (symbol, name) in names::declared(protocol, Scope::Labels) {
+            if matches!(symbol, Symbol::Label(id) if fits(&protocol.messages[id.0])) {
+                self.name(&name.text, Some(symbol));
+            }
+        }
+    }
+
+    /// The labels that can end a window which starts at this one.
+    fn responses(&mut self, label: &str) {
+        let request = self.labelled(label);
+        self.labels(|message| {
+            request.is_none_or(|request| {
+                request.span.start < message.span.start
+                    && (request.to, request.from) == (message.from, message.to)
+            })
+        });
+    }
+
+    /// What `minus` takes: a fresh value, of the prover if that is known.
+    fn delays(&mut self) {
+        let prover = self.labelled(self.cursor.text(1)).map(|request| request.to);
+        for (index, value) in self.document.protocol().fresh.iter().enumerate() {
+            if value.kind == ValueKind::Fresh && prover.is_none_or(|prover| prover == value.owner) {
+                self.name(&value.name.text, Some(Symbol::Fresh(FreshId(index))));
+            }
+        }
+    }
+
+    fn connectives(&mut self, words: &[&str]) {
+        words
+            .iter()
+            .filter_map(|word| manual::entry(word))
+            .for_each(|entry| self.word(entry));
     }
 
     /// The role that the statement's token with this index names.
@@ -94,6 +187,7 @@ impl List<'_> {
         }
         for entry in manual::entries(Kind::Statement) {
             let fits = match entry.word {
+                _ if self.cursor.is_labelled => false,
                 "protocol" => protocol.title.span.end == 0,
                 word => self.cursor.block.is_none() || word == "leak",
             };
@@ -111,68 +205,10 @@ impl List<'_> {
         }
     }
 
-    /// What `role` has at byte `at`, or without a role all that is declared by then.
-    fn terms(&mut self, role: Option<RoleId>, at: usize) {
-        let protocol = self.document.protocol();
-        match (self.cursor.call().map(|call| call.name), role) {
-            (Some("sk"), Some(role)) if !self.has_foreign_key(role, at) => {
-                self.add(&protocol.roles[role.0].text, ItemKind::Class, None);
-                return;
-            }
-            (Some("pk" | "sk" | "sh"), _) => return self.roles(None),
-            _ => {}
-        }
-        let typed_at = self.cursor.statement[0].span.start;
-        let declared = || names::declared(protocol).filter(|(_, name)| name.span.end <= typed_at);
-        let values = match role {
-            Some(role) => self.document.model().available(role, at),
-            None => {
-                let is_value =
-                    |symbol: &Symbol| matches!(symbol, Symbol::Fresh(_) | Symbol::Let(_));
-                let values = declared().filter(|(symbol, _)| is_value(symbol));
-                values.map(|(_, name)| name.text.clone()).collect()
-            }
-        };
-        let symbols: HashMap<_, _> = names::declared(protocol)
-            .map(|(symbol, name)| (&name.text, symbol))
-            .collect();
-        for value in &values {
-            self.value(value, symbols.get(value).copied());
-        }
-        self.roles(None);
-        for (symbol, name) in declared() {
-            if let Symbol::Function(_) = symbol {
-                let detail = names::signature(&self.document.source, symbol);
-                let snippet = format!("{}($1)", name.text);
-                self.add(&name.text, ItemKind::Function, Some(snippet))
-                    .detail = Some(detail);
-            }
-        }
-        self.words(Kind::Function);
-    }
-
-    /// Whether a role has been sent another's private key.
-    fn has_foreign_key(&self, role: RoleId, at: usize) -> bool {
-        let own = format!("sk({})", self.document.protocol().roles[role.0].text);
-        let values = self.document.model().available(role, at);
-        values
-            .iter()
-            .any(|value| value.starts_with("sk(") && *value != own)
-    }
-
-    fn value(&mut self, value: &str, symbol: Option<Symbol>) {
-        let kind = match symbol {
-            Some(Symbol::Fresh(_)) => ItemKind::Variable,
-            _ => ItemKind::Value,
-        };
-        let detail = symbol.map(|symbol| names::signature(&self.document.source, symbol));
-        self.add(value, kind, None).detail = detail;
-    }
-
     fn keys(&mut self) {
         let writer = self.document.writer(Place::Completion);
         for key in ENVIRONMENT_KEYS {
-            let snippet = format!("{} = ${{1:{}}}", key.name, key.default);
+            let snippet = format!("{} = ${{1:{}}}", key.name, manual::example(key));
             let page = writer.documentation(manual::key_page(key, writer));
             self.add(key.name, ItemKind::Property, Some(snippet))
                 .documentation = Some(page);
