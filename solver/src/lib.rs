@@ -7,6 +7,7 @@
 mod algebra;
 mod check;
 mod engine;
+mod invariant;
 mod model;
 mod projection;
 mod query;

@@ -5,6 +5,7 @@ use dbp_syntax::{DEFAULT_RUNS, Diagnostic, MAX_RUNS, Protocol, RoleId, Severity}
 use crate::check::claims::Claims;
 use crate::check::decide::Decider;
 use crate::engine::paper;
+use crate::engine::proof::Prover;
 use crate::projection::{Projection, lint};
 use crate::query::Budget;
 use crate::timing::Timer;
@@ -125,6 +126,10 @@ impl Model {
             projection: &self.projection,
             engine: options.engine,
             runs: options.runs.unwrap_or(own).clamp(1, MAX_RUNS),
+            prover: options.proofs.then(|| Prover {
+                budget: budget.clone(),
+                is_shortcut: false,
+            }),
             budget,
         }
     }

@@ -4,6 +4,7 @@ use dbp_syntax::Protocol;
 
 use crate::algebra::term::{Sort, Terms};
 use crate::engine::paper::{self, Paper};
+use crate::engine::proof::Prover;
 use crate::engine::search::Search;
 use crate::projection::Projection;
 use crate::query::{Budget, Finding, Query, Searcher};
@@ -67,6 +68,7 @@ pub(crate) struct Decider<'a> {
     pub(crate) engine: Engine,
     pub(crate) runs: usize,
     pub(crate) budget: Budget,
+    pub(crate) prover: Option<Prover>,
 }
 
 impl Decider<'_> {
@@ -126,7 +128,14 @@ impl Decider<'_> {
 
     /// The answer to a query that is about no collusion, and whose claim can be reached.
     pub(super) fn attack_or_not(&self, query: &Query, budget: Budget) -> Answer {
-        match self.deepen(query, &mut *self.engine(query.clone(), budget)) {
+        let mut engine = match &self.prover {
+            Some(prover) if self.engine == Engine::Search => {
+                let search = Search::new(self.projection, query.clone(), budget);
+                Box::new(prover.beside(search, self.projection, query, self.runs))
+            }
+            _ => self.engine(query.clone(), budget),
+        };
+        match self.deepen(query, &mut *engine) {
             Answer::Attack(witness) => {
                 Answer::Attack(self.typed_twin(query, &witness).unwrap_or(witness))
             }

@@ -28,6 +28,9 @@ pub struct Options {
     /// The most steps for each search. Unlike time, it cuts a search at the same place on every
     /// machine. The verdict is then that time ran out.
     pub max_steps: Option<u64>,
+    /// Whether to try to prove a claim for any number of runs when its search does not close. A
+    /// proof also ends a long search early. The paper's engine tries none.
+    pub proofs: bool,
     /// Whether to try each safe claim again with one assumption dropped at a time.
     pub assumptions: bool,
     /// Stops the check early.
@@ -46,6 +49,7 @@ impl Default for Options {
             runs: None,
             timeout: Duration::from_secs(10),
             max_steps: None,
+            proofs: true,
             assumptions: false,
             cancel: Cancel::default(),
         }

@@ -34,9 +34,13 @@ pub(super) struct Trial<'a> {
 
 impl<'a> Trial<'a> {
     pub(super) fn new(model: &'a Model, options: &Options, budget: Budget) -> Self {
+        let mut decider = model.decider(options, budget);
+        if let Some(prover) = &mut decider.prover {
+            prover.is_shortcut = true;
+        }
         Self {
             model,
-            decider: model.decider(options, budget),
+            decider,
             answers: model
                 .claims
                 .queries

@@ -101,6 +101,11 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// The steps that it has taken, at all bounds together.
+    pub(crate) fn steps(&self) -> u64 {
+        self.meter.steps
+    }
+
     /// A search that goes on past each collusion that `referee` finds harmful.
     pub(crate) fn with_referee(self, referee: &'a mut dyn Referee) -> Self {
         Self {

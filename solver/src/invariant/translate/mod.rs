@@ -1,0 +1,419 @@
+//! States a query as problems: Horn clauses that are true of every attack, and lead to a goal.
+//!
+//! Leaving out a premise or adding a clause is always sound here. Leaving out a clause never is.
+
+mod cases;
+mod signature;
+mod strands;
+mod timeline;
+
+use dbp_syntax::RoleId;
+
+use self::cases::Draft;
+use self::signature::{CLAIMANT, RUN, goal, in_each_phase};
+use self::strands::{Node, Reader, Scope};
+use self::timeline::{Timeline, Timing};
+use super::check::Problem;
+use super::clause::{Clause, Fact, Predicate};
+use super::term::{Sort, Term, Terms};
+use super::unify::Unifier;
+use crate::Step;
+use crate::algebra::term::Term as Pattern;
+use crate::projection::Projection;
+use crate::query::{Aim, Beaten, Delay, Query, Trip, WindowRule};
+
+/// One thing to prove.
+#[derive(Clone, Debug)]
+pub(crate) enum Obligation {
+    /// The attacker does not get the claiming run's value for this pattern.
+    Secret(Pattern),
+    /// The claiming run has a partner that has passed so many nodes, and agrees on these pairs.
+    Agree(RoleId, usize, Vec<(Pattern, Pattern)>),
+    /// No two claiming runs have the same values for these patterns.
+    Unique(Vec<Pattern>),
+    /// The trip does not keep to the rule about the prover in this role.
+    Trip(RoleId, WindowRule, Trip),
+    /// The delay for this window is a true one of the prover in this role.
+    Delay(RoleId, Trip, Delay),
+}
+
+/// The ways to show that a query has no attack. Each takes all of its obligations.
+pub(crate) fn plans(projection: &Projection, query: &Query) -> Vec<Vec<Obligation>> {
+    match query.aim {
+        Aim::Reach => Vec::new(),
+        Aim::Secret { secret, .. } => vec![vec![Obligation::Secret(secret)]],
+        Aim::Disagree {
+            peer,
+            nodes,
+            ref pairs,
+            injective: false,
+        } => {
+            vec![vec![Obligation::Agree(peer, nodes, pairs.clone())]]
+        }
+        // Claimants that differ in what they agree on have different partners.
+        Aim::Disagree {
+            peer,
+            nodes,
+            ref pairs,
+            injective: true,
+        } => {
+            let more = Reader::new(projection, query).shared_values([query.role, peer]);
+            let more = more
+                .into_iter()
+                .filter(|pair| !pairs.contains(pair))
+                .map(Some);
+            let plan = |more| {
+                let pairs: Vec<_> = pairs.iter().copied().chain(more).collect();
+                let ours = pairs.iter().map(|pair| pair.0).collect();
+                vec![
+                    Obligation::Unique(ours),
+                    Obligation::Agree(peer, nodes, pairs),
+                ]
+            };
+            std::iter::once(None).chain(more).map(plan).collect()
+        }
+        // An attack beats every round, in one of its ways.
+        Aim::Bounding {
+            prover,
+            ref rounds,
+            rule,
+        } => {
+            let plans = rounds.iter().filter_map(|round| {
+                let ways = round.ways(rule).into_iter().map(|way| match (way, rule) {
+                    (_, WindowRule::Collusion) => None,
+                    (Beaten::Trip(trip), _) => Some(Obligation::Trip(prover, rule, trip)),
+                    (Beaten::Delay, WindowRule::Mafia) => {
+                        Some(Obligation::Delay(prover, round.whole, round.delay?))
+                    }
+                    (Beaten::Delay, WindowRule::Distance | WindowRule::Hijacking) => None,
+                });
+                ways.collect()
+            });
+            plans.collect()
+        }
+    }
+}
+
+/// The problem for an obligation, unless it is too large for the fuel or cannot be stated.
+pub(crate) fn translate(
+    projection: &Projection,
+    query: &Query,
+    obligation: &Obligation,
+    unifier: &mut Unifier,
+) -> Option<(Problem, Terms)> {
+    let mut translator = Translator {
+        projection,
+        query,
+        reader: Reader::new(projection, query),
+        timeline: Timeline::new(query, obligation),
+        unifier,
+        problem: Problem::default(),
+    };
+    let mut claimant = translator.claimant()?;
+    translator.add_goal(&mut claimant, obligation)?;
+    translator.add_runs(&claimant)?;
+    translator.add_gifts(&mut claimant);
+    translator.add_attacker();
+    let is_whole = translator.reader.is_faithful && translator.unifier.fuel() > 0;
+    is_whole.then_some((translator.problem, translator.reader.signature.terms))
+}
+
+/// Any run of a role, or the claiming run.
+struct Run {
+    role: RoleId,
+    scope: Scope,
+    nodes: Vec<Node>,
+}
+
+struct Translator<'a> {
+    projection: &'a Projection,
+    query: &'a Query,
+    reader: Reader<'a>,
+    timeline: Timeline,
+    unifier: &'a mut Unifier,
+    problem: Problem,
+}
+
+impl Translator<'_> {
+    fn terms(&mut self) -> &mut Terms {
+        &mut self.reader.signature.terms
+    }
+
+    fn add(&mut self, draft: Draft) {
+        if self.reader.is_faithful {
+            let terms = &mut self.reader.signature.terms;
+            draft.expand(terms, self.unifier, &mut self.problem.rules);
+        }
+    }
+
+    fn run(&mut self, role: RoleId, id: Term, values: Vec<Term>) -> Run {
+        let mut scope = Scope::new(id, values);
+        let nodes = self.reader.nodes(role, &mut scope);
+        Run { role, scope, nodes }
+    }
+
+    /// Any run of a role, except a claiming run that is set apart.
+    fn any_run(&mut self, role: RoleId) -> Option<Run> {
+        let cast = |other| {
+            if other == role {
+                !Sort::DISHONEST
+            } else {
+                Sort::ANY
+            }
+        };
+        let values = self.reader.variables(role, cast)?;
+        let id = self.reader.signature.variable(Sort::RUN);
+        Some(self.run(role, id, values))
+    }
+
+    fn claimant(&mut self) -> Option<Run> {
+        let (role, cheat) = (self.query.role, self.query.dishonest_role());
+        let cast = |other| {
+            if Some(other) == cheat {
+                Sort::DISHONEST
+            } else {
+                !Sort::DISHONEST
+            }
+        };
+        let mut values = self.reader.variables(role, cast)?;
+        let past = self.query.past().map_or(&[][..], |past| &past.cast);
+        for (value, &agent) in values.iter_mut().zip(past) {
+            *value = self
+                .reader
+                .term(agent, &mut Scope::new(Term::NIL, Vec::new()));
+        }
+        let id = match self.timeline.sets_claimant_apart() {
+            true => self.terms().apply(CLAIMANT, Term::NIL, Term::NIL),
+            false => self.reader.signature.variable(Sort::RUN),
+        };
+        Some(self.run(role, id, values))
+    }
+
+    /// The record of a run: its marks, if they are known, and the values of its variables. Those of
+    /// nodes that it never reaches have some value of their sort.
+    fn record(&mut self, run: &Run, marks: Option<usize>) -> (Term, Term) {
+        let signature = &mut self.reader.signature;
+        let marks = match marks {
+            Some(marks) => signature.number(marks),
+            None => signature.variable(Sort::ANY),
+        };
+        let role = signature.number(run.role.0);
+        let values = signature.terms.list(&run.scope.values, Term::NIL);
+        let key = signature.terms.apply(RUN, role, run.scope.run);
+        (key, signature.terms.list(&[marks], values))
+    }
+
+    /// Adds the premises that hold once a run has passed as many nodes as `timing` is about.
+    fn assume(&mut self, draft: &mut Draft, run: &Run, timing: &Timing) {
+        let clause = &mut draft.clause;
+        clause.records.push(self.record(run, timing.marks));
+        for (node, &predicate) in run.nodes.iter().zip(&timing.receives) {
+            if let Step::Receive(_) = node.step {
+                let term = node.term;
+                clause.needs.push(Fact { predicate, term });
+            }
+            draft.equations.extend(&node.equations);
+            clause
+                .records
+                .extend(node.accepts.iter().map(|&key| (key, run.scope.run)));
+        }
+        let cast = &run.scope.values[..self.projection.roles.len()];
+        for (index, &agent) in cast.iter().enumerate() {
+            let others = cast[..index].iter().filter(|_| !self.projection.agents_any);
+            clause.apart.extend(others.map(|&other| (other, agent)));
+        }
+    }
+
+    fn add_goal(&mut self, claimant: &mut Run, obligation: &Obligation) -> Option<()> {
+        let mut draft = Draft::from(Clause::new(Vec::new(), goal(Term::NIL)));
+        let timing = self.timeline.claimant(self.query.node);
+        self.assume(&mut draft, claimant, &timing);
+        for used in self
+            .query
+            .past()
+            .into_iter()
+            .flat_map(|past| &past.accepted)
+        {
+            let who = [used.agent, used.peer, used.value];
+            let who = who.map(|term| self.reader.term(term, &mut claimant.scope));
+            let key = self.reader.accepts(used.role, used.counter, who);
+            draft.clause.records.push((key, Term::NIL));
+        }
+        if let Some((prover, _)) = self.query.bounding() {
+            let [verifier, prover] = [claimant.role, prover].map(|r| claimant.scope.values[r.0]);
+            draft.clause.apart.push((verifier, prover));
+        }
+        match obligation {
+            Obligation::Trip(..) => {}
+            &Obligation::Secret(secret) => {
+                let secret = self.reader.term(secret, &mut claimant.scope);
+                draft
+                    .clause
+                    .needs
+                    .push(Fact::knows(self.timeline.last_phase(), secret));
+            }
+            Obligation::Unique(patterns) => {
+                let mut twin = self.claimant()?;
+                self.assume(&mut draft, &twin, &timing);
+                draft
+                    .clause
+                    .apart
+                    .push((claimant.scope.run, twin.scope.run));
+                let values = [claimant, &mut twin].map(|run| self.values(run, patterns));
+                draft.equations.push(values.into());
+            }
+            Obligation::Agree(peer, _, pairs) => {
+                let (ours, theirs): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
+                draft.clause.conclusion = goal(self.values(claimant, &ours));
+                let mut partner = self.any_run(*peer)?;
+                let theirs = self.values(&mut partner, &theirs);
+                self.add_excuse(&partner, theirs);
+            }
+            &Obligation::Delay(prover, _, delay) => {
+                let mut partner = self.any_run(prover)?;
+                let made = self.projection.narration.values[delay.value.0];
+                let [ours, theirs] =
+                    [(claimant, delay.taken), (&mut partner, made)].map(|(run, delay)| {
+                        let delay = self.values(run, &[delay]);
+                        self.terms().list(&[run.scope.values[prover.0]], delay)
+                    });
+                draft.clause.conclusion = goal(ours);
+                self.add_excuse(&partner, theirs);
+            }
+        }
+        self.add(draft);
+        Some(())
+    }
+
+    /// A list of a run's values for some patterns. It is never `NIL`, the goal without an excuse.
+    fn values(&mut self, run: &mut Run, patterns: &[Pattern]) -> Term {
+        let values = patterns
+            .iter()
+            .map(|&pattern| self.reader.term(pattern, &mut run.scope));
+        let values: Vec<Term> = values.chain([Term::NIL]).collect();
+        self.terms().list(&values, Term::NIL)
+    }
+
+    /// The goal is no attack if a run with the right marks has the same values. Here a variable that
+    /// stands in for a value would excuse too much, so the run must fix them all.
+    fn add_excuse(&mut self, partner: &Run, values: Term) {
+        let mut clause = Clause::new(Vec::new(), goal(values));
+        clause
+            .records
+            .push(self.record(partner, Some(Timeline::EXCUSED)));
+        let (terms, mut cases) = (&mut self.reader.signature.terms, Vec::new());
+        if self.reader.is_faithful {
+            Draft::from(clause).expand(terms, self.unifier, &mut cases);
+        }
+        cases.retain(|case| {
+            let (mut fixed, mut is_exact) = (Vec::new(), true);
+            for term in case.terms().skip(1) {
+                terms.each_variable(term, &mut |variable, _| fixed.push(variable));
+            }
+            let mut check = |variable, _| is_exact &= fixed.contains(&variable);
+            terms.each_variable(case.conclusion.term, &mut check);
+            is_exact
+        });
+        self.problem.excuses = cases;
+    }
+
+    /// What runs send and leak.
+    fn add_runs(&mut self, claimant: &Run) -> Option<()> {
+        let mut runs = Vec::new();
+        for role in (0..self.projection.roles.len()).map(RoleId) {
+            runs.push(self.any_run(role)?);
+        }
+        let runs = runs.iter().map(|run| (run, false));
+        let own = self
+            .timeline
+            .sets_claimant_apart()
+            .then_some((claimant, true));
+        for (run, is_claimant) in runs.chain(own) {
+            for (index, node) in run.nodes.iter().enumerate() {
+                if matches!(node.step, Step::Receive(_)) {
+                    continue;
+                }
+                for send in self
+                    .timeline
+                    .sends((!is_claimant).then_some(run.role), index)
+                {
+                    let term = match (send.predicate, node.step) {
+                        (Predicate::InTime, Step::Leak) => continue,
+                        (Predicate::InTime, _) => node.term,
+                        _ => node.revealed,
+                    };
+                    let predicate = send.predicate;
+                    let mut draft = Draft::from(Clause::new(Vec::new(), Fact { predicate, term }));
+                    self.assume(&mut draft, run, &send.timing);
+                    if let Some(prover) = send.unless_of {
+                        draft.clause.records.push(self.record(claimant, None));
+                        let agents = (
+                            run.scope.values[run.role.0],
+                            claimant.scope.values[prover.0],
+                        );
+                        draft.clause.apart.push(agents);
+                    }
+                    self.add(draft);
+                    self.unifier.spend(index as u64).then_some(())?;
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// What the attacker has from dishonest agents, from an earlier execution, and from `despite`.
+    fn add_gifts(&mut self, claimant: &mut Run) {
+        let mut gifts = Vec::new();
+        for (index, strand) in self.projection.roles.iter().enumerate() {
+            let cast = |other: RoleId| {
+                if other.0 == index {
+                    Sort::DISHONEST
+                } else {
+                    Sort::ANY
+                }
+            };
+            if let Some(values) = self.reader.variables(RoleId(index), cast) {
+                let mut scope = Scope::new(Term::NIL, values);
+                gifts.extend(
+                    strand
+                        .knows
+                        .iter()
+                        .map(|&term| self.reader.revealed(term, &mut scope)),
+                );
+            }
+        }
+        let given = self.query.past().into_iter().flat_map(|past| &past.given);
+        gifts.extend(given.map(|&term| self.reader.revealed(term, &mut claimant.scope)));
+        for gift in gifts {
+            self.add(Clause::new(Vec::new(), Fact::knows(0, gift)).into());
+        }
+        for &lost in self.query.lost() {
+            let lost = self.reader.revealed(lost, &mut claimant.scope);
+            let mut clause = Clause::new(Vec::new(), Fact::knows(self.timeline.last_phase(), lost));
+            clause.records.push(self.record(claimant, None));
+            self.add(clause.into());
+        }
+    }
+
+    /// The attacker's own rules. They come first, as they make many others redundant.
+    fn add_attacker(&mut self) {
+        let (last, others) = (self.timeline.last_phase(), self.problem.rules.len());
+        let deductions = self.reader.deductions();
+        let mut rules = self.reader.signature.attacker(last, self.reader.has_powers);
+        for (needs, result) in &deductions {
+            rules.extend(in_each_phase(last, needs, *result));
+        }
+        if self.timeline.has_far_attacker() {
+            let term = self.reader.signature.variable(Sort::ANY);
+            let predicate = Predicate::InTime;
+            rules.push(Clause::new(
+                vec![Fact::knows(0, term)],
+                Fact { predicate, term },
+            ));
+        }
+        for rule in rules {
+            self.add(rule.into());
+        }
+        self.problem.rules.rotate_left(others);
+    }
+}
