@@ -8,18 +8,6 @@ use dbp_solver::{Model, Options, Outcome};
 
 use crate::output::Failure;
 
-/// The names of a claim: `CLAIM:ROLE`, `CLAIM:LINE` and `CLAIM`.
-fn names(file: &Checked, model: &Model, outcome: &Outcome) -> [String; 3] {
-    let keyword = outcome.property.keyword();
-    let role = &model.protocol().roles[outcome.role.0].text;
-    let line = file.lines().line(outcome.span.start) + 1;
-    [
-        format!("{keyword}:{role}"),
-        format!("{keyword}:{line}"),
-        keyword.to_owned(),
-    ]
-}
-
 /// The names that a call asks for, and what has been met of them. No name means every claim.
 pub(crate) struct Choice<'a> {
     wanted: &'a [String],
@@ -42,13 +30,20 @@ impl<'a> Choice<'a> {
 
     /// The results of a file's chosen claims.
     pub(crate) fn check(&self, file: &Checked, model: &Model, options: &Options) -> Vec<Outcome> {
-        let mut outcomes = model.check(options);
-        if !self.wanted.is_empty() {
-            outcomes.retain(|outcome| self.takes(names(file, model, outcome)));
-        }
-        outcomes
+        model.check_where(options, |property, role, span| {
+            let keyword = property.keyword();
+            let role = &model.protocol().roles[role.0].text;
+            let line = file.lines().line(span.start) + 1;
+            self.wanted.is_empty()
+                || self.takes([
+                    format!("{keyword}:{role}"),
+                    format!("{keyword}:{line}"),
+                    keyword.to_owned(),
+                ])
+        })
     }
 
+    /// Whether a claim is chosen by one of its names: `CLAIM:ROLE`, `CLAIM:LINE` or `CLAIM`.
     fn takes(&self, names: [String; 3]) -> bool {
         let mut met = self.met.lock().unwrap_or_else(PoisonError::into_inner);
         let wanted = || names.iter().filter(|name| self.wanted.contains(name));

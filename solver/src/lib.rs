@@ -26,6 +26,6 @@ pub use model::Model;
 pub use projection::view::{ClaimView, Node, Pattern, Step, Strand};
 pub use repair::{Change, Container, Field, Location, Purpose, Repair, Repairs};
 pub use timing::bundle::{
-    Action, Agent, Bundle, Channel, Event, Offence, OffenceKind, Party, Place, Rule, Run, Timing,
-    Window,
+    Action, Agent, BeatenTrip, Bundle, Channel, Definition, Event, FalseDelay, Offence,
+    OffenceKind, Party, Place, Rule, Run, Timing, Window,
 };

@@ -1,6 +1,6 @@
 //! A protocol with its strands: the door to everything that the solver does.
 
-use dbp_syntax::{DEFAULT_RUNS, Diagnostic, MAX_RUNS, Protocol, RoleId, Severity};
+use dbp_syntax::{DEFAULT_RUNS, Diagnostic, MAX_RUNS, Protocol, RoleId, Severity, Span};
 
 use crate::check::claims::Claims;
 use crate::check::decide::Decider;
@@ -9,7 +9,7 @@ use crate::engine::proof::Prover;
 use crate::projection::{Projection, lint};
 use crate::query::Budget;
 use crate::timing::Timer;
-use crate::{Bundle, ClaimView, Engine, Options, Outcome, Strand, stack};
+use crate::{Bundle, ClaimView, Engine, Options, Outcome, Property, Strand, stack};
 
 /// How many runs beyond those of the honest execution an attack may have, unless the file says.
 const SPARE_RUNS: usize = 2;
@@ -51,6 +51,7 @@ impl Model {
             };
             if model.is_valid() {
                 model.claims = Claims::new(&model.protocol, &mut model.projection);
+                model.apply_limit();
             }
             model
         })
@@ -102,14 +103,58 @@ impl Model {
 
     /// Checks every claim, on the current `rayon` pool. A text with errors has no results.
     pub fn check(&self, options: &Options) -> Vec<Outcome> {
+        self.check_where(options, |_, _, _| true)
+    }
+
+    /// Checks only the claims that are `wanted`, by the property, role and span of their outcomes.
+    pub fn check_where(
+        &self,
+        options: &Options,
+        wanted: impl Fn(Property, RoleId, Span) -> bool,
+    ) -> Vec<Outcome> {
+        let claims = &self.claims.claims;
+        let wanted: Vec<bool> = claims
+            .iter()
+            .map(|c| wanted(c.property, c.role, c.span))
+            .collect();
         let decider = self.decider(options, Budget::new(options));
         stack::with_room(|| {
-            let mut outcomes = decider.outcomes(&self.claims);
+            let mut outcomes;
+            if wanted.contains(&false) {
+                outcomes = decider.outcomes(&self.claims.only(&wanted));
+                outcomes.retain(|outcome| {
+                    claims
+                        .iter()
+                        .zip(&wanted)
+                        .any(|(claim, &is_wanted)| is_wanted && claim.has(outcome))
+                });
+            } else {
+                outcomes = decider.outcomes(&self.claims);
+            }
             if options.assumptions {
                 decider.try_assumptions(&mut outcomes);
             }
             outcomes
         })
+    }
+
+    /// Works out how far the verifiers' `limit` lets a relay reach, if there is one.
+    fn apply_limit(&mut self) {
+        let timer = Timer {
+            protocol: &self.protocol,
+            projection: &self.projection,
+        };
+        let ranges_m = timer.relay_ranges_m();
+        for claim in &mut self.claims.claims {
+            let round = claim.rounds().first();
+            claim.relay_range_m = round.and_then(|&round| timer.relay_range_m(&ranges_m, round));
+        }
+        if let Some(warning) = timer.relay_warning(&ranges_m) {
+            let at = self
+                .diagnostics
+                .partition_point(|d| d.span.start <= warning.span.start);
+            self.diagnostics.insert(at, warning);
+        }
     }
 
     pub(crate) fn decider(&self, options: &Options, budget: Budget) -> Decider<'_> {

@@ -191,6 +191,11 @@ impl Query {
         matches!(self.bounding(), Some((_, WindowRule::Collusion)))
     }
 
+    /// The role of the prover, if it is about a collusion.
+    pub(crate) fn colluder(&self) -> Option<RoleId> {
+        self.dishonest_role().filter(|_| self.is_collusion())
+    }
+
     /// The one role of the claiming run that a dishonest agent plays, if any.
     pub(crate) fn dishonest_role(&self) -> Option<RoleId> {
         let (prover, rule) = self.bounding()?;
@@ -264,6 +269,15 @@ impl Budget {
         let end = Instant::now().checked_add(slice);
         Self {
             deadline: self.deadline.into_iter().chain(end).min(),
+            ..self.clone()
+        }
+    }
+
+    /// This budget, stretched to `time` from now.
+    pub(crate) fn at_least(&self, time: Duration) -> Self {
+        let ends = self.deadline.zip(Instant::now().checked_add(time));
+        Self {
+            deadline: ends.map(|(own, least)| own.max(least)),
             ..self.clone()
         }
     }

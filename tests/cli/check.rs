@@ -82,18 +82,17 @@ fn a_bad_number_is_refused_by_name() {
 
 #[test]
 fn the_bound_comes_from_the_flag() {
-    let file = dbp("check protocols/nspk.dbp --runs 1 --format json").file();
-    for result in items(&file["results"]) {
+    let run = dbp("check protocols/nspk.dbp --runs 1 --format json");
+    assert_eq!(run.status, 3);
+    for result in items(&run.file()["results"]) {
+        let unknown = &result["unknown"];
         assert_eq!(
-            (&result["runs"], text(&result["verdict"])),
-            (&1.into(), "safe")
+            (&result["runs"], &unknown["needed_runs"]),
+            (&1.into(), &2.into())
         );
+        assert_eq!(unknown["reason"], "unreachable");
+        assert!(text(&result["summary"]).contains("it takes 2 runs"));
     }
-    assert!(
-        dbp("check protocols/nspk.dbp --runs 1")
-            .stdout
-            .contains("up to 1 run\n")
-    );
 }
 
 #[test]

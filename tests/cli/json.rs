@@ -118,28 +118,3 @@ fn an_unknown_says_why() {
     let expected = json!({"reason": "xor-unsupported", "covered_runs": 0});
     assert_eq!(result(&file, "mafia")["unknown"], expected);
 }
-
-#[test]
-fn every_bundle_of_the_library_hangs_together() {
-    let results = library().iter().flat_map(|file| items(&file["results"]));
-    let attacks: Vec<_> = results
-        .filter(|result| result["verdict"] == "attack")
-        .collect();
-    assert!(attacks.len() > 40);
-    for result in attacks {
-        let events = items(&result["attack"]["events"]);
-        assert!(
-            events.is_sorted_by_key(|event| event["time_ns"].as_f64()),
-            "{result}"
-        );
-        for (index, event) in events
-            .iter()
-            .enumerate()
-            .filter(|(_, e)| e["action"] == "receive")
-        {
-            let from = event["from"].as_u64().unwrap() as usize;
-            assert!(from < index && events[from]["action"] == "send", "{result}");
-            assert_eq!(events[from]["term"], event["term"]);
-        }
-    }
-}

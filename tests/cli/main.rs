@@ -13,3 +13,4 @@ mod library;
 mod manual;
 mod repair;
 mod reports;
+mod timing;

@@ -60,7 +60,7 @@ impl Story<'_> {
     }
 
     fn arrow_label(&self, arrow: Arrow) -> String {
-        format!("{}: {}", self.caption(arrow), self.event(arrow.send).term)
+        format!("{}: {}", self.caption(arrow), self.brief(arrow.send))
     }
 }
 
@@ -155,16 +155,33 @@ impl Chart<'_> {
             texts(&|index| story.heading(index).0),
             texts(&|index| story.heading(index).1),
         ];
-        if !story.bundle.windows.is_empty() {
+        let is_timed = !story.bundle.windows.is_empty();
+        if is_timed {
             rows.push(texts(&|index| {
                 format!("at {}", story.how_far(party(index).place))
             }));
         }
         let fits = |row: &Vec<String>| row.iter().all(|text| width(text) <= room);
-        let crowded = !fits(&rows[0]) || !fits(&rows[1]);
+        if !fits(&rows[0]) {
+            // The agent over its role.
+            let halves = |index| {
+                let name = story.heading(index).0;
+                let (agent, role) = name.split_once(' ').unwrap_or((&name, ""));
+                [agent.to_owned(), role.to_owned()]
+            };
+            rows.splice(
+                ..1,
+                [0, 1].map(|half| texts(&|index| halves(index)[half].clone())),
+            );
+        }
+        let crowded = !rows
+            .iter()
+            .take(rows.len() - usize::from(is_timed))
+            .all(fits);
         if crowded {
             rows = vec![texts(&|index| match &party(index).run {
                 Some(run) => run.number.to_string(),
+                None if party(index).colludes_as.is_some() => "+".to_owned(),
                 None => "*".to_owned(),
             })];
         }
@@ -177,7 +194,9 @@ impl Chart<'_> {
         }
         if crowded && story.attack.is_some() {
             let mut row = Row::blank();
-            row.put(0, &format!("(* is the {})", story.attacker()));
+            let colludes = story.bundle.parties.iter().any(|p| p.colludes_as.is_some());
+            let prover = if colludes { ", and + the prover" } else { "" };
+            row.put(0, &format!("(* is the {}{prover})", story.attacker()));
             self.push(("", ' '), &row, None, false);
         }
     }
@@ -199,7 +218,7 @@ impl Chart<'_> {
         let main = *offending.unwrap_or(&arrows[0]);
         let term = match extent {
             Extent::Head => "arrives",
-            _ => &story.event(main.send).term,
+            _ => story.brief(main.send),
         };
         let ends = || arrows.iter().flat_map(|&arrow| self.ends(arrow));
         let (left, right) = (ends().min().unwrap_or(0), ends().max().unwrap_or(0));
@@ -270,16 +289,20 @@ impl Chart<'_> {
 
     fn opens(&mut self, window: usize) {
         let request = self.story.bundle.windows[window].request;
-        self.rule('┏', "", "window opens", request);
+        let corner = if self.open_windows == 0 { '┏' } else { '┣' };
+        let text = format!("{} opens", self.story.window_name(window));
+        self.rule(corner, "", &text, request);
         self.open_windows += 1;
     }
 
     fn closes(&mut self, window: usize) {
+        let name = self.story.window_name(window);
         let window = &self.story.bundle.windows[window];
         let time = self.story.clock(window.response);
-        let text = format!("window closes after {}", duration(window.timing.real_ns));
-        self.rule('┗', fitted(&time), &text, window.response);
+        let text = format!("{name} closes after {}", duration(window.elapsed_ns()));
         self.open_windows = self.open_windows.saturating_sub(1);
+        let corner = if self.open_windows == 0 { '┗' } else { '┣' };
+        self.rule(corner, fitted(&time), &text, window.response);
     }
 
     fn rule(&mut self, corner: char, time: &str, text: &str, event: usize) {

@@ -12,10 +12,11 @@ const LINE: usize = 40;
 impl Story<'_> {
     /// A Graphviz graph with every node of the bundle, the attacker's smallest steps included.
     pub fn dot(&self) -> String {
+        let legend = self.legend().into_iter().map(|line| line.bare());
         let mut lines = vec![
             format!(
                 "graph [label={}, labelloc=t, fontname=monospace, newrank=true, nodesep=0.6, ranksep=0.3];",
-                quote(&[self.title()])
+                quote(&Vec::from_iter([self.title()].into_iter().chain(legend)))
             ),
             r#"node [shape=box, style="rounded,filled", fillcolor=white, fontname=monospace, fontsize=10];"#.to_owned(),
             "edge [fontname=monospace, fontsize=10];".to_owned(),
@@ -64,7 +65,7 @@ impl Story<'_> {
                 false => ("", ""),
             };
             let time = format!("{}{window}", self.clock(index));
-            let label = quote(&[format!("{sign} {}", event.term), time]);
+            let label = quote(&[format!("{sign} {}", self.brief(index)), time]);
             lines.push(format!("  e{index} [label={label}, group=p{party}{fill}];"));
             if let Some(previous) = previous.replace(index) {
                 let double = r#"color="black:invis:black", arrowsize=0.7"#;

@@ -29,6 +29,7 @@ impl Story<'_> {
         }
         let note =
             |event: usize, text: String| format!("Note over p{}: {text}", self.event(event).party);
+        let mut open_windows = 0;
         for (index, beat) in self.beats.iter().enumerate() {
             match *beat {
                 Beat::Passes(arrow) | Beat::Arrives(arrow) => lines.push(self.mermaid_arrow(arrow)),
@@ -44,13 +45,30 @@ impl Story<'_> {
                             .map(|deed| note(work[0], label(deed))),
                     );
                 }
-                Beat::Opens(_) => lines.push("rect rgba(255, 211, 61, 0.2)".to_owned()),
+                // Mermaid cannot let two shades overlap, so windows that do share one.
+                Beat::Opens(window) => {
+                    open_windows += 1;
+                    lines.push(match open_windows {
+                        1 => "rect rgba(255, 211, 61, 0.2)".to_owned(),
+                        _ => note(
+                            self.bundle.windows[window].request,
+                            format!("{} opens", self.window_name(window)),
+                        ),
+                    });
+                }
                 Beat::Closes(window) => {
+                    let name = self.window_name(window);
                     let window = &self.bundle.windows[window];
-                    let text = format!("window of {}", duration(window.timing.real_ns));
-                    lines.extend([note(window.response, label(&text)), "end".to_owned()]);
+                    let text = format!("{name} of {}", duration(window.elapsed_ns()));
+                    lines.push(note(window.response, label(&text)));
+                    open_windows -= 1;
+                    lines.extend((open_windows == 0).then(|| "end".to_owned()));
                 }
             }
+        }
+        if let [first, .., last] = self.columns[..] {
+            let legend = self.legend().into_iter().map(|line| label(&line.bare()));
+            lines.extend(legend.map(|line| format!("Note over p{first},p{last}: {line}")));
         }
         format!("sequenceDiagram\n  {}\n", lines.join("\n  "))
     }
@@ -67,7 +85,12 @@ impl Story<'_> {
             self.clock(arrow.send),
             self.clock(arrow.receive)
         );
-        let text = [self.caption(arrow), send.term.clone(), times].map(|part| label(&part));
+        let text = [
+            self.caption(arrow),
+            self.brief(arrow.send).to_owned(),
+            times,
+        ]
+        .map(|part| label(&part));
         format!(
             "p{}{line}p{}: {}",
             send.party,

@@ -72,11 +72,8 @@ fn told(
     let Some(story) = Story::attack(protocol, outcome) else {
         return summary;
     };
-    let cast = story
-        .cast()
-        .iter()
-        .map(|party| format!("- {}", show(party)))
-        .collect();
+    let cast = story.cast().into_iter().chain(story.legend());
+    let cast = cast.map(|line| format!("- {}", show(&line))).collect();
     let chart: Vec<_> = story.chart().into_iter().map(|line| line.text).collect();
     let steps = story.steps().into_iter().zip(1..).map(|(step, number)| {
         let link = link(&locate(step.span), markup);

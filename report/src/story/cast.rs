@@ -1,48 +1,105 @@
-//! The frame of a story: who takes part, where, and what the verifier measures.
+//! The frame of a story: who takes part, where, and what its short names stand for.
 
-use dbp_solver::{Agent, Place, Run, Timing};
+use dbp_solver::{Action, Agent, Channel, Definition, Place, Run};
 
 use crate::story::Story;
-use crate::words::prose::{Prose, code, list, prose, terms};
-use crate::words::units::{distance, duration, durations};
+use crate::words::prose::{Prose, code, list, numbered, prose, terms};
+use crate::words::units::distance;
 
 impl Story<'_> {
     /// One sentence for each party: its role, its place, and whom it takes for its peers.
     pub(crate) fn cast(&self) -> Vec<Prose> {
-        let parties = self.bundle.parties.iter().map(|party| {
-            let place = match party.place {
-                _ if self.bundle.windows.is_empty() => String::new(),
-                Place::Origin => String::new(),
-                place => format!(", {} away,", self.how_far(place)),
-            };
-            let Some(run) = &party.run else {
-                let keys = match self.dishonest().as_slice() {
-                    [] => " holds no agent's keys".into(),
-                    agents => prose![" holds the keys of ", terms(agents)],
+        let parties = self
+            .bundle
+            .parties
+            .iter()
+            .enumerate()
+            .map(|(index, party)| {
+                let place = match party.place {
+                    _ if self.bundle.windows.is_empty() => String::new(),
+                    Place::Origin => String::new(),
+                    place => format!(", {} away,", self.how_far(place)),
                 };
-                return prose!["the ", self.attacker(), place, keys];
-            };
-            let role = self.protocol.roles[run.role.0].text.as_str();
-            let lead = prose![format!("run {}: ", run.number), code(&party.agent), place];
-            let beliefs = self.peers(run).map(|(role, agent)| {
-                let kind = if agent.honest { "" } else { "dishonest " };
-                prose![kind, code(&agent.name), " for ", role]
+                if let Some(role) = party.colludes_as {
+                    let role = self.protocol.roles[role.0].text.as_str();
+                    let lead = prose![
+                        "the prover ",
+                        code(&party.agent),
+                        place,
+                        " is a dishonest ",
+                        role
+                    ];
+                    return prose![lead, self.collusion(index).after(": it ")];
+                }
+                let Some(run) = &party.run else {
+                    let keys = match party.acts_for.as_slice() {
+                        [] => " holds no agent's keys".into(),
+                        agents => prose![" holds the keys of ", terms(agents)],
+                    };
+                    return prose!["the ", self.attacker(), place, keys];
+                };
+                let role = self.protocol.roles[run.role.0].text.as_str();
+                let lead = prose![format!("run {}: ", run.number), code(&party.agent), place];
+                let beliefs = self.peers(run).map(|(role, agent)| {
+                    let kind = if agent.honest { "" } else { "dishonest " };
+                    prose![kind, code(&agent.name), " for ", role]
+                });
+                prose![lead, " plays ", role, " and takes ", list(beliefs)]
             });
-            prose![lead, " plays ", role, " and takes ", list(beliefs)]
-        });
         parties.map(Prose::sentence).collect()
     }
 
-    /// The agents for whom the attacker acts.
-    fn dishonest(&self) -> Vec<String> {
-        let runs = self.bundle.parties.iter().filter_map(|p| p.run.as_ref());
-        let agents = runs
-            .flat_map(|run| &run.agents)
-            .filter(|agent| !agent.honest);
-        let mut names: Vec<_> = agents.map(|agent| agent.name.clone()).collect();
-        names.sort();
-        names.dedup();
-        names
+    /// All that a colluding prover does, as verb phrases.
+    fn collusion(&self, prover: usize) -> Prose {
+        let sends = |channel| {
+            let events = 0..self.bundle.events.len();
+            events.filter(move |&event| self.event(event).action == Action::Send(channel))
+        };
+        let own = sends(Channel::Message).filter(|&event| self.event(event).party == prover);
+        let mut numbers: Vec<_> = own
+            .filter_map(|event| Some(self.event(event).message?.number()))
+            .collect();
+        numbers.sort_unstable();
+        numbers.dedup();
+        let passed = |channel| list(sends(channel).map(|event| self.term(event)));
+        let lies = self
+            .bundle
+            .windows
+            .iter()
+            .any(|window| window.false_delay.is_some());
+        let deeds = [
+            passed(Channel::HandOver).after("hands the helper "),
+            passed(Channel::Adopt).after("lets the helper pick "),
+            numbered("message", &numbers)
+                .after("sends ")
+                .before(" itself"),
+            Prose::from(if lies { "lies about its delay" } else { "" }),
+        ];
+        match list(deeds.into_iter().filter(|deed| !deed.is_empty())) {
+            deeds if deeds.is_empty() => "does nothing".into(),
+            deeds => deeds,
+        }
+    }
+
+    /// What each of the file's abbreviations stands for here.
+    pub(crate) fn legend(&self) -> Vec<Prose> {
+        let all = &self.bundle.definitions;
+        let lines = all.iter().enumerate().filter_map(|(index, definition)| {
+            let term = code(&definition.term);
+            if !definition.is_cut {
+                return Some(prose![code(&definition.name), " is ", term]);
+            }
+            let is_sibling = |other: &&Definition| other.is_cut && other.term == definition.term;
+            let is_first = all[..index].iter().find(is_sibling).is_none();
+            let cuts: Vec<_> = all
+                .iter()
+                .filter(is_sibling)
+                .map(|cut| code(&cut.name))
+                .collect();
+            let verb = if cuts.len() == 1 { " is" } else { " are" };
+            is_first.then(|| prose![list(cuts), verb, " cut from ", term])
+        });
+        lines.map(Prose::sentence).collect()
     }
 
     /// Each of the other roles, with the agent that a run takes for it.
@@ -55,8 +112,12 @@ impl Story<'_> {
     /// A party's name, and its run or the agents that it acts for, for the head of its column.
     pub(crate) fn heading(&self, party: usize) -> (String, String) {
         let party = &self.bundle.parties[party];
+        if let Some(role) = party.colludes_as {
+            let role = &self.protocol.roles[role.0].text;
+            return (format!("{} as {role}", party.agent), "colluding".to_owned());
+        }
         let Some(run) = &party.run else {
-            let agents = match self.dishonest().as_slice() {
+            let agents = match party.acts_for.as_slice() {
                 [] => "no keys".to_owned(),
                 agents => format!("as {}", agents.join(", ")),
             };
@@ -77,41 +138,5 @@ impl Story<'_> {
             Place::Near => environment.near_m,
             Place::Far => environment.far_m,
         })
-    }
-
-    /// The ideal and the real time of flight and distance: a sentence or two for each window.
-    pub(crate) fn timings(&self) -> Vec<String> {
-        let Some(hardest) = self.timing() else {
-            return Vec::new();
-        };
-        let windows = &self.bundle.windows;
-        let lines = windows.iter().zip(1..).map(|(window, round)| {
-            let lead = match windows.len() {
-                1 => "Time of flight".to_owned(),
-                _ => format!("Round {round}, time of flight"),
-            };
-            format!("{lead}: {}", self.round(&window.timing))
-        });
-        let mut lines: Vec<_> = lines.collect();
-        if self.attack.is_some() {
-            lines.push(match hardest.break_even_m {
-                beyond if beyond < 0.005 => "The attack wins at any distance.".to_owned(),
-                beyond => format!(
-                    "The attack wins if the prover is beyond {}.",
-                    distance(beyond)
-                ),
-            });
-        }
-        lines
-    }
-
-    fn round(&self, timing: &Timing) -> String {
-        let far = distance(timing.true_distance_m);
-        if self.attack.is_none() {
-            return format!("{} with the prover at {far}.", duration(timing.ideal_ns));
-        }
-        let [ideal, real] = durations([timing.ideal_ns, timing.real_ns]);
-        let measured = distance(timing.measured_distance_m);
-        format!("ideal {ideal}, real {real}. Distance: true {far}, measured {measured}.")
     }
 }

@@ -1,14 +1,18 @@
 //! A bundle put in the order in which people read it. Every chart and list of steps follows it.
 
 mod cast;
+mod fate;
+mod ranging;
 pub(crate) mod steps;
 mod work;
 
 use dbp_solver::{
-    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Timing, Verdict,
+    Action, Attack, Breach, Bundle, Channel, Event, Offence, OffenceKind, Outcome, Party, Timing,
+    Verdict,
 };
 use dbp_syntax::{Protocol, Span};
 
+use crate::words::prose::{Prose, code};
 use crate::words::units::duration;
 use crate::words::verdict::is_bounding;
 
@@ -32,7 +36,7 @@ pub(crate) enum Beat {
     Leaves(Arrow),
     /// A term that left earlier comes in.
     Arrives(Arrow),
-    /// The attacker derives terms at these events.
+    /// One intruder derives terms at these events.
     Works(Vec<usize>),
     /// The window with this index opens.
     Opens(usize),
@@ -54,7 +58,7 @@ pub(crate) struct Arrow {
 /// How an arrow carries on the one before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sequel {
-    /// Both a run and the attacker receive one send.
+    /// Two parties receive one send, and at least one of them is an intruder.
     Broadcast,
     /// The attacker passes on what it has just received.
     Relay,
@@ -98,6 +102,52 @@ impl<'a> Story<'a> {
         &self.bundle.events[index]
     }
 
+    /// The term of an event, with the file's abbreviations.
+    pub(crate) fn brief(&self, event: usize) -> &'a str {
+        self.bundle.brief(&self.event(event).term)
+    }
+
+    /// The same for a sentence.
+    fn term(&self, event: usize) -> Prose {
+        code(self.brief(event))
+    }
+
+    /// Any term of the bundle for a sentence.
+    fn code(&self, term: &str) -> Prose {
+        code(self.bundle.brief(term))
+    }
+
+    /// For a receive, its send.
+    fn sender(&self, event: usize) -> Option<usize> {
+        match self.event(event).action {
+            Action::Receive { from } => Some(from),
+            _ => None,
+        }
+    }
+
+    /// The colluding prover, if there is one.
+    fn colluder(&self) -> Option<&'a Party> {
+        let mut parties = self.bundle.parties.iter();
+        parties.find(|party| party.colludes_as.is_some())
+    }
+
+    /// What a window is called: by its number if it overlaps another.
+    pub(crate) fn window_name(&self, index: usize) -> String {
+        match self.overlaps(index) {
+            true => format!("window {}", index + 1),
+            false => "window".to_owned(),
+        }
+    }
+
+    fn overlaps(&self, index: usize) -> bool {
+        let windows = &self.bundle.windows;
+        let own = &windows[index];
+        let meeting = windows
+            .iter()
+            .filter(|w| w.request < own.response && own.request < w.response);
+        meeting.count() > 1
+    }
+
     /// The timing of the hardest round, unless this is an attack on secrecy or agreement.
     pub(crate) fn timing(&self) -> Option<&'a Timing> {
         let timed = self.attack.is_none_or(|(outcome, _)| is_bounding(outcome));
@@ -108,9 +158,14 @@ impl<'a> Story<'a> {
     /// the nanoseconds that matter there would be rounded away beside the milliseconds before.
     pub(crate) fn clock(&self, event: usize) -> String {
         let time = self.event(event).time_ns;
-        let mut windows = self.bundle.windows.iter();
-        let window = windows.find(|w| (w.request + 1..=w.response).contains(&event));
-        match window.map(|window| self.event(window.request).time_ns) {
+        // Windows that overlap share the clock of the first.
+        let mut request = None;
+        for window in self.bundle.windows.iter().rev() {
+            if (window.request + 1..=window.response).contains(&request.unwrap_or(event)) {
+                request = Some(window.request);
+            }
+        }
+        match request.map(|request| self.event(request).time_ns) {
             Some(start) if start > 0.0 => format!("+{}", duration(time - start)),
             _ => duration(time),
         }
@@ -122,7 +177,8 @@ impl<'a> Story<'a> {
         self.columns.iter().take_while(|&&p| p != party).count()
     }
 
-    pub(crate) fn by_attacker(&self, event: usize) -> bool {
+    /// Whether an event is the attacker's, a helper's or a colluding prover's.
+    pub(crate) fn by_intruder(&self, event: usize) -> bool {
         self.bundle.parties[self.event(event).party].run.is_none()
     }
 
@@ -136,7 +192,7 @@ impl<'a> Story<'a> {
 
     /// The statement that an arrow plays: as its receiver takes it, if that is a run.
     pub(crate) fn span(&self, arrow: Arrow) -> Span {
-        let by_sender = self.by_attacker(arrow.receive);
+        let by_sender = self.by_intruder(arrow.receive);
         self.event(if by_sender { arrow.send } else { arrow.receive })
             .span
     }
@@ -149,11 +205,12 @@ impl<'a> Story<'a> {
     }
 
     /// The numbers of the message as a run sends it and as a run receives it.
-    pub(crate) fn numbers(&self, arrow: Arrow) -> [Option<usize>; 2] {
-        [arrow.send, arrow.receive].map(|event| {
+    fn numbers(&self, arrow: Arrow) -> [Option<usize>; 2] {
+        let send = self.event(arrow.receive).origin.unwrap_or(arrow.send);
+        [send, arrow.receive].map(|event| {
             let message = self.event(event).message;
             message
-                .filter(|_| !self.by_attacker(event))
+                .filter(|_| !self.by_intruder(event))
                 .map(|id| id.number())
         })
     }
@@ -166,11 +223,33 @@ impl<'a> Story<'a> {
             (Channel::Adopt, _) => "helper's pick".to_owned(),
             (_, [Some(sent), Some(taken)]) if sent != taken => format!("msg {sent} as {taken}"),
             (_, [Some(number), _] | [_, Some(number)]) => format!("msg {number}"),
-            (_, [None, None]) => "msg".to_owned(),
+            (_, [None, None]) => match self.event(arrow.send).message {
+                Some(id) => format!("msg {}", id.number()),
+                None => "msg".to_owned(),
+            },
         };
         match arrow.offence {
-            Some(index) => format!("{what}, {}", offence_word(self.bundle.offences[index].kind)),
+            Some(index) => format!(
+                "{what}, {}",
+                self.offence_word(&self.bundle.offences[index])
+            ),
             None => what,
+        }
+    }
+
+    /// What is wrong with an offending message, in a word or two.
+    pub(crate) fn offence_word(&self, offence: &Offence) -> &'static str {
+        let mut lies = self
+            .bundle
+            .windows
+            .iter()
+            .filter_map(|window| window.false_delay);
+        match offence.kind {
+            _ if lies.any(|lie| lie.report == offence.event) => "false delay",
+            OffenceKind::Forged => "forged",
+            OffenceKind::Altered { .. } => "altered",
+            OffenceKind::Early => "sent early",
+            OffenceKind::Diverted { .. } => "diverted",
         }
     }
 
@@ -182,35 +261,19 @@ impl<'a> Story<'a> {
         let plain = [first, next]
             .iter()
             .all(|&a| self.channel(a) == Channel::Message);
-        let heard = [first, next].map(|arrow| self.by_attacker(arrow.receive));
-        let same_term = self.event(first.send).term == self.event(next.send).term;
+        let heard = [first, next].map(|arrow| self.by_intruder(arrow.receive));
         // An echo has the term of its challenge, but is the attacker's own work.
-        let passed_on = next.offence.is_none_or(|index| {
-            self.bundle.offences[index].kind
-                == OffenceKind::Diverted {
-                    original: first.send,
-                }
-        });
+        let passed_on = self.event(next.receive).origin == Some(first.send)
+            && self.event(next.send).party == self.event(first.receive).party
+            && next
+                .offence
+                .is_none_or(|index| self.bundle.offences[index].kind != OffenceKind::Early);
         match heard {
             _ if !plain => None,
-            [true, false] | [false, true] if first.send == next.send => {
-                Some((Sequel::Broadcast, next))
-            }
-            [true, false] if self.by_attacker(next.send) && same_term && passed_on => {
-                let same_message = self.numbers(first)[0] == self.numbers(next)[1];
-                (same_message || next.offence.is_some()).then_some((Sequel::Relay, next))
-            }
+            [true, _] | [_, true] if first.send == next.send => Some((Sequel::Broadcast, next)),
+            [true, false] if passed_on => Some((Sequel::Relay, next)),
             _ => None,
         }
-    }
-}
-
-pub(crate) fn offence_word(kind: OffenceKind) -> &'static str {
-    match kind {
-        OffenceKind::Forged => "forged",
-        OffenceKind::Altered { .. } => "altered",
-        OffenceKind::Early => "sent early",
-        OffenceKind::Diverted { .. } => "diverted",
     }
 }
 
@@ -254,13 +317,18 @@ fn beats(bundle: &Bundle) -> Vec<Beat> {
         }
     }
     for (index, window) in bundle.windows.iter().enumerate() {
-        at[window.request].insert(0, Beat::Opens(index));
+        let opened = at[window.request].partition_point(|beat| matches!(beat, Beat::Opens(_)));
+        at[window.request].insert(opened, Beat::Opens(index));
         at[window.response].push(Beat::Closes(index));
     }
     let mut beats = Vec::new();
     for beat in at.into_iter().flatten() {
         match (beats.last_mut(), beat) {
-            (Some(Beat::Works(work)), Beat::Works(more)) => work.extend(more),
+            (Some(Beat::Works(work)), Beat::Works(more))
+                if events[work[0]].party == events[more[0]].party =>
+            {
+                work.extend(more)
+            }
             (_, beat) => beats.push(beat),
         }
     }

@@ -1,12 +1,13 @@
-//! A story in words: what happens, and what was done to each message.
+//! A story in words, step by step.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use dbp_solver::{Action, Agent, Breach, Channel, Offence, OffenceKind, Rule};
+use dbp_solver::{Action, Breach, Channel, OffenceKind, Rule};
 use dbp_syntax::Span;
 
 use crate::story::{Arrow, Beat, Sequel, Story};
 use crate::words::prose::{Prose, code, list, prose};
+use crate::words::units::duration;
 
 /// A sentence about one statement.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -21,7 +22,7 @@ pub struct Remark {
 }
 
 impl Remark {
-    fn new(text: Prose, span: Span, offending: bool) -> Self {
+    pub(super) fn new(text: Prose, span: Span, offending: bool) -> Self {
         Self {
             text: text.sentence(),
             span,
@@ -30,22 +31,28 @@ impl Remark {
     }
 }
 
-impl<'a> Story<'a> {
+impl Story<'_> {
     /// What happens, step by step. The caller numbers them.
     pub fn steps(&self) -> Vec<Remark> {
         let mut steps = Vec::new();
-        // Derivations wait for the attacker's next send, to be told with it.
-        let mut work = Vec::new();
+        // An intruder's derivations wait for its next send, to be told with it.
+        let mut work: HashMap<usize, Vec<usize>> = HashMap::new();
         let mut told = HashSet::new();
         let mut beats = self.beats.iter().enumerate();
         while let Some((index, beat)) = beats.next() {
             match *beat {
-                Beat::Works(ref more) => work.extend(more),
-                Beat::Passes(arrow) | Beat::Leaves(arrow) if self.by_attacker(arrow.send) => {
-                    steps.push(self.injection(arrow, &std::mem::take(&mut work)));
+                Beat::Works(ref more) => work
+                    .entry(self.event(more[0]).party)
+                    .or_default()
+                    .extend(more),
+                Beat::Passes(arrow) | Beat::Leaves(arrow) if self.by_intruder(arrow.send) => {
+                    if !self.is_overhearing(arrow) {
+                        let work = work.entry(self.event(arrow.send).party).or_default();
+                        steps.push(self.injection(arrow, &self.take_due(work, arrow.send)));
+                    }
                 }
                 Beat::Passes(arrow) | Beat::Leaves(arrow) if !told.insert(arrow.send) => {
-                    steps.push(self.second_delivery(arrow));
+                    steps.extend(self.second_delivery(arrow));
                 }
                 Beat::Passes(arrow) | Beat::Leaves(arrow) => {
                     let sequel = self.sequel(index);
@@ -55,213 +62,170 @@ impl<'a> Story<'a> {
                     steps.push(self.delivery(arrow, sequel));
                 }
                 // What is computed before the Request costs no time, which matters to the reader.
-                Beat::Opens(_) if work.iter().any(|&e| self.rule(e) != Some(Rule::Fresh)) => {
-                    steps.extend(self.work(&std::mem::take(&mut work), "before the Request, "));
+                Beat::Opens(_) => {
+                    let computes = |&event: &usize| self.rule(event) != Some(Rule::Fresh);
+                    for party in &self.columns {
+                        if let Some(work) = work
+                            .get_mut(party)
+                            .filter(|w| self.notable(w).iter().any(computes))
+                        {
+                            steps.extend(self.work(&std::mem::take(work), "before the Request, "));
+                        }
+                    }
                 }
-                Beat::Arrives(_) | Beat::Opens(_) | Beat::Closes(_) => {}
+                Beat::Arrives(_) | Beat::Closes(_) => {}
             }
         }
-        steps.extend(self.work(&work, ""));
+        let rest = self.columns.iter().filter_map(|party| work.get(party));
+        steps.extend(rest.filter_map(|work| self.work(work, "")));
         if let Some((outcome, attack)) = self.attack
             && let Breach::Secret(value) = &attack.breach
         {
-            let text = prose!["the attacker now has the secret, ", code(value)];
+            let text = prose!["the attacker now has the secret, ", self.code(value)];
             steps.push(Remark::new(text, outcome.span, false));
         }
         steps
     }
 
-    /// What happened to each offending message, in the order of the attack.
-    pub fn offences(&self) -> Vec<Remark> {
-        let offences = self.bundle.offences.iter();
-        offences.map(|offence| self.offence(offence)).collect()
+    /// Whether an arrow only takes a message to an intruder.
+    fn is_overhearing(&self, arrow: Arrow) -> bool {
+        self.channel(arrow) == Channel::Message && self.by_intruder(arrow.receive)
     }
 
-    /// The party at an event, with its run if the name alone could mean another.
-    fn who(&self, event: usize) -> Prose {
-        let parties = &self.bundle.parties;
-        let party = &parties[self.event(event).party];
-        let Some(run) = &party.run else {
-            return prose!["the ", self.attacker()];
-        };
-        match parties.iter().filter(|p| p.agent == party.agent).count() {
-            1 => code(&party.agent),
-            _ => prose![code(&party.agent), format!(" (run {})", run.number)],
-        }
+    /// The receives of a send.
+    fn receives(&self, send: usize) -> impl Iterator<Item = usize> {
+        let later = send + 1..self.bundle.events.len();
+        later.filter(move |&event| self.event(event).action == Action::Receive { from: send })
     }
 
-    /// A message by its number, and by its part in a window if `event` opens or closes one.
-    fn message(&self, event: usize) -> String {
-        let Some(id) = self.event(event).message else {
-            return "a message".to_owned();
-        };
-        let windows = &self.bundle.windows;
-        if windows.iter().any(|window| window.request == event) {
-            format!("the Request (message {})", id.number())
-        } else if windows.iter().any(|window| window.response == event) {
-            format!("the Response (message {})", id.number())
-        } else {
-            format!("message {}", id.number())
-        }
-    }
-
-    /// The agent that the run at `event` takes to be at the other end of its message.
-    fn counterpart(&self, event: usize) -> Option<&'a Agent> {
-        let event = self.event(event);
-        let run = self.bundle.parties[event.party].run.as_ref()?;
-        let message = &self.protocol.messages[event.message?.0];
-        let role = if message.from == run.role {
-            message.to
-        } else {
-            message.from
-        };
-        Some(&run.agents[role.0])
-    }
-
-    /// That agent after a preposition.
-    fn supposed(&self, preposition: &str, event: usize) -> Prose {
-        let agent = self.counterpart(event);
-        agent.map_or_else(Prose::default, |agent| {
-            prose![preposition, code(&agent.name)]
-        })
+    /// Which intruders hear a send besides the one at `told`, as the end of a sentence.
+    fn listeners(&self, send: usize, told: usize) -> Prose {
+        let heard = self
+            .receives(send)
+            .filter(|&event| event != told && self.by_intruder(event));
+        let clauses = heard.map(|event| {
+            let is_late = self.event(send).in_window && !self.event(event).in_window;
+            prose![
+                self.who(event),
+                " hears it ",
+                if is_late { "after the window" } else { "too" }
+            ]
+        });
+        list(clauses).after("; ")
     }
 
     /// A run's send, with all that becomes of it at once.
     fn delivery(&self, first: Arrow, sequel: Option<(Sequel, Arrow)>) -> Remark {
         // Of the two arrows of a broadcast or a relay, the one that ends at a run says more.
-        let (last, how) = match sequel {
-            Some((Sequel::Broadcast, next)) if self.by_attacker(next.receive) => (first, None),
-            Some((how, next)) => (next, Some(how).filter(|how| *how == Sequel::Relay)),
-            None => (first, None),
-        };
-        let (to, term) = (self.who(last.receive), code(&self.event(first.send).term));
-        let attacker = prose!["the ", self.attacker()];
-        let sends = prose!["sends ", self.message(first.send)];
-        let addressed = prose![sends.clone(), self.supposed(" to ", first.send)];
-        let taken = self.taken(first.send, last.receive);
-        let deed = match (self.channel(first), how, last.offence) {
-            (Channel::Leak, ..) => prose!["leaks ", term],
-            (Channel::HandOver, ..) => prose!["hands ", term, " to ", to],
-            _ if self.by_attacker(last.receive) => match self.counterpart(first.send) {
-                Some(agent) if !agent.honest => addressed,
-                _ => prose![addressed, "; ", attacker, " intercepts it"],
-            },
-            (_, None, None) => prose![sends, " to ", to],
-            (_, Some(_), None) => prose![sends, " to ", to, ", relayed by ", attacker],
-            (_, None, Some(_)) => prose![addressed, ", but ", to, " takes it", taken],
-            (_, Some(_), Some(_)) => {
-                prose![addressed, ", but ", attacker, " passes it to ", to, taken]
+        let last = sequel
+            .map(|(_, next)| next)
+            .filter(|next| !self.by_intruder(next.receive));
+        let last = last.unwrap_or(first);
+        let is_relayed = last.send != first.send;
+        let send = first.send;
+        let deed = match self.channel(first) {
+            Channel::Message if self.by_intruder(last.receive) => self.interception(first),
+            Channel::Message => {
+                let relay = is_relayed.then(|| self.who(last.send));
+                let told = if is_relayed {
+                    first.receive
+                } else {
+                    last.receive
+                };
+                let fate = self.fate(send, last, relay);
+                prose![
+                    "sends ",
+                    self.message(send),
+                    fate,
+                    self.listeners(send, told)
+                ]
             }
+            _ => prose!["leaks ", self.term(send)],
         };
-        let overheard = match sequel {
-            Some((Sequel::Broadcast, next)) => {
-                let heard = if last == first { next } else { first };
-                let late = self.event(heard.send).in_window && !self.event(heard.receive).in_window;
-                let when = if late { "after the window" } else { "too" };
-                prose!["; the ", self.attacker(), " hears it ", when]
-            }
-            _ => Prose::default(),
-        };
-        let text = prose![self.who(first.send), " ", deed, overheard];
+        let text = prose![self.who(send), " ", deed, self.false_delay(last)];
         Remark::new(text, self.span(last), last.offence.is_some())
     }
 
-    /// One more receive of a run's send that an earlier step has told.
-    fn second_delivery(&self, arrow: Arrow) -> Remark {
+    /// A run's send that so far only an intruder hears.
+    fn interception(&self, arrow: Arrow) -> Prose {
+        let send = arrow.send;
+        let sends = prose!["sends ", self.message(send), self.supposed(" to ", send)];
+        let addressee = self.counterpart(send);
+        let is_addressee = |event: usize| {
+            let party = &self.bundle.parties[self.event(event).party];
+            addressee.is_some_and(|agent| match self.colluder() {
+                Some(prover) if prover.agent == agent.name => party.colludes_as.is_some(),
+                _ => !agent.honest && party.run.is_none(),
+            })
+        };
+        let arrives = |event: usize| is_addressee(event) || !self.by_intruder(event);
+        let verb = if self.receives(send).any(arrives) {
+            " hears it"
+        } else {
+            " intercepts it"
+        };
+        let others = self.receives(send).filter(|&event| !arrives(event));
+        prose![
+            sends,
+            list(others.map(|event| prose![self.who(event), verb])).after("; ")
+        ]
+    }
+
+    /// One more run's receive of a send that an earlier step has told.
+    fn second_delivery(&self, arrow: Arrow) -> Option<Remark> {
+        if self.by_intruder(arrow.receive) {
+            return None;
+        }
         let (to, original) = (self.who(arrow.receive), self.original(arrow.send));
-        let text = match self.by_attacker(arrow.receive) {
-            true => prose![to, " also hears ", original],
-            false => prose![
+        let text = match arrow.offence {
+            Some(_) => prose![
                 to,
-                " also takes ",
+                " takes ",
                 original,
                 self.taken(arrow.send, arrow.receive)
             ],
+            None if self.is_addressee(arrow.send, arrow.receive) => {
+                prose![to, " receives ", original]
+            }
+            None => prose![to, " overhears ", original],
         };
-        Remark::new(text, self.span(arrow), arrow.offence.is_some())
+        Some(Remark::new(text, self.span(arrow), arrow.offence.is_some()))
     }
 
     /// What a run has sent, by its message and its sender.
     fn original(&self, send: usize) -> Prose {
         match self.event(send).action {
             Action::Send(Channel::Message) => prose![self.message(send), " of ", self.who(send)],
-            _ => code(&self.event(send).term),
+            _ => self.term(send),
         }
     }
 
-    /// What a run takes a message for, in so far as that is not what it was sent as.
-    fn taken(&self, send: usize, receive: usize) -> Prose {
-        let sender = &self.bundle.parties[self.event(send).party].agent;
-        let same_sender = self
-            .counterpart(receive)
-            .is_some_and(|agent| agent.name == *sender);
-        let same_message = self.event(send).message == self.event(receive).message;
-        let closes = self
-            .bundle
-            .windows
-            .iter()
-            .any(|window| window.response == receive);
-        let from = self.supposed(" from ", receive);
-        match (same_message && !closes, same_sender) {
-            (true, true) => self.other_party(send, receive).unwrap_or_default(),
-            (true, false) => prose![" as coming", from],
-            (false, _) => prose![" as ", self.message(receive), from],
-        }
-    }
-
-    /// A role on which two runs disagree although each has the other for its counterpart.
-    fn other_party(&self, send: usize, receive: usize) -> Option<Prose> {
-        let [sender, receiver] = [send, receive].map(|e| &self.bundle.parties[self.event(e).party]);
-        self.counterpart(send)
-            .filter(|agent| agent.name == receiver.agent)?;
-        let agents = sender
-            .run
-            .as_ref()?
-            .agents
-            .iter()
-            .zip(&receiver.run.as_ref()?.agents);
-        let mut roles = self.protocol.roles.iter().zip(agents);
-        let (role, (meant, taken)) = roles.find(|(_, (meant, taken))| meant != taken)?;
-        let (meant, taken) = (code(&meant.name), code(&taken.name));
-        Some(prose![
-            " with ",
-            taken,
-            " in place of ",
-            meant,
-            format!(" as {}", role.text)
-        ])
-    }
-
-    /// The attacker's send, with the work that led to it.
+    /// An intruder's send, with the work that led to it.
     fn injection(&self, arrow: Arrow, work: &[usize]) -> Remark {
         let (to, message) = (self.who(arrow.receive), self.message(arrow.receive));
         let term = &self.event(arrow.send).term;
         let (notable, built) = self.besides_building(work, term);
-        let built = built.then(|| prose!["computes ", code(term)]);
+        let built = built.then(|| prose!["computes ", self.code(term)]);
         let last = notable.last().map(|&event| &self.event(event).term);
         let just_made = built.is_some() || last == Some(term) && notable.len() == 1;
-        let what = if just_made { "it".into() } else { code(term) };
-        let posing = self
-            .counterpart(arrow.receive)
-            .is_some_and(|agent| agent.honest);
-        let name = self.supposed(
-            if posing { ", posing as " } else { " from " },
-            arrow.receive,
-        );
+        let what = if just_made {
+            "it".into()
+        } else {
+            self.code(term)
+        };
         let kind = arrow.offence.map(|index| self.bundle.offences[index].kind);
-        let deed = match (self.channel(arrow), kind) {
-            (Channel::Adopt, _) => prose!["gives ", what, " to ", to, " to use as its own"],
-            (_, None) if posing && !just_made => prose!["passes ", message, " on to ", to],
-            (_, Some(OffenceKind::Diverted { original })) if !just_made => {
-                prose![
-                    "replays ",
-                    self.original(original),
-                    " to ",
-                    to,
-                    " as ",
-                    message,
-                    name
-                ]
+        let origin = self.event(arrow.receive).origin.filter(|_| !just_made);
+        let name = self.guise(arrow);
+        let deed = match (self.channel(arrow), origin, kind) {
+            (Channel::Adopt, ..) => prose!["tells ", what, " to ", to, ", to use as its own"],
+            (Channel::HandOver, ..) => prose!["hands ", what, " to ", to],
+            (_, Some(_), None) => prose!["passes ", message, " on to ", to],
+            (_, Some(origin), Some(OffenceKind::Diverted { .. })) => {
+                let replays = prose!["replays ", self.original(origin), " to ", to];
+                match self.message(origin) == message && self.is_from(origin, arrow.receive) {
+                    true => replays,
+                    false => prose![replays, " as ", message, name],
+                }
             }
             _ => prose!["sends ", what, " to ", to, " as ", message, name],
         };
@@ -270,8 +234,47 @@ impl<'a> Story<'a> {
             _ => "",
         };
         let deeds = self.deeds(&notable).into_iter().chain(built);
-        let text = prose![self.who(arrow.send), " ", list(deeds.chain([deed])), early];
+        let deeds = prose![self.who(arrow.send), " ", list(deeds.chain([deed])), early];
+        let text = prose![
+            deeds,
+            self.listeners(arrow.send, arrow.receive),
+            self.false_delay(arrow)
+        ];
         Remark::new(text, self.span(arrow), kind.is_some())
+    }
+
+    /// In whose name an intruder sends, unless it is a colluding prover that speaks for itself.
+    fn guise(&self, arrow: Arrow) -> Prose {
+        let Some(agent) = self.counterpart(arrow.receive) else {
+            return Prose::default();
+        };
+        let sender = &self.bundle.parties[self.event(arrow.send).party];
+        let is_colluder = self
+            .colluder()
+            .is_some_and(|prover| prover.agent == agent.name);
+        match (is_colluder, sender.colludes_as) {
+            (true, Some(_)) => Prose::default(),
+            _ if is_colluder || agent.honest => prose![", posing as ", code(&agent.name)],
+            _ => prose![" from ", code(&agent.name)],
+        }
+    }
+
+    /// The lie, if an arrow tells the verifier a false delay, as the end of a sentence.
+    fn false_delay(&self, arrow: Arrow) -> Prose {
+        let lies = self.bundle.windows.iter().filter_map(|window| {
+            let lie = window
+                .false_delay
+                .filter(|lie| lie.report == arrow.receive)?;
+            let (delay, _) = self.protocol.timed[window.timed].minus?;
+            let delay = code(&self.protocol.fresh[delay.0].name.text);
+            Some(prose![
+                delay,
+                " is ",
+                duration(lie.overstated_ns),
+                " too long"
+            ])
+        });
+        list(lies).after("; the delay ")
     }
 
     fn work(&self, work: &[usize], when: &str) -> Option<Remark> {
@@ -280,46 +283,5 @@ impl<'a> Story<'a> {
         let deeds = list(self.deeds(&notable));
         let text = prose![when, self.who(last), " ", deeds];
         Some(Remark::new(text, self.event(last).span, false))
-    }
-
-    fn offence(&self, offence: &Offence) -> Remark {
-        let (to, term) = (
-            self.who(offence.event),
-            code(&self.event(offence.event).term),
-        );
-        let attacker = prose!["the ", self.attacker()];
-        let what = match offence.kind {
-            OffenceKind::Forged => prose!["forged: ", attacker, " sends ", term, " to ", to],
-            OffenceKind::Altered { original } => {
-                let sent = code(&self.event(original).term);
-                let lead = prose!["altered: ", self.who(original), " sent ", sent];
-                prose![lead, ", but ", to, " gets ", term]
-            }
-            OffenceKind::Early => {
-                prose![
-                    "sent early: ",
-                    attacker,
-                    " sends ",
-                    term,
-                    " without waiting for the Request"
-                ]
-            }
-            OffenceKind::Diverted { original } => prose![
-                prose!["diverted: ", self.who(original), " sent ", term],
-                prose![
-                    self.supposed(" to ", original),
-                    " as ",
-                    self.message(original)
-                ],
-                prose![
-                    ", but ",
-                    to,
-                    " takes it",
-                    self.taken(original, offence.event)
-                ],
-            ],
-        };
-        let text = prose![format!("message {} is ", offence.message.number()), what];
-        Remark::new(text, self.protocol.messages[offence.message.0].span, true)
     }
 }

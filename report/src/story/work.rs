@@ -1,9 +1,9 @@
-//! The attacker's derivations: which are worth telling, and in what words.
+//! An intruder's derivations: which are worth telling, and in what words.
 
-use dbp_solver::{Action, Event, Rule};
+use dbp_solver::{Action, Channel, Event, Rule};
 
 use crate::story::{Beat, Story};
-use crate::words::prose::{Prose, code, list, prose, terms};
+use crate::words::prose::{Prose, code, list, prose};
 
 impl Story<'_> {
     pub(crate) fn rule(&self, event: usize) -> Option<Rule> {
@@ -20,10 +20,15 @@ impl Story<'_> {
                 rule: Rule::Xor,
                 inputs,
             } => inputs.iter().all(|input| event.term.contains(input)),
+            // Which power it raises is the heart of an attack on Diffie-Hellman.
+            Action::Derive {
+                rule: Rule::Exp,
+                inputs,
+            } => !inputs[0].starts_with("exp("),
             Action::Derive { rule, .. } => {
                 matches!(
                     rule,
-                    Rule::Pair | Rule::Senc | Rule::Penc | Rule::Hash | Rule::Sig
+                    Rule::Pair | Rule::Senc | Rule::Penc | Rule::Hash | Rule::Sig | Rule::Pk
                 )
             }
             _ => false,
@@ -34,6 +39,29 @@ impl Story<'_> {
     fn is_part(&self, event: usize, whole: &str) -> bool {
         let part = self.event(event);
         self.only_joins(part) && whole.contains(&part.term)
+    }
+
+    /// Takes from an intruder's work all but what only puts together a later message than `send`.
+    pub(super) fn take_due(&self, work: &mut Vec<usize>, send: usize) -> Vec<usize> {
+        let send = self.event(send);
+        let is_input = |term: &String| {
+            work.iter().any(|&other| match &self.event(other).action {
+                Action::Derive { inputs, .. } => {
+                    self.event(other).span == send.span && inputs.contains(term)
+                }
+                _ => false,
+            })
+        };
+        let can_wait = |&index: &usize| {
+            let event = self.event(index);
+            event.span != send.span
+                && self.only_joins(event)
+                && !send.term.contains(&event.term)
+                && !is_input(&event.term)
+        };
+        let (later, due) = work.iter().copied().partition(can_wait);
+        *work = later;
+        due
     }
 
     /// The derivations worth telling: no pair or split, and no term that a later one shows whole.
@@ -56,9 +84,13 @@ impl Story<'_> {
             return Vec::new();
         };
         let (notable, built) = match rest.first() {
-            Some(&(Beat::Passes(next) | Beat::Leaves(next))) if self.by_attacker(next.send) => {
+            Some(&(Beat::Passes(next) | Beat::Leaves(next)))
+                if self.event(next.send).party == self.event(work[0]).party
+                    && self.channel(next) == Channel::Message =>
+            {
                 let (notable, built) = self.besides_building(work, &self.event(next.send).term);
-                (notable, self.numbers(next)[1].filter(|_| built))
+                let message = self.event(next.send).message.filter(|_| built);
+                (notable, message.map(|id| id.number()))
             }
             _ => (self.notable(work), None),
         };
@@ -77,32 +109,50 @@ impl Story<'_> {
 
     /// What the attacker does at some derivations, as verb phrases.
     pub(crate) fn deeds(&self, events: &[usize]) -> Vec<Prose> {
-        let fresh = |event: &usize| self.rule(*event) == Some(Rule::Fresh);
-        let groups = events.chunk_by(|a, b| fresh(a) && fresh(b));
-        let deeds = groups.map(|group| match group {
-            [event] if !fresh(event) => self.derivation(*event),
-            _ => prose![
-                "makes up ",
-                list(group.iter().map(|&e| code(&self.event(e).term)))
-            ],
+        let plain = |&event: &usize| match self.rule(event)? {
+            Rule::Fresh => Some(("makes up ", "")),
+            Rule::Foresee => Some(("foresees ", "")),
+            Rule::Compromise => Some(("gets ", " once run 1 has ended")),
+            _ => None,
+        };
+        let groups = events.chunk_by(|a, b| plain(a).is_some() && plain(a) == plain(b));
+        let deeds = groups.map(|group| match plain(&group[0]) {
+            Some((verb, tail)) => prose![verb, list(group.iter().map(|&e| self.term(e))), tail],
+            None => self.derivation(group[0]),
         });
         deeds.collect()
     }
 
-    fn derivation(&self, event: usize) -> Prose {
-        let event = self.event(event);
-        let term = code(&event.term);
+    fn derivation(&self, index: usize) -> Prose {
+        let (event, term) = (self.event(index), self.term(index));
         let Action::Derive { rule, inputs } = &event.action else {
             return term;
         };
-        match (rule, inputs.as_slice()) {
-            (Rule::Sdec | Rule::Pdec, [_, key]) => {
-                prose!["decrypts with ", code(key), " to get ", term]
+        let terms = |terms: &[String]| list(terms.iter().map(|term| self.code(term)));
+        let how = match (rule, inputs.as_slice(), event.equation) {
+            _ if self.only_joins(event) => return prose!["computes ", term],
+            (Rule::Sdec | Rule::Pdec, [_, key], _) => prose!["decrypts with ", self.code(key)],
+            (Rule::Xor, ..) => prose!["XORs ", terms(inputs)],
+            (Rule::Exp, [base, exponents @ ..], _) => {
+                prose!["raises ", self.code(base), " to ", terms(exponents)]
             }
-            (Rule::Xor, _) if !self.only_joins(event) => {
-                prose!["XORs ", terms(inputs), " to get ", term]
+            (Rule::Root, [power, exponent], _) => {
+                prose!["takes ", self.code(exponent), " off ", self.code(power)]
             }
-            _ => prose!["computes ", term],
-        }
+            (Rule::Root, [power, exponents @ ..], _) => {
+                prose![
+                    "changes the exponents of ",
+                    self.code(power),
+                    " by ",
+                    terms(exponents)
+                ]
+            }
+            (_, _, Some(index)) => {
+                let name = code(&self.protocol.equations[index].name.text);
+                prose!["applies ", name, " to ", terms(inputs)]
+            }
+            _ => return prose!["computes ", term],
+        };
+        prose![how, " to get ", term]
     }
 }

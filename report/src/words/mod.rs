@@ -1,5 +1,6 @@
 //! Sentences about results, and the inert text that they are made of.
 
+pub(crate) mod breach;
 pub(crate) mod expr;
 pub(crate) mod prose;
 pub(crate) mod repair;

@@ -43,6 +43,12 @@ pub(crate) fn list(items: impl IntoIterator<Item = Prose>) -> Prose {
     joined
 }
 
+/// `run 1`, or `runs 1 and 2`; nothing if there is no number.
+pub(crate) fn numbered(noun: &str, numbers: &[usize]) -> Prose {
+    let plural = if numbers.len() == 1 { " " } else { "s " };
+    list(numbers.iter().map(|number| number.to_string().into())).after(format!("{noun}{plural}"))
+}
+
 /// A list of terms.
 pub(crate) fn terms(terms: &[String]) -> Prose {
     list(terms.iter().map(|term| code(term)))

@@ -1,12 +1,10 @@
 //! What an outcome says, in one sentence or a few words.
 
-use dbp_solver::{
-    Attack, Breach, Disagreement, Exposure, Outcome, Property, Reason, Safe, Subject, Timing,
-    Unknown, Verdict,
-};
+use dbp_solver::{Exposure, Harmless, Outcome, Property, Reason, Safe, Subject, Unknown, Verdict};
 use dbp_syntax::{ClaimKind, Expr, Protocol, RoleId, Scenario};
 
 use crate::finding::{assumptions, is_known, too_slow};
+use crate::words::breach::harmless;
 use crate::words::expr::spell;
 use crate::words::prose::{Prose, code, list, prose, terms};
 use crate::words::text::count;
@@ -16,12 +14,12 @@ use crate::words::units::distance;
 /// result and what it rests on, or why it is unknown.
 pub fn summary(protocol: &Protocol, outcome: &Outcome) -> Prose {
     let claim = Claim { protocol, outcome };
-    match &outcome.verdict {
+    let verdict = match &outcome.verdict {
         Verdict::Attack(attack) => claim.attacked(attack),
         Verdict::Safe(safe) => claim.safe(safe),
         Verdict::Unknown(unknown) => prose![claim.name(), " is undecided: ", claim.why(unknown)],
-    }
-    .sentence()
+    };
+    prose![verdict, claim.relay()].sentence()
 }
 
 /// A few words for a code lens, such as `mafia: attack` or `distance: safe (up to 4 runs)`.
@@ -55,7 +53,10 @@ fn caveat(outcome: &Outcome) -> Option<String> {
     match &outcome.verdict {
         Verdict::Attack(attack) => match attack.implied_by {
             Some(scenario) => Some(format!("as {}", scenario.keyword())),
-            None => too_slow(outcome).map(|t| format!("beyond {}", distance(t.break_even_m))),
+            None => too_slow(outcome).map(|timing| match timing.break_even_m {
+                f64::INFINITY => "too slow".to_owned(),
+                beyond => format!("beyond {}", distance(beyond)),
+            }),
         },
         Verdict::Safe(safe) if safe.unbounded => Some("unbounded".to_owned()),
         Verdict::Safe(safe) => Some(bound(outcome, safe)),
@@ -75,7 +76,17 @@ fn bound(outcome: &Outcome, safe: &Safe) -> String {
     }
 }
 
-fn fraud(scenario: Scenario) -> &'static str {
+fn cost(harmless: Harmless) -> String {
+    match harmless.unbounded {
+        true => ", harmless to the prover for any number of runs".to_owned(),
+        false => format!(
+            ", harmless to the prover up to {}",
+            count(harmless.runs, "run")
+        ),
+    }
+}
+
+pub(super) fn fraud(scenario: Scenario) -> &'static str {
     match scenario {
         Scenario::Mafia => "mafia fraud",
         Scenario::Distance => "distance fraud",
@@ -93,15 +104,15 @@ pub(crate) struct Claim<'a> {
 }
 
 impl<'a> Claim<'a> {
-    fn role(self, role: RoleId) -> Prose {
+    pub(super) fn role(self, role: RoleId) -> Prose {
         self.protocol.roles[role.0].text.as_str().into()
     }
 
-    fn own(self) -> Prose {
+    pub(super) fn own(self) -> Prose {
         self.role(self.outcome.role)
     }
 
-    fn peer(self) -> Prose {
+    pub(super) fn peer(self) -> Prose {
         let peer = self.outcome.peer;
         peer.map_or_else(|| "its peer".into(), |peer| self.role(peer))
     }
@@ -183,12 +194,12 @@ impl<'a> Claim<'a> {
             true => prose![self.name(), " against ", self.own()],
             false => self.name(),
         };
-        match &self.outcome.verdict {
+        let entry = match &self.outcome.verdict {
             Verdict::Attack(attack) => {
                 let how = match (attack.implied_by, caveat(self.outcome)) {
                     (Some(scenario), _) => prose![", implied by the ", fraud(scenario)],
                     (None, Some(caveat)) => prose![", ", caveat],
-                    (None, None) => Prose::default(),
+                    (None, None) => harmless(attack).map(cost).unwrap_or_default().into(),
                 };
                 let is_known = is_known(self.protocol, self.outcome);
                 prose![name, how, if is_known { ", as expected" } else { "" }]
@@ -197,6 +208,16 @@ impl<'a> Claim<'a> {
                 prose![name, ", ", bound(self.outcome, safe), self.grounds(safe)]
             }
             Verdict::Unknown(unknown) => prose![name, ": ", self.why(unknown)],
+        };
+        prose![entry, self.relay()]
+    }
+
+    /// What the verifier's limit lets through whatever the verdict, as the end of a sentence.
+    fn relay(self) -> Prose {
+        match self.outcome.relay_range_m {
+            None => Prose::default(),
+            Some(0.0) => "; not even a prover at 0 m keeps to the limit".into(),
+            Some(range) => prose!["; a plain relay passes from up to ", distance(range)],
         }
     }
 
@@ -264,140 +285,10 @@ impl<'a> Claim<'a> {
     }
 
     /// How far the claiming run gets: `finishes a run`, or `passes a step in a run`.
-    fn reaches(self) -> Prose {
+    pub(super) fn reaches(self) -> Prose {
         match self.after() {
             Some(at) => prose![" gets past ", at, " in a run"],
             None => " finishes a run".into(),
-        }
-    }
-
-    fn attacked(self, attack: &Attack) -> Prose {
-        let (verifier, prover) = (self.own(), self.peer());
-        let deed = match &attack.breach {
-            Breach::Secret(value) => {
-                let lead = prose![self.name(), " fails: ", verifier];
-                let lead = prose![
-                    lead,
-                    self.reaches(),
-                    " with honest partners, yet the attacker"
-                ];
-                return prose![lead, " learns its value, ", code(value)];
-            }
-            Breach::Agree(how) => {
-                return prose![self.name(), " fails: ", self.disagreement(attack, how)];
-            }
-            Breach::Mafia => prose!["an attacker near ", verifier, " answers for ", prover],
-            Breach::Distance => {
-                prose![
-                    "a dishonest ",
-                    prover,
-                    " answers without waiting for the Request"
-                ]
-            }
-            Breach::Hijacking => {
-                prose![
-                    "a dishonest ",
-                    prover,
-                    " passes off a nearby honest answer as its own"
-                ]
-            }
-            Breach::Terrorist { shared, adopted } => self.collusion(shared, adopted),
-            other => unreachable!("no case for {other:?}"),
-        };
-        let implied = attack.implied_by;
-        let implied = implied.map(|scenario| format!(", by the {}", fraud(scenario)));
-        let effect = attack.bundle.timing().map(|timing| self.effect(timing));
-        let (implied, effect) = (implied.unwrap_or_default(), effect.unwrap_or_default());
-        prose![self.name(), implied, ": ", deed, effect]
-    }
-
-    fn collusion(self, shared: &[String], adopted: &[String]) -> Prose {
-        let gift = match shared {
-            [] => " shares no secret, yet a nearby helper answers for it".into(),
-            _ => prose![
-                " hands a nearby helper ",
-                terms(shared),
-                " at no lasting cost"
-            ],
-        };
-        match adopted {
-            [] => prose![self.peer(), gift],
-            _ => prose![
-                self.peer(),
-                gift,
-                " (the helper picks ",
-                terms(adopted),
-                ")"
-            ],
-        }
-    }
-
-    fn effect(self, timing: &Timing) -> Prose {
-        let real = distance(timing.true_distance_m);
-        if timing.wins() {
-            let measured = distance(timing.measured_distance_m);
-            let lead = prose![", so ", self.own(), " measures ", measured];
-            prose![lead, " although ", self.peer(), " is ", real, " away"]
-        } else {
-            let beyond = distance(timing.break_even_m);
-            let lead = prose![", which fools ", self.own(), " once ", self.peer()];
-            prose![
-                lead,
-                " is more than ",
-                beyond,
-                " away (here it is ",
-                real,
-                ")"
-            ]
-        }
-    }
-
-    fn disagreement(self, attack: &Attack, how: &Disagreement) -> Prose {
-        let claiming = attack.bundle.parties.first().and_then(|p| p.run.as_ref());
-        let agent = |role: Option<RoleId>| match (claiming, role) {
-            (Some(run), Some(role)) => code(&run.agents[role.0].name),
-            _ => "its peer".into(),
-        };
-        let (ours, theirs) = (agent(Some(self.outcome.role)), agent(self.outcome.peer));
-        let lead = prose![
-            ours.clone(),
-            self.reaches(),
-            " with ",
-            theirs.clone(),
-            ", but ",
-            theirs.clone()
-        ];
-        match how {
-            Disagreement::NoRun => prose![lead, " never played ", self.peer()],
-            Disagreement::OtherPartner(other) => prose![lead, " was talking to ", code(other)],
-            Disagreement::Unfinished => prose![lead, " never got that far"],
-            Disagreement::OtherValue { term, ours, theirs } => {
-                prose![
-                    lead,
-                    " has ",
-                    code(theirs),
-                    " for ",
-                    code(term),
-                    ", not ",
-                    code(ours)
-                ]
-            }
-            Disagreement::Replayed {
-                claimants,
-                partners,
-            } => prose![
-                prose![ours, self.reaches(), " with ", theirs.clone(), " "],
-                prose![
-                    times(claimants.len()),
-                    " (",
-                    runs(claimants),
-                    "), but ",
-                    theirs
-                ],
-                prose![" took part only ", times(partners.len())],
-                runs(partners).after(" (").before(")"),
-            ],
-            other => unreachable!("no case for {other:?}"),
         }
     }
 
@@ -445,25 +336,12 @@ impl<'a> Claim<'a> {
                 terms(shared)
             ],
         };
-        match (shared.is_empty(), exposed.is_empty() || exposed == shared) {
+        let is_plain = exposed.iter().all(|term| shared.contains(term));
+        match (shared.is_empty(), is_plain) {
             (true, true) => help,
             (true, false) => prose![help, " with ", terms(exposed)],
             (false, true) => prose![help, ", and the helper could pass for it again"],
             (false, false) => prose![help, ", which gives away ", terms(exposed)],
         }
     }
-}
-
-fn times(n: usize) -> String {
-    match n {
-        1 => "once".to_owned(),
-        2 => "twice".to_owned(),
-        n => format!("{n} times"),
-    }
-}
-
-/// `run 1`, or `runs 1 and 2`.
-fn runs(numbers: &[usize]) -> Prose {
-    let noun = if numbers.len() == 1 { "run " } else { "runs " };
-    list(numbers.iter().map(|number| number.to_string().into())).after(noun)
 }

@@ -43,9 +43,10 @@ impl Decider<'_> {
     /// Fills in the assumptions of each safe outcome.
     pub(crate) fn try_assumptions(&self, outcomes: &mut [Outcome]) {
         let mut safe = Vec::new();
-        for (index, outcome) in outcomes.iter_mut().enumerate() {
+        for outcome in outcomes {
+            let claim = (outcome.property, outcome.subject.clone());
             if let Verdict::Safe(verdict) = &mut outcome.verdict {
-                safe.push((index, verdict.assumptions.insert(Vec::new())));
+                safe.push((claim, verdict.assumptions.insert(Vec::new())));
             }
         }
         if safe.is_empty() {
@@ -54,9 +55,12 @@ impl Decider<'_> {
         for (name, protocol) in without_each(self.protocol) {
             let mut projection = Projection::new(&protocol);
             let mut claims = Claims::new(&protocol, &mut projection);
-            let all = std::mem::take(&mut claims.claims).into_iter().enumerate();
-            let wanted = all.filter(|(index, _)| safe.iter().any(|(other, _)| other == index));
-            claims.claims = wanted.map(|(_, claim)| claim).collect();
+            claims.claims.retain(|claim| {
+                let mut safe = safe.iter();
+                safe.any(|((property, subject), _)| {
+                    (*property, subject) == (claim.property, &claim.subject)
+                })
+            });
             let decider = Decider {
                 protocol: &protocol,
                 projection: &projection,

@@ -31,7 +31,7 @@ impl Decider<'_> {
                 },
                 WindowRule::Collusion => Breach::Terrorist {
                     shared: self.narrated(terms, trace, names, &handed_over(trace)),
-                    adopted: self.adopted(terms, trace),
+                    adopted: self.adopted(terms, trace, names),
                 },
             },
             Aim::Secret { secret, .. } => {
@@ -63,7 +63,13 @@ impl Decider<'_> {
             .copied()
             .filter(is_lost_key)
             .collect();
-        let names = Names::new(self.protocol, self.projection, terms, trace);
+        let names = Names::new(
+            self.protocol,
+            self.projection,
+            terms,
+            trace,
+            query.colluder(),
+        );
         let shared = self.narrated(terms, trace, &names, &handed_over(trace));
         Exposure {
             exposed: match keys.is_empty() {
@@ -71,32 +77,40 @@ impl Decider<'_> {
                 false => self.narrated(terms, trace, &names, &keys),
             },
             shared,
-            adopted: self.adopted(terms, trace),
+            adopted: self.adopted(terms, trace, &names),
         }
     }
 
-    /// The value of the narration in whose place a made-up value is first used, if there is one.
-    fn stands_for(&self, terms: &Terms, trace: &Trace, value: Term) -> Option<Term> {
-        let places = trace.runs.iter().flat_map(|run| {
-            self.projection.roles[run.role.0]
-                .variables
-                .iter()
-                .zip(&run.values)
-        });
-        let mut meanings = places
-            .filter(|&(_, &other)| other == value)
-            .map(|(variable, _)| variable.meaning);
-        meanings.find(|&meaning| {
-            terms.shape(meaning).value_id().is_some()
-                || matches!(terms.shape(meaning), Shape::Agent(_))
-        })
+    /// The role or the value of the narration in whose place an agent or a made-up value is first
+    /// used, if there is one.
+    fn stands_for(
+        &self,
+        terms: &mut Terms,
+        trace: &Trace,
+        names: &Names,
+        value: Term,
+    ) -> Option<Term> {
+        if let Some(id) = names.stands_for.get(&value) {
+            return Some(self.projection.narration.values[id.0]);
+        }
+        let mut casts = trace
+            .runs
+            .iter()
+            .map(|run| &run.values[..self.protocol.roles.len()]);
+        let role = casts.find_map(|cast| cast.iter().position(|&agent| agent == value))?;
+        Some(terms.agent(role))
     }
 
     /// The prover's values that the helper picks.
-    fn adopted(&self, terms: &Terms, trace: &Trace) -> Vec<String> {
-        let values = trace.helpers_own.iter();
-        let values = values.filter_map(|&value| self.stands_for(terms, trace, value));
-        self.speller().all(terms, &values.collect::<Vec<_>>())
+    fn adopted(&self, terms: &Terms, trace: &Trace, names: &Names) -> Vec<String> {
+        let ids = trace
+            .helpers_own
+            .iter()
+            .filter_map(|value| names.stands_for.get(value));
+        let values: Vec<Term> = ids
+            .map(|id| self.projection.narration.values[id.0])
+            .collect();
+        self.speller().all(terms, &values)
     }
 
     /// Terms of a trace as the narration has them or, where it has nothing like them, as the trace does.
@@ -113,7 +127,7 @@ impl Decider<'_> {
             let narrated = terms.map(term, &mut |terms, shape| {
                 let own = terms.intern(shape);
                 let alike = match shape {
-                    Shape::Agent(_) | Shape::Made(_) => self.stands_for(terms, trace, own),
+                    Shape::Agent(_) | Shape::Made(_) => self.stands_for(terms, trace, names, own),
                     _ => Some(terms.intern(shape.made_by(Maker::Narration)?)),
                 };
                 is_alike &= alike.is_some();

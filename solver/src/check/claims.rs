@@ -5,10 +5,10 @@ use dbp_syntax::{ClaimKind, Matching, Protocol, RoleId, Scenario, Span, Timed};
 use crate::algebra::term::{Shape, Term};
 use crate::projection::Projection;
 use crate::query::{Aim, Delay, Query, Round, Trip, WindowRule};
-use crate::{Property, Step, Subject};
+use crate::{Outcome, Property, Step, Subject};
 
 /// What a claim's verdict takes beyond the answer to its own query.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Logic {
     /// Nothing.
     Direct,
@@ -19,7 +19,7 @@ pub(crate) enum Logic {
 }
 
 /// One line of the results.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Claim {
     pub(crate) property: Property,
     pub(crate) subject: Subject,
@@ -29,6 +29,7 @@ pub(crate) struct Claim {
     /// An index into [`Claims::queries`].
     pub(crate) query: usize,
     pub(crate) logic: Logic,
+    pub(crate) relay_range_m: Option<f64>,
 }
 
 impl Claim {
@@ -39,6 +40,11 @@ impl Claim {
             Logic::Implied(distance) => Some((distance, Scenario::Distance)),
             Logic::Terrorist { mafia } => Some((mafia, Scenario::Mafia)),
         }
+    }
+
+    /// Whether an outcome is this claim's.
+    pub(crate) fn has(&self, outcome: &Outcome) -> bool {
+        self.property == outcome.property && self.subject == outcome.subject
     }
 
     /// Its rounds, as indices into `Protocol::timed`.
@@ -76,6 +82,20 @@ impl Claims {
             claims.add_statement(protocol, projection, index);
         }
         claims
+    }
+
+    /// The claims that are `wanted`, and those whose attack would be theirs too.
+    pub(crate) fn only(&self, wanted: &[bool]) -> Self {
+        let claims = || self.claims.iter().zip(wanted);
+        let implying =
+            claims().filter_map(|(claim, &is_wanted)| claim.implied_by().filter(|_| is_wanted));
+        let implying: Vec<usize> = implying.map(|(query, _)| query).collect();
+        let kept =
+            claims().filter(|&(claim, &is_wanted)| is_wanted || implying.contains(&claim.query));
+        Self {
+            claims: kept.map(|(claim, _)| claim.clone()).collect(),
+            queries: self.queries.clone(),
+        }
     }
 
     fn ask(&mut self, protocol: &Protocol, role: RoleId, node: usize, aim: Aim) -> usize {
@@ -143,6 +163,7 @@ impl Claims {
                 span,
                 query,
                 logic,
+                relay_range_m: None,
             });
         }
     }
@@ -206,6 +227,7 @@ impl Claims {
             span: claim.span,
             query,
             logic: Logic::Direct,
+            relay_range_m: None,
         });
     }
 }

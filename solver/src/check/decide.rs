@@ -42,7 +42,7 @@ impl Answer {
 }
 
 impl Unknown {
-    fn new(reason: Reason, covered_runs: usize) -> Self {
+    pub(super) fn new(reason: Reason, covered_runs: usize) -> Self {
         Self {
             reason,
             covered_runs,

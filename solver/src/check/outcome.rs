@@ -52,6 +52,8 @@ pub struct Outcome {
     pub span: Span,
     /// The bound on runs that was used.
     pub runs: usize,
+    /// For a distance bound with a `limit`, the greatest distance from which a plain relay passes.
+    pub relay_range_m: Option<f64>,
     /// The answer.
     pub verdict: Verdict,
 }

@@ -1,12 +1,17 @@
 //! From the answers to queries to the verdict on each claim.
 
+use std::time::Duration;
+
 use super::claims::{Claim, Claims, Logic};
 use super::decide::{Answer, Decider, Witness};
 use super::tidy::tidy;
 use crate::projection::spelling::Speller;
 use crate::query::Query;
 use crate::timing::{Names, Timer};
-use crate::{Attack, Outcome, Safe, Unknown, Verdict};
+use crate::{Attack, Outcome, Reason, Safe, Unknown, Verdict};
+
+/// The time for making bundles of the attacks that were found, if the search has left less.
+const GRACE: Duration = Duration::from_millis(500);
 
 /// What a claim's verdict rests on.
 #[derive(Debug)]
@@ -56,6 +61,7 @@ impl Claim {
 impl Decider<'_> {
     pub(crate) fn outcomes(&self, claims: &Claims) -> Vec<Outcome> {
         let answers = self.decide_all(claims);
+        let closing = self.budget.at_least(GRACE);
         let mut outcomes: Vec<Outcome> = Vec::new();
         for claim in &claims.claims {
             let verdict = match claim.ruling(|query| &answers[query]) {
@@ -69,6 +75,9 @@ impl Decider<'_> {
                             implied_by: claim.implied_by().map(|(_, scenario)| scenario),
                             ..(**attack).clone()
                         })),
+                        _ if closing.check(0) == Err(Reason::Timeout) => {
+                            Verdict::Unknown(Unknown::new(Reason::Timeout, 0))
+                        }
                         _ => self.attack(claim, &claims.queries[query], witness.clone()),
                     }
                 }
@@ -88,6 +97,7 @@ impl Decider<'_> {
                 peer: claim.peer,
                 span: claim.span,
                 runs: self.runs,
+                relay_range_m: claim.relay_range_m,
                 verdict,
             });
         }
@@ -111,7 +121,7 @@ impl Decider<'_> {
             return Verdict::Unknown(Unknown::refused(refusal, 0));
         }
         let (protocol, projection) = (self.protocol, self.projection);
-        let names = Names::new(protocol, projection, terms, trace);
+        let names = Names::new(protocol, projection, terms, trace, query.colluder());
         let timer = Timer {
             protocol,
             projection,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Projection, Role, StrandNode, peer_of};
 use crate::algebra::knowledge::Proof;
-use crate::algebra::term::{Op, Shape, Sort, Term};
+use crate::algebra::term::{Op, Shape, Sort, Term, Unary};
 use crate::projection::narration::as_call;
 use crate::projection::spelling::Speller;
 use crate::{ClaimView, Node, Pattern, Strand};
@@ -176,6 +176,14 @@ impl Describer<'_> {
             _ if sees_now => node.checks.push(self.spell(term)),
             _ => match sees.and_then(|moment| self.role.nodes[moment - 1].message()) {
                 Some(message) => node.checks_later.push((self.spell(term), message)),
+                // It takes another's public key or power on trust, and works with it.
+                None if matches!(
+                    terms.shape(term),
+                    Shape::Unary(Unary::Pk, _) | Shape::Power(..)
+                ) =>
+                {
+                    node.learns.push(self.spell(term));
+                }
                 None => node.unreadable.push(self.spell(term)),
             },
         }

@@ -26,6 +26,8 @@ pub(crate) struct Narration {
     /// Each of `Protocol::fresh`.
     pub(crate) values: Vec<Term>,
     pub(crate) lets: Vec<Term>,
+    /// Each of `Protocol::templates`, with variables for its parameters.
+    pub(crate) templates: Vec<Term>,
     /// Each of `Protocol::knows`.
     pub(crate) knows: Vec<Term>,
     pub(crate) messages: Vec<Term>,
@@ -89,6 +91,14 @@ impl Narration {
             };
             terms.add_rule(rule);
         }
+        // Templates only name terms in reports, so they must not take a file over the limit.
+        let excess_sum = narration.excess_sum;
+        let summands = narration.summands;
+        for template in &protocol.templates {
+            let term = narration.lower(terms, &template.value);
+            narration.templates.push(term);
+        }
+        (narration.excess_sum, narration.summands) = (excess_sum, summands);
         narration
     }
 

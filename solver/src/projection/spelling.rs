@@ -1,6 +1,6 @@
 //! Ground terms written in the syntax of a `.dbp` file.
 
-use dbp_syntax::Protocol;
+use dbp_syntax::{Callee, Protocol};
 use rustc_hash::FxHashMap;
 
 use crate::algebra::term::{Maker, Op, Shape, Term, Terms, Unary};
@@ -88,7 +88,16 @@ impl<'a> Speller<'a> {
         if let (Shape::Unary(Unary::Private(id), _), None) = (terms.shape(term), self.names) {
             return text.push_str(&self.protocol.fresh[id.0].name.text);
         }
-        if let Some((callee, arguments)) = as_call(self.protocol, terms, term) {
+        if let Some((callee, mut arguments)) = as_call(self.protocol, terms, term) {
+            if let Shape::Unary(Unary::OneWay(Callee::Hash | Callee::Mac), tuple) =
+                terms.shape(term)
+            {
+                let fields = self.fields(terms, tuple);
+                // A MAC needs a key and something more.
+                if callee == Callee::Hash || fields.len() > 1 {
+                    arguments = fields.into();
+                }
+            }
             text.push_str(callee.name(self.protocol));
             text.push('(');
             self.write_list(terms, &arguments, ", ", text);

@@ -4,13 +4,14 @@
 //! in its place.
 
 use dbp_syntax::{MessageId, RoleId, Span};
+use rustc_hash::FxHashMap;
 
 /// An execution, attacked or honest.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Bundle {
-    /// The runs, in the order of their numbers, and last the attacker if there is one. In an
-    /// attack, the first is the claiming run.
+    /// The runs, in the order of their numbers, then a colluding prover, and last the attacker or
+    /// helper if there is one. In an attack, the first is the claiming run.
     pub parties: Vec<Party>,
     /// Every node, in the order of time. The first is at 0.
     pub events: Vec<Event>,
@@ -18,16 +19,41 @@ pub struct Bundle {
     pub windows: Vec<Window>,
     /// What the attacker did to messages, in the order of the events.
     pub offences: Vec<Offence>,
+    /// What the names of [`Bundle::brief`] stand for, each before those that use it.
+    pub definitions: Vec<Definition>,
+    pub(crate) briefs: FxHashMap<String, String>,
     /// How many ciphers, signatures and one-way functions its parties compute within a window.
     pub(crate) cryptography_in_windows: usize,
 }
 
 impl Bundle {
+    /// A term of the bundle, with the file's `let` names for the parts that are instances of them.
+    pub fn brief<'a>(&'a self, term: &'a str) -> &'a str {
+        self.briefs.get(term).map_or(term, String::as_str)
+    }
+
     /// The timing of the round that is hardest to win, since an attack must win them all.
     pub fn timing(&self) -> Option<&Timing> {
-        let timings = self.windows.iter().map(|window| &window.timing);
-        timings.max_by(|a, b| a.break_even_m.total_cmp(&b.break_even_m))
+        self.hardest_window().map(|window| &window.timing)
     }
+
+    /// That round.
+    pub fn hardest_window(&self) -> Option<&Window> {
+        let windows = self.windows.iter();
+        windows.max_by(|a, b| a.timing.break_even_m.total_cmp(&b.timing.break_even_m))
+    }
+}
+
+/// An instance of one of the file's abbreviations.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Definition {
+    /// Its name, such as `k`, `k#2` or `frame(n)`.
+    pub name: String,
+    /// What it stands for.
+    pub term: String,
+    /// Whether it is only one of the parts into which a `let a, b` cuts that term.
+    pub is_cut: bool,
 }
 
 /// A strand of a bundle.
@@ -38,8 +64,12 @@ pub struct Party {
     pub agent: String,
     /// Where it stands.
     pub place: Place,
-    /// The run, or `None` for the penetrator strand.
+    /// The run, or `None` for a penetrator strand.
     pub run: Option<Run>,
+    /// For a colluding prover, which has no run, the role that it is taken for.
+    pub colludes_as: Option<RoleId>,
+    /// For the attacker or helper, the dishonest agents whose keys it holds.
+    pub acts_for: Vec<String>,
 }
 
 /// One agent playing one role.
@@ -93,6 +123,10 @@ pub struct Event {
     pub time_ns: f64,
     /// Whether it lies in a window, Request and Response included.
     pub in_window: bool,
+    /// For a run's receive of what another run sent word for word, that send.
+    pub origin: Option<usize>,
+    /// For [`Rule::Equation`], an index into `Protocol::equations`.
+    pub equation: Option<usize>,
 }
 
 /// What happens at a node.
@@ -105,7 +139,7 @@ pub enum Action {
         /// The earlier event that sent it.
         from: usize,
     },
-    /// The attacker derives a term.
+    /// The attacker or a colluding prover derives a term.
     Derive {
         /// How.
         rule: Rule,
@@ -151,6 +185,18 @@ pub enum Rule {
     Sig,
     /// Takes the exclusive or of terms.
     Xor,
+    /// Puts exponents on a term.
+    Exp,
+    /// Takes exponents off a power, and perhaps puts others on.
+    Root,
+    /// Makes the public key of a value.
+    Pk,
+    /// Applies an equation of the file.
+    Equation,
+    /// Foresees a counter.
+    Foresee,
+    /// Gets a term that `despite` names, once the claiming run has ended.
+    Compromise,
 }
 
 /// One timed round.
@@ -163,6 +209,41 @@ pub struct Window {
     pub response: usize,
     /// What it measures.
     pub timing: Timing,
+    /// An index into `Protocol::timed`.
+    pub timed: usize,
+    /// The trip that an attack beats, unless it falsifies the delay instead.
+    pub beaten: Option<BeatenTrip>,
+    /// The false delay that an attack makes the verifier subtract.
+    pub false_delay: Option<FalseDelay>,
+}
+
+impl Window {
+    /// How long it lasts, before the verifier subtracts a false delay.
+    pub fn elapsed_ns(&self) -> f64 {
+        self.timing.real_ns + self.false_delay.map_or(0.0, |delay| delay.overstated_ns)
+    }
+}
+
+/// The trip of a window in which no signal goes to the prover and back.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BeatenTrip {
+    /// The event at which the verifier starts it.
+    pub request: usize,
+    /// The event at which it ends.
+    pub response: usize,
+    /// How many trips the window has.
+    pub trips: usize,
+}
+
+/// A reported delay that the prover did not take.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FalseDelay {
+    /// The event at which the verifier learns it.
+    pub report: usize,
+    /// How much too long it is.
+    pub overstated_ns: f64,
 }
 
 /// The times of flight of one round, and the distances that follow from them.
@@ -171,13 +252,13 @@ pub struct Window {
 pub struct Timing {
     /// With the honest prover at `far`.
     pub ideal_ns: f64,
-    /// In this bundle.
+    /// In this bundle, less what a false delay hides.
     pub real_ns: f64,
     /// Where the prover is.
     pub true_distance_m: f64,
     /// Where the verifier thinks it is.
     pub measured_distance_m: f64,
-    /// The `far` above which the real time is less than the ideal one.
+    /// The `far` above which the real time is less than the ideal one; infinite if there is none.
     pub break_even_m: f64,
 }
 

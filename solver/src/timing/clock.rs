@@ -1,83 +1,175 @@
-//! A time for every work of a plan.
+//! A time for every task of a plan.
 
-use super::cost::Tariff;
-use super::plan::{Kind, Plan, Work};
+use super::cost::CostModel;
+use super::plan::{Kind, Plan, Task};
+use super::stage::Interval;
+use crate::Place;
 
 impl Plan {
-    /// The works in an order in which each comes after all that it waits for, window by window.
+    /// The tasks in an order in which each comes after all that it waits for, period by period.
     pub(super) fn causal_order(&self) -> Vec<usize> {
-        let mut order: Vec<usize> = (0..self.works.len()).collect();
-        order.sort_by_key(|&work| self.works[work].phase);
+        let mut order: Vec<usize> = (0..self.tasks.len()).collect();
+        order.sort_by_key(|&task| self.tasks[task].period);
         order
     }
 
-    /// When each work is done, with far parties at `far_m`.
-    ///
-    /// A party does one thing at a time, except that the attacker is always listening. A Request
-    /// goes out once everything before it is done, so that a window holds its own work alone.
-    pub(super) fn times(&self, tariff: Tariff, far_m: f64) -> Vec<f64> {
-        let edge = |receive: &Work| {
-            let [from, to] = [&self.works[receive.after[0]], receive].map(|work| work.party);
-            let places = &self.stage.places;
-            receive.takes_ns + tariff.propagation_ns(places[from], places[to], far_m)
+    /// When each task is done, with far parties at `far_m`.
+    pub(super) fn times(&self, costs: CostModel, far_m: f64) -> Vec<f64> {
+        let mut clock = Clock {
+            plan: self,
+            costs,
+            far_m,
+            times: vec![0.0; self.tasks.len()],
+            is_done: vec![false; self.tasks.len()],
+            busy_until: vec![0.0; self.stage.places.len()],
+            floor: 0.0,
         };
-        let mut times = vec![0.0_f64; self.works.len()];
-        let mut clocks = vec![0.0_f64; self.stage.places.len()];
-        let (mut floor, mut latest) = (0.0_f64, 0.0_f64);
-        let mut windows = self.stage.windows.iter().peekable();
-        for index in self.causal_order() {
-            let work = &self.works[index];
-            if windows
-                .peek()
-                .is_some_and(|&&(open, _)| self.played[open] == index)
-            {
-                // What is sent ahead must have time to arrive.
-                let ahead = self.works.iter().filter(|other| {
-                    other.phase == work.phase
-                        && matches!(other.kind, Kind::Receive)
-                        && self.works[other.after[0]].phase < work.phase
-                });
-                let arrivals = ahead.map(|receive| times[receive.after[0]] + edge(receive));
-                floor = arrivals.fold(latest, f64::max);
-            }
-
-            let ready = clocks[work.party].max(floor);
-            let inputs = work.after.iter().map(|&input| times[input]);
-            let is_listening = Some(work.party) == self.attacker;
-            times[index] = match work.kind {
-                Kind::Send(_) | Kind::Derive(..) => inputs.fold(ready, f64::max) + work.takes_ns,
-                Kind::Receive if is_listening => times[work.after[0]] + edge(work),
-                Kind::Receive => {
-                    let (send, edge) = (work.after[0], edge(work));
-                    let arrival = (times[send] + edge).max(ready);
-                    // The attacker holds a message back until its receiver is ready for it.
-                    if Some(self.works[send].party) == self.attacker {
-                        let is_ahead = self.works[send].phase < work.phase;
-                        let limit = if is_ahead { floor } else { f64::INFINITY };
-                        times[send] = times[send].max((arrival - edge).min(limit));
-                        let clock = &mut clocks[self.works[send].party];
-                        *clock = clock.max(times[send]);
-                    }
-                    arrival
-                }
-            };
-            if !(is_listening && matches!(work.kind, Kind::Receive)) {
-                clocks[work.party] = times[index];
-            }
-            latest = latest.max(times[index]);
-            if windows
-                .next_if(|&&(_, close)| self.played[close] == index)
-                .is_some()
-            {
-                floor = times[index];
+        let mut is_close = vec![false; self.tasks.len()];
+        let mut opened = vec![None; self.tasks.len()];
+        for window in &self.stage.windows {
+            // Of the windows that one Request opens, the last is the longest.
+            opened[self.played[window.whole.open]] = Some(window.whole);
+            for interval in window.beaten.iter().chain([&window.whole]) {
+                is_close[self.played[interval.close]] = true;
             }
         }
-        times
+        let order = self.causal_order();
+        for period in order.chunk_by(|&a, &b| self.tasks[a].period == self.tasks[b].period) {
+            if self.tasks[period[0]].period.is_timed {
+                clock.settle(period);
+            }
+            for &task in period {
+                if let Some(window) =
+                    opened[task].filter(|_| task != period[0] && self.stage.attacker.is_some())
+                {
+                    clock.prepare(window, period);
+                }
+                clock.run(task);
+                if is_close[task] {
+                    clock.floor = clock.floor.max(clock.times[task]);
+                }
+            }
+        }
+        clock.times
     }
 
-    /// The time from Request to Response in the window with this index.
-    pub(super) fn flight_ns(&self, times: &[f64], window: usize) -> f64 {
-        let (open, close) = self.stage.windows[window];
-        times[self.played[close]] - times[self.played[open]]
+    /// The time from a Request to its Response.
+    pub(super) fn elapsed_ns(&self, times: &[f64], interval: Interval) -> f64 {
+        times[self.played[interval.close]] - times[self.played[interval.open]]
+    }
+}
+
+/// A party does one thing at a time, except that an intruder is always listening, and within a
+/// window sends each message as soon as it has it.
+struct Clock<'a> {
+    plan: &'a Plan,
+    costs: CostModel<'a>,
+    far_m: f64,
+    times: Vec<f64>,
+    is_done: Vec<bool>,
+    busy_until: Vec<f64>,
+    /// Nothing further starts before this.
+    floor: f64,
+}
+
+impl Clock<'_> {
+    /// The time that a receive takes from its send.
+    fn edge_ns(&self, send: usize, receive: &Task) -> f64 {
+        let [from, to] = [&self.plan.tasks[send], receive].map(|t| self.plan.stage.places[t.party]);
+        receive.takes_ns + self.costs.propagation_ns(from, to, self.far_m)
+    }
+
+    /// Holds a timed period back until all before it is done, and what is sent ahead has had time
+    /// to arrive, so that a window holds its own work alone.
+    fn settle(&mut self, period: &[usize]) {
+        let tasks = &self.plan.tasks;
+        let arrivals = period.iter().filter_map(|&receive| {
+            let receive = &tasks[receive];
+            let send = receive
+                .sent_by()
+                .filter(|&send| tasks[send].period < receive.period)?;
+            Some(self.times[send] + self.edge_ns(send, receive))
+        });
+        self.floor = arrivals
+            .chain(self.times.iter().copied())
+            .fold(0.0, f64::max);
+    }
+
+    /// Holds back a window that opens within another until the intruders have done what they can
+    /// for it ahead. They can see to that, by delaying the verifier's last message.
+    fn prepare(&mut self, window: Interval, period: &[usize]) {
+        let (tasks, stage) = (&self.plan.tasks, &self.plan.stage);
+        let mut ready = self.floor;
+        for &index in period {
+            let task = &tasks[index];
+            if !stage.is_intruder(task.party) || task.serves > window.close {
+                continue;
+            }
+            if task.after.iter().all(|&input| self.is_done[input]) {
+                self.run(index);
+            }
+            if window.holds(task.serves) {
+                let way_ns = match task.kind {
+                    Kind::Send(_) => self.costs.propagation_ns(
+                        stage.places[task.party],
+                        Place::Origin,
+                        self.far_m,
+                    ),
+                    Kind::Receive | Kind::Derive { .. } => 0.0,
+                };
+                let done = task
+                    .after
+                    .iter()
+                    .chain([&index])
+                    .filter(|&&task| self.is_done[task]);
+                ready = done
+                    .map(|&task| self.times[task] + way_ns)
+                    .fold(ready, f64::max);
+            }
+        }
+        self.floor = ready;
+    }
+
+    fn run(&mut self, index: usize) {
+        if std::mem::replace(&mut self.is_done[index], true) {
+            return;
+        }
+        let task = &self.plan.tasks[index];
+        let is_intruder = self.plan.stage.is_intruder(task.party);
+        let ready = self.busy_until[task.party].max(self.floor);
+        let inputs = task.after.iter().map(|&input| self.times[input]);
+        let (time, occupies) = match (task.sent_by(), &task.kind) {
+            (Some(send), _) if is_intruder => (self.times[send] + self.edge_ns(send, task), false),
+            (Some(send), _) => (self.arrive(send, task, ready), true),
+            (None, Kind::Send(_)) if is_intruder && task.period.is_timed => {
+                (inputs.fold(self.floor, f64::max), false)
+            }
+            (None, _) => (inputs.fold(ready, f64::max) + task.takes_ns, true),
+        };
+        self.times[index] = time;
+        if occupies {
+            self.busy_until[task.party] = time;
+        }
+    }
+
+    /// When a run receives. An intruder holds its message back until the run is `ready` for it, but
+    /// an early one no longer than until the Request.
+    fn arrive(&mut self, send: usize, receive: &Task, ready: f64) -> f64 {
+        let (plan, edge) = (self.plan, self.edge_ns(send, receive));
+        let arrival = (self.times[send] + edge).max(ready);
+        let sender = &plan.tasks[send];
+        if plan.stage.is_intruder(sender.party) {
+            let trip = plan
+                .stage
+                .beaten_at(sender.serves)
+                .filter(|_| plan.is_early(sender));
+            let latest = trip.map_or(f64::INFINITY, |trip| self.times[plan.played[trip.open]]);
+            self.times[send] = self.times[send].max((arrival - edge).min(latest));
+            if !receive.period.is_timed {
+                let busy = &mut self.busy_until[sender.party];
+                *busy = busy.max(self.times[send]);
+            }
+        }
+        arrival
     }
 }

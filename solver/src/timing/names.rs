@@ -1,81 +1,95 @@
 //! Names for the agents and the made-up values of a trace.
 
-use dbp_syntax::Protocol;
+use dbp_syntax::{FreshId, Protocol, RoleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::term::{Shape, Term, Terms};
 use crate::projection::Projection;
-use crate::trace::{Act, Trace};
+use crate::trace::Trace;
 
 #[derive(Debug, Default)]
 pub(crate) struct Names {
     pub(crate) of: FxHashMap<Term, String>,
-    /// The attacker's own name, which is also that of the first dishonest agent.
+    /// The attacker's own name, which is also that of the first dishonest agent that it acts for.
     pub(crate) attacker: String,
+    /// For a made-up value, the declared value in whose place it is first used.
+    pub(crate) stands_for: FxHashMap<Term, FreshId>,
     taken: FxHashSet<String>,
 }
 
 impl Names {
-    /// An honest agent is called after the first role that it is seen in, in lower case.
+    /// An honest agent is called after the first role that it is seen in, in lower case, and so is
+    /// the prover in the role `colluder`. A made-up value ends in the name of its maker.
     pub(crate) fn new(
         protocol: &Protocol,
         projection: &Projection,
         terms: &mut Terms,
         trace: &Trace,
+        colluder: Option<RoleId>,
     ) -> Self {
-        let mut names = Self::default();
-        let stems: Vec<String> = protocol
-            .roles
-            .iter()
-            .map(|r| r.text.to_lowercase())
-            .collect();
+        let stems = protocol.roles.iter().map(|role| role.text.to_lowercase());
+        let stems: Vec<String> = stems.collect();
         let is_free = |name: &&str| !stems.iter().any(|stem| stem == name);
-        names.attacker = ["i", "e", "eve"]
-            .into_iter()
-            .find(is_free)
-            .unwrap_or("i'")
-            .into();
-        let attacker = names.attacker.clone();
+        let attacker = ["i", "e", "eve"].into_iter().find(is_free).unwrap_or("i'");
+        let mut names = Self {
+            attacker: attacker.into(),
+            ..Self::default()
+        };
 
+        let colluder = colluder.map(|role| trace.runs[0].values[role.0]);
         for run in trace.runs.iter().chain(&trace.casts) {
             for (&agent, stem) in run.values.iter().zip(&stems) {
-                let is_dishonest = trace.dishonest.contains(&agent);
-                names.give(agent, if is_dishonest { &attacker } else { stem });
+                let is_attackers = trace.dishonest.contains(&agent) && Some(agent) != colluder;
+                names.give(agent, if is_attackers { attacker } else { stem });
             }
         }
-        let stem = |term: Term, terms: &Terms| match terms.shape(term) {
-            Shape::Fresh(id, _) => format!("{}#{attacker}", protocol.fresh[id.0].name.text),
-            _ => format!("x#{attacker}"),
-        };
-        for event in &trace.events {
-            if let Act::Adopt(value) = event.act {
-                names.give(value, &stem(value, terms));
-            }
-        }
-        // A made-up value is called after the fresh value in whose place it is first used.
-        let mut places = FxHashMap::default();
         for run in &trace.runs {
             let variables = &projection.roles[run.role.0].variables;
             for (&value, variable) in run.values.iter().zip(variables) {
-                if matches!(terms.shape(variable.meaning), Shape::Fresh(..)) {
-                    places.entry(value).or_insert(variable.meaning);
-                }
+                names.note_places(terms, variable.meaning, value);
             }
         }
-        let used = trace.terms(projection, terms);
-        let values = trace.runs.iter().flat_map(|run| &run.values);
-        for &term in used.iter().chain(values) {
-            terms.any(term, &mut |part| {
-                if let Shape::Made(_) = terms.shape(part) {
-                    names.give(
-                        part,
-                        &stem(places.get(&part).copied().unwrap_or(part), terms),
-                    );
+        let prover = colluder.map(|agent| names.of[&agent].clone());
+        let is_declared = protocol.fresh.iter().any(|value| value.name.text == "x");
+        let anything = if is_declared { "junk" } else { "x" };
+        let used = trace.terms(projection, terms).into_iter();
+        let values = trace.runs.iter().flat_map(|run| run.values.iter().copied());
+        for part in terms.subterms(used.chain(values)) {
+            match terms.shape(part) {
+                Shape::Made(_) => {
+                    let place = names.stands_for.get(&part);
+                    let stem = place.map_or(anything, |id| &protocol.fresh[id.0].name.text);
+                    let maker = prover
+                        .as_deref()
+                        .filter(|_| !trace.helpers_own.contains(&part));
+                    names.give(part, &format!("{stem}#{}", maker.unwrap_or(attacker)));
                 }
-                false
-            });
+                // An agent in no run's cast, whose name or key the attacker uses.
+                Shape::Agent(_) if trace.dishonest.contains(&part) => names.give(part, attacker),
+                Shape::Agent(_) => names.give(part, "other"),
+                _ => {}
+            }
         }
         names
+    }
+
+    /// Notes which made-up values a run has where the narration has declared ones.
+    fn note_places(&mut self, terms: &Terms, meaning: Term, value: Term) {
+        match (terms.shape(meaning).value_id(), terms.shape(value)) {
+            (Some(id), Shape::Made(_)) => drop(self.stands_for.entry(value).or_insert(id)),
+            _ if terms.same_head(meaning, value)
+                || terms.is_power(meaning) && terms.is_power(value) =>
+            {
+                for (meaning, value) in terms
+                    .arguments(meaning)
+                    .into_iter()
+                    .zip(terms.arguments(value))
+                {
+                    self.note_places(terms, meaning, value);
+                }
+            }
+            _ => {}
+        }
     }
 
     fn give(&mut self, term: Term, stem: &str) {

@@ -39,7 +39,7 @@ impl Picture<'_> {
         };
         let (x, top) = (a.midpoint(b), self.y);
         let y = text.lines(tag, Anchor::Middle, (x, top), &wrap(&caption, room));
-        let term = wrap(&self.story.event(arrow.send).term, room);
+        let term = wrap(self.story.brief(arrow.send), room);
         let bottom = text.lines(Font::TERM, Anchor::Middle, (x, y), &term) + 5.0;
         self.y = bottom + 20.0;
         Label { text, top, bottom }

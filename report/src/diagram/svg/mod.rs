@@ -51,8 +51,9 @@ impl Story<'_> {
         }
         picture.chart();
         if captions == Captions::With {
-            for timing in self.timings() {
-                picture.paragraph(Font::SUMMARY, &timing);
+            let legend = self.legend().into_iter().map(|line| line.bare());
+            for line in legend.chain(self.timings()) {
+                picture.paragraph(Font::SUMMARY, &line);
             }
         }
         picture.finish(&title)
@@ -90,7 +91,7 @@ struct Picture<'a> {
 
 impl<'a> Picture<'a> {
     fn new(story: &'a Story<'a>, lines: &'a LineIndex) -> Self {
-        let terms = story.bundle.events.iter().map(|event| width(&event.term));
+        let terms = (0..story.bundle.events.len()).map(|event| width(story.brief(event)));
         let most = if story.columns.len() > 3 { 28 } else { 40 };
         let characters = terms.fold(26, usize::max).min(most);
         let gap = (characters as f64 * CHARACTER + 2.0 * INSET).ceil();
@@ -173,6 +174,9 @@ impl<'a> Picture<'a> {
                 }
                 Beat::Works(ref work) => self.note(work[0], &story.note(index)),
                 Beat::Opens(window) => {
+                    // The names of windows that open together must not meet.
+                    let together = index > 0 && matches!(story.beats[index - 1], Beat::Opens(_));
+                    self.y += if together { 2.0 * LEADING } else { 0.0 };
                     opened[window] = self.y;
                     self.y += 12.0;
                 }
@@ -294,22 +298,19 @@ impl<'a> Picture<'a> {
     fn window(&mut self, index: usize, top: f64) {
         let window = &self.story.bundle.windows[index];
         // The shade stops short of those who are too far away to act in the window.
-        let acting = (window.request..=window.response).map(|event| self.x(event));
         let story = self.story;
+        let acting = (window.request..=window.response).filter(|&e| story.event(e).in_window);
         let near = story
             .columns
             .iter()
             .take_while(|&&p| story.bundle.parties[p].place != Place::Far);
         let near = self.lifelines[near.count().saturating_sub(1)];
-        let reach = match story.attack {
-            Some(_) => near,
-            None => acting.fold(near, f64::max),
-        };
+        let reach = acting.map(|event| self.x(event)).fold(near, f64::max);
         let frame = [BORDER, top, reach + SIDE - BORDER, self.y];
         let look =
             r##"fill="#ffd33d" fill-opacity="0.18" stroke="#d4a72c" stroke-dasharray="2 3""##;
         self.windows.rect("dbp-window", frame, look);
-        let lines = ["window".to_owned(), duration(window.timing.real_ns)];
+        let lines = [story.window_name(index), duration(window.elapsed_ns())];
         self.windows.lines(
             Font::WINDOW,
             Anchor::Start,

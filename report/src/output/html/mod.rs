@@ -263,8 +263,9 @@ impl Section<'_> {
 
     fn figure(self, story: &Story) -> String {
         let svg = story.picture(&self.file.lines, Captions::Without);
-        let timings = story.timings().join("<br>");
-        format!("<figure>\n{svg}<figcaption>{timings}</figcaption>\n</figure>\n")
+        let legend = story.legend().into_iter().map(|line| show(&line));
+        let caption = Vec::from_iter(legend.chain(story.timings())).join("<br>");
+        format!("<figure>\n{svg}<figcaption>{caption}</figcaption>\n</figure>\n")
     }
 
     fn attack(self, story: &Story) -> String {

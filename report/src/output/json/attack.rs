@@ -2,7 +2,7 @@
 
 use dbp_solver::{
     Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Party, Place, Rule,
-    Timing,
+    Window,
 };
 use dbp_syntax::Protocol;
 use serde::{Serialize, Serializer};
@@ -10,8 +10,8 @@ use serde::{Serialize, Serializer};
 use crate::checked::Checked;
 use crate::words::verdict::is_bounding;
 
-/// A time or a distance, written to two decimals.
-struct Figure(f64);
+/// A time or a distance, written to two decimals. An infinite one is null.
+pub(super) struct Figure(pub(super) f64);
 
 impl Serialize for Figure {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -55,7 +55,7 @@ impl<'a> AttackJson<'a> {
             }
         }
         let parties = bundle.parties.iter();
-        let timing = bundle.timing().filter(|_| is_bounding(outcome));
+        let timing = bundle.hardest_window().filter(|_| is_bounding(outcome));
         Self {
             summary: summary.to_owned(),
             offending_messages,
@@ -89,10 +89,13 @@ struct TimingJson {
     measured_distance_m: Figure,
     break_even_m: Figure,
     wins: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    overstated_delay_ns: Option<Figure>,
 }
 
 impl TimingJson {
-    fn new(timing: &Timing) -> Self {
+    fn new(window: &Window) -> Self {
+        let timing = &window.timing;
         Self {
             ideal_ns: Figure(timing.ideal_ns),
             real_ns: Figure(timing.real_ns),
@@ -100,11 +103,12 @@ impl TimingJson {
             measured_distance_m: Figure(timing.measured_distance_m),
             break_even_m: Figure(timing.break_even_m),
             wins: timing.wins(),
+            overstated_delay_ns: window.false_delay.map(|lie| Figure(lie.overstated_ns)),
         }
     }
 }
 
-/// Who a party is. The attacker has no run and no role.
+/// Who a party is. A colluding prover has no run, and the attacker no role either.
 #[derive(Serialize)]
 struct Identity<'a> {
     run: Option<usize>,
@@ -115,10 +119,11 @@ struct Identity<'a> {
 impl<'a> Identity<'a> {
     fn new(protocol: &'a Protocol, party: &'a Party) -> Self {
         let run = party.run.as_ref();
+        let role = run.map(|run| run.role).or(party.colludes_as);
         Self {
             run: run.map(|run| run.number),
             agent: &party.agent,
-            role: run.map(|run| protocol.roles[run.role.0].text.as_str()),
+            role: role.map(|role| protocol.roles[role.0].text.as_str()),
         }
     }
 }
@@ -254,6 +259,12 @@ pub(crate) fn rule_word(rule: Rule) -> &'static str {
         Rule::Hash => "hash",
         Rule::Sig => "sig",
         Rule::Xor => "xor",
+        Rule::Exp => "exp",
+        Rule::Root => "root",
+        Rule::Pk => "pk",
+        Rule::Equation => "equation",
+        Rule::Foresee => "foresee",
+        Rule::Compromise => "compromise",
         other => unreachable!("no case for {other:?}"),
     }
 }

@@ -8,8 +8,8 @@ use dbp_syntax::{Diagnostic, Protocol};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use self::attack::AttackJson;
 pub(crate) use self::attack::rule_word;
+use self::attack::{AttackJson, Figure};
 use crate::checked::Checked;
 use crate::finding::{Level, expectation, without_assumptions};
 use crate::words::text::is_active;
@@ -116,6 +116,7 @@ struct ResultJson<'a> {
     expected: bool,
     harmless_unbounded: Option<bool>,
     harmless_runs: Option<usize>,
+    relay_range_m: Option<Figure>,
     rests_on: Option<Vec<&'a str>>,
     assumptions: Option<Vec<AssumptionJson>>,
 }
@@ -153,6 +154,7 @@ impl<'a> ResultJson<'a> {
             expected: expectation(protocol, outcome).is_some(),
             harmless_unbounded: None,
             harmless_runs: None,
+            relay_range_m: outcome.relay_range_m.map(Figure),
             rests_on: None,
             assumptions: None,
         };

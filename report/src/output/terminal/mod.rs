@@ -18,7 +18,7 @@ use crate::diagram::chart::{ChartLine, GUTTER};
 use crate::finding::{
     Finding, Level, attack_without, is_known, missing_attack, without_assumptions,
 };
-use crate::story::{Story, offence_word};
+use crate::story::Story;
 use crate::words::prose::Prose;
 use crate::words::text::{count, inert, width, wrap};
 use crate::words::verdict::{Claim, verdict_word};
@@ -102,7 +102,7 @@ fn about_finding(found: &Finding, story: Option<&Story>) -> Diagnostic<()> {
         offences.map(|o| {
             (
                 story.protocol.messages[o.message.0].span,
-                offence_word(o.kind),
+                story.offence_word(o),
             )
         })
     });
@@ -220,6 +220,13 @@ impl Page {
             self.item(&plain(), "  ", &party.to_string());
         }
         self.line(&plain(), "");
+        let legend = story.legend();
+        for line in &legend {
+            self.item(&plain(), "  ", &line.to_string());
+        }
+        if !legend.is_empty() {
+            self.line(&plain(), "");
+        }
         for (step, number) in story.steps().iter().zip(1..) {
             let text = format!("{} (line{GLUE}{})", step.text, file.line(step.span));
             let style = bold(step.offending.then_some(Color::Red));
