@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::cover::{Cover, Matcher};
 use super::index::{Drawers, Library, Prints};
 use super::prune::{Precision, Pruner, variables};
-use super::select::{Lineage, must_select, select};
+use super::select::{Lineage, is_pumped, must_select, select};
 use crate::invariant::check::{Derivation, Invariant, Lemma, Problem, Step};
 use crate::invariant::clause::{Clause, Fact};
 use crate::invariant::term::{Term, Terms};
@@ -47,7 +47,7 @@ pub(super) fn saturate(
             excuses: &problem.excuses,
             has_lost: false,
         },
-        pumps,
+        pumps: pumps.to_vec(),
         lineages: Vec::new(),
         library: Library::default(),
         prints: Prints::default(),
@@ -82,7 +82,8 @@ struct Saturation<'a> {
     terms: &'a mut Terms,
     unifier: &'a mut Unifier,
     pruner: Pruner<'a>,
-    pumps: &'a [Term],
+    /// The needs that have endless cases.
+    pumps: Vec<Term>,
     lineages: Vec<Lineage>,
     library: Library,
     prints: Prints,
@@ -157,7 +158,7 @@ impl Saturation<'_> {
     fn learn(&mut self, clause: &Clause, conclusion: Fact) -> Result<Step, Failure> {
         let mut clause = self.pruner.prune(self.terms, clause, conclusion);
         let selected = loop {
-            let Some(selected) = select(self.terms, &mut self.matcher, &clause, self.pumps) else {
+            let Some(selected) = select(self.terms, &mut self.matcher, &clause, &self.pumps) else {
                 break None;
             };
             // A need that follows from the other premises is not worth its cases.
@@ -178,6 +179,14 @@ impl Saturation<'_> {
             } else {
                 Failure::Derivable
             });
+        }
+        if selected.is_none() {
+            let needs = clause.needs.iter().map(|need| need.term);
+            let (terms, matcher) = (&*self.terms, &mut self.matcher);
+            let is_new =
+                |&need: &Term| !terms.is_var(need) && !is_pumped(terms, matcher, need, &self.pumps);
+            let new: Vec<Term> = needs.filter(is_new).collect();
+            self.pumps.extend(new);
         }
         let values = self.pruner.blur(self.terms, &mut clause);
         let lemma = self.add(clause, selected);

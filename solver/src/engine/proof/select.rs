@@ -36,10 +36,7 @@ pub(super) fn select(
             let feeds_itself = conclusion.predicate.implies(need.predicate)
                 && terms.size(conclusion.term) > terms.size(need.term)
                 && matcher.is_instance(terms, need.term, conclusion.term);
-            let is_finite = !feeds_itself
-                && !pumps
-                    .iter()
-                    .any(|&pump| matcher.is_like(terms, pump, need.term));
+            let is_finite = !feeds_itself && !is_pumped(terms, matcher, need.term, pumps);
             (
                 is_finite,
                 is_key(terms, need.term),
@@ -49,6 +46,10 @@ pub(super) fn select(
         });
     let (is_finite, .., index) = ranks.max()?;
     (is_finite || must_select(terms, conclusion)).then_some(index)
+}
+
+pub(super) fn is_pumped(terms: &Terms, matcher: &mut Matcher, need: Term, pumps: &[Term]) -> bool {
+    pumps.iter().any(|&pump| matcher.is_like(terms, pump, need))
 }
 
 fn is_key(terms: &Terms, term: Term) -> bool {
