@@ -1,5 +1,6 @@
-//! The solver, through its public interface. `docs/algorithm.md` says how to run a long campaign.
+//! The solver, through its public interface. `docs/algorithm/evidence.md` says how to run a long campaign.
 
+mod cases;
 mod classics;
 mod generate;
 mod ground;
@@ -8,7 +9,6 @@ mod properties;
 mod repair;
 mod semantics;
 mod sketch;
-mod term;
 mod timing;
 
 use std::fs;
@@ -17,9 +17,13 @@ use std::time::Duration;
 
 use dbp_solver::{Attack, Engine, Model, Options, Outcome, Verdict};
 
-/// The name and the text of each protocol in the library.
 fn library() -> impl Iterator<Item = (String, String)> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../protocols");
+    files("../protocols")
+}
+
+/// The name and the text of each protocol in a folder below this crate.
+fn files(folder: &str) -> impl Iterator<Item = (String, String)> + use<> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
     let mut paths: Vec<_> = fs::read_dir(folder)
         .unwrap()
         .map(|e| e.unwrap().path())
@@ -43,6 +47,11 @@ fn attack(outcome: &Outcome) -> &Attack {
     }
 }
 
+fn runs_in(attack: &Attack) -> usize {
+    let parties = attack.bundle.parties.iter();
+    parties.filter(|party| party.run.is_some()).count()
+}
+
 /// Settings under which no test waits on the clock.
 fn options(engine: Engine, runs: Option<usize>) -> Options {
     let mut options = Options::default();
@@ -59,7 +68,7 @@ fn valid(text: &str) -> Model {
 /// `safe`, `unknown`, or `attack` with its number of runs.
 fn verdict(outcome: &Outcome) -> String {
     match &outcome.verdict {
-        Verdict::Attack(attack) => format!("attack/{}", attack.bundle.parties.len() - 1),
+        Verdict::Attack(attack) => format!("attack/{}", runs_in(attack)),
         Verdict::Safe(_) => "safe".into(),
         Verdict::Unknown(unknown) => format!("unknown/{:?}", unknown.reason),
     }

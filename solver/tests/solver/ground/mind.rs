@@ -1,159 +1,174 @@
-//! What a party holds, as a table from the terms of the narration to their values.
+//! What a party holds, and all that follows from it.
 //!
-//! An honest run executes its role from this table alone, with no patterns and no variables, so it
-//! checks the solver's projection too. For the attacker every term is its own value.
+//! A role holds terms of the narration, each with a *recipe*: how to compute its value from the
+//! run's own values and its inputs. Where there are two recipes for one term, the role has a check.
+//! So a run needs no patterns and no variables, and tests the solver's projection too. The attacker
+//! holds values, and its recipes are never read.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
-use crate::sketch::Sketch;
-use crate::term::{T, atom, call, xor};
+use super::rule::{Binding, Rule, filled, fit, value};
+use super::term::{POWER, SUM, T, atom, exp, xor};
 
-/// A sum of terms of the narration, and its value.
-type Row = (BTreeSet<T>, T);
+/// A sum, and its recipe.
+type Row = (T, T);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Mind {
+    rules: Rc<[Rule]>,
+    is_attacker: bool,
     facts: BTreeMap<T, T>,
-    /// The known sums in reduced echelon form, each led by its first summand.
+    /// The held sums less what can be built, in reduced echelon form, each led by its first summand.
     rows: Vec<Row>,
-    /// The agents whose keys it has.
-    keyring: Vec<T>,
+    /// Pairs of recipes that must have a value, and the same one.
+    pub(super) checks: BTreeSet<(T, T)>,
 }
 
 impl Mind {
-    pub(crate) fn new(keyring: Vec<T>, facts: impl IntoIterator<Item = (T, T)>) -> Self {
+    pub(super) fn of_role(rules: &Rc<[Rule]>) -> Self {
         Self {
-            facts: facts.into_iter().collect(),
+            rules: rules.clone(),
+            is_attacker: false,
+            facts: BTreeMap::new(),
             rows: Vec::new(),
-            keyring,
+            checks: BTreeSet::new(),
         }
     }
 
-    /// A role in the honest execution, before line `at`.
-    pub(crate) fn narrating(sketch: &Sketch, role: &str, at: usize) -> Self {
-        let own = sketch
-            .fresh
-            .iter()
-            .filter(|(_, maker)| maker == role)
-            .map(|(name, _)| name);
-        let names = sketch
-            .roles
-            .iter()
-            .chain(own)
-            .map(|name| (atom(name), atom(name)));
-        let mut mind = Self::new(vec![atom(role)], names);
-        for line in sketch.lines[..at]
-            .iter()
-            .filter(|line| line.to.as_deref() == Some(role))
-        {
-            mind.receive(&line.term, &line.term);
+    pub(super) fn of_attacker(rules: &Rc<[Rule]>) -> Self {
+        Self {
+            is_attacker: true,
+            ..Self::of_role(rules)
         }
-        mind
     }
 
-    pub(crate) fn holdings(&self) -> Vec<T> {
-        self.facts.keys().cloned().collect()
+    /// What it holds and could not build at the time.
+    pub(crate) fn holdings(&self) -> impl Iterator<Item = &T> {
+        self.facts.keys()
     }
 
-    pub(crate) fn build(&self, term: &T) -> Option<T> {
+    pub(crate) fn has(&self, term: &T) -> bool {
+        self.facts.contains_key(term)
+            || match term.head() {
+                SUM | POWER => self.compose(term).is_some(),
+                _ if term.is_atom() => term.is_constant(),
+                _ => !term.is_long_term_key() && term.parts().iter().all(|part| self.has(part)),
+            }
+    }
+
+    pub(super) fn recipe(&self, term: &T) -> Option<T> {
         self.facts.get(term).cloned().or_else(|| self.compose(term))
     }
 
     fn compose(&self, term: &T) -> Option<T> {
-        match term {
-            T::Atom(name) => name.starts_with('"').then(|| term.clone()),
-            T::Call(name, arguments) => {
-                let is_key = name == "sk" || name == "sh";
-                let values = arguments.iter().map(|argument| self.build(argument));
-                (!is_key || arguments.iter().any(|agent| self.keyring.contains(agent)))
-                    .then(|| Some(T::Call(name.clone(), values.collect::<Option<_>>()?)))?
+        match term.head() {
+            SUM => {
+                let (rest, recipe) = reduce(&self.rows, self.without_built(term, xor([])));
+                rest.summands().is_empty().then_some(recipe)
             }
-            T::Xor(summands) => {
-                let (built, others): (Vec<_>, Vec<_>) = summands
-                    .iter()
-                    .map(|s| (s, self.build(s)))
-                    .partition(|(_, v)| v.is_some());
-                let others = others
-                    .into_iter()
-                    .map(|(summand, _)| summand.clone())
-                    .collect();
-                let built = xor(built.into_iter().filter_map(|(_, value)| value));
-                let (rest, value) = reduce(&self.rows, (others, built));
-                rest.is_empty().then_some(value)
+            POWER => self.ways_to_power(term).next(),
+            _ if term.is_atom() => term.is_constant().then(|| term.clone()),
+            _ if term.is_long_term_key() => None,
+            _ => {
+                let parts = term.parts().iter().map(|part| self.recipe(part));
+                Some(term.with_parts(parts.collect::<Option<_>>()?))
             }
         }
     }
 
-    /// Opens all that it can and checks all that it can. False if a check fails.
-    pub(crate) fn receive(&mut self, term: &T, value: &T) -> bool {
-        let mut news = vec![(term.clone(), value.clone())];
+    fn ways_to_power(&self, power: &T) -> impl Iterator<Item = T> {
+        power.peelings().filter_map(|(rest, exponent)| {
+            let exponent = self.recipe(exponent)?;
+            Some(exp(self.recipe(&rest)?, exponent))
+        })
+    }
+
+    /// Whether it can get at a power from two others, neither of which it can check. The language
+    /// leaves open which of them a role takes.
+    pub(super) fn has_a_choice_for(&self, power: &T) -> bool {
+        let is_root = |held: &&T| {
+            held.is(POWER) && self.compose(held).is_none() && self.leads_to(held, power)
+        };
+        self.holdings().filter(is_root).count() > 1
+    }
+
+    fn leads_to(&self, held: &T, power: &T) -> bool {
+        let mut ways = power.peelings();
+        held == power || ways.any(|(rest, one)| self.has(one) && self.leads_to(held, &rest))
+    }
+
+    fn without_built(&self, sum: &T, recipe: T) -> Row {
+        let (mut rest, mut recipes) = (Vec::new(), vec![recipe]);
+        for summand in sum.summands() {
+            match self.recipe(summand) {
+                Some(recipe) => recipes.push(recipe),
+                None => rest.push(summand.clone()),
+            }
+        }
+        (xor(rest), xor(recipes))
+    }
+
+    /// Takes in terms that are their own recipes.
+    pub(super) fn learn(&mut self, terms: impl IntoIterator<Item = T>) {
+        self.receive(terms.into_iter().map(|term| (term.clone(), term)).collect());
+    }
+
+    /// Opens all that it can and checks all that it can.
+    pub(super) fn receive(&mut self, mut news: Vec<(T, T)>) {
+        let mut has_new_rows = false;
         loop {
             let before = self.facts.len();
-            for (term, value) in news {
-                if *self.facts.entry(term).or_insert_with(|| value.clone()) != value {
-                    return false;
+            for (term, recipe) in news {
+                if !self.has(&term) {
+                    let recipe = if self.is_attacker {
+                        term.clone()
+                    } else {
+                        recipe
+                    };
+                    self.facts.insert(term, recipe);
+                } else if !self.is_attacker {
+                    self.check(self.recipe(&term).unwrap(), recipe);
                 }
             }
-            if self.facts.len() == before {
-                return true;
+            if self.facts.len() == before && !has_new_rows {
+                return;
             }
-            match self.consequences() {
-                Some(more) => news = more,
-                None => return false,
+            let old = self.rows.clone();
+            news = self.eliminate();
+            has_new_rows = !old
+                .iter()
+                .map(|row| &row.0)
+                .eq(self.rows.iter().map(|row| &row.0));
+            news.extend(self.apply_rules());
+            for (term, _) in self.facts.iter().filter(|(term, _)| !term.is(SUM)) {
+                if self.is_attacker {
+                    let ways = term.peelings().filter(|(_, exponent)| self.has(exponent));
+                    news.extend(ways.map(|(rest, _)| (rest.clone(), rest)));
+                } else {
+                    news.extend(self.compose(term).map(|rebuilt| (term.clone(), rebuilt)));
+                }
             }
         }
     }
 
-    fn consequences(&mut self) -> Option<Vec<(T, T)>> {
-        let mut news = self.eliminate()?;
-        for (term, value) in &self.facts {
-            news.extend(self.compose(term).map(|rebuilt| (term.clone(), rebuilt)));
-            let T::Call(name, parts) = term else {
-                continue;
-            };
-            let private = |key: &T| Some(call("sk", vec![self.build(key.children()[0])?]));
-            let opens = match name.as_str() {
-                "," => true,
-                "senc" => self.build(&parts[1]).is_some(),
-                "aenc" => self
-                    .build(&call("sk", vec![parts[1].children()[0].clone()]))
-                    .is_some(),
-                _ => false,
-            };
-            if opens {
-                let values = value.arguments(name)?;
-                news.extend(parts.iter().cloned().zip(values.iter().cloned()));
-                news.extend(self.build(&parts[1]).map(|key| (parts[1].clone(), key)));
-            } else if name == "sign"
-                && let Some(signed) = self.build(&parts[0])
-            {
-                news.push((
-                    term.clone(),
-                    call("sign", vec![signed, private(&parts[1])?]),
-                ));
-            } else if name == "sk" {
-                news.push((term.clone(), private(term)?));
-            }
+    fn check(&mut self, this: T, that: T) {
+        if this != that && !self.is_attacker {
+            self.checks.insert((this, that));
         }
-        Some(news)
     }
 
-    /// Gaussian elimination on the known sums. Gives the summands that come free.
-    fn eliminate(&mut self) -> Option<Vec<(T, T)>> {
-        let sums = self
-            .facts
-            .iter()
-            .filter(|(term, _)| matches!(term, T::Xor(_)));
+    /// Gaussian elimination on the held sums. Gives the summands that come free.
+    fn eliminate(&mut self) -> Vec<(T, T)> {
+        let sums = self.facts.iter().filter(|(term, _)| term.is(SUM));
         let sums: Vec<Row> = sums
-            .map(|(sum, value)| (sum.summands(), value.clone()))
+            .map(|(sum, recipe)| self.without_built(sum, recipe.clone()))
             .collect();
-        let summands = sums.iter().flat_map(|(summands, _)| summands);
-        let known = summands.filter_map(|s| Some((s.summands(), self.build(s)?)));
         let mut rows: Vec<Row> = Vec::new();
-        for row in known.chain(sums.clone()) {
+        for row in sums {
             let new = reduce(&rows, row);
-            if new.0.is_empty() {
-                (new.1 == xor([])).then_some(())?;
+            if new.0.summands().is_empty() {
+                self.check(new.0, new.1);
                 continue;
             }
             for row in &mut rows {
@@ -162,20 +177,66 @@ impl Mind {
             rows.push(new);
         }
         self.rows = rows;
-        let rows = self
-            .rows
-            .iter()
-            .map(|(sum, value)| (xor(sum.clone()), value.clone()));
-        Some(rows.collect())
+        let free = self.rows.iter().filter(|(sum, _)| !sum.is(SUM));
+        free.cloned().collect()
+    }
+
+    fn apply_rules(&mut self) -> Vec<(T, T)> {
+        let mut news = Vec::new();
+        for (index, rule) in self.rules.clone().iter().enumerate() {
+            if self.is_attacker && rule.result.is_constant() {
+                continue;
+            }
+            let mut fits = Vec::new();
+            self.supply(rule.arguments.clone(), Vec::new(), &mut fits);
+            for binding in fits.iter().filter(|binding| !binding.is_empty()) {
+                let result = filled(&rule.result, binding);
+                if self.is_attacker {
+                    news.push((result.clone(), result));
+                    continue;
+                }
+                let arguments = rule.arguments.iter();
+                let recipes = arguments.map(|a| self.recipe(&filled(a, binding)).unwrap());
+                let recipe = atom(&format!("@{index}")).with_parts(recipes.collect());
+                self.checks.insert((recipe.clone(), recipe.clone()));
+                news.push((result, recipe));
+            }
+        }
+        news
+    }
+
+    /// Finds the values for variables with which it has all the patterns: each is held, or built.
+    fn supply(&self, mut patterns: Vec<T>, binding: Binding, found: &mut Vec<Binding>) {
+        let Some(next) = patterns.iter().position(|pattern| !pattern.is_variable()) else {
+            let mut values = patterns.iter().filter_map(|p| value(&binding, p));
+            if values.all(|value| self.has(value)) {
+                found.push(binding);
+            }
+            return;
+        };
+        let pattern = patterns.remove(next);
+        for held in self.holdings().filter(|held| held.is(pattern.head())) {
+            for binding in fit(&pattern, held, binding.clone()) {
+                self.supply(patterns.clone(), binding, found);
+            }
+        }
+        if pattern.is(POWER) {
+            for (rest, exponent) in pattern.peelings() {
+                let parts = [rest, exponent.clone()];
+                self.supply([&patterns, &parts[..]].concat(), binding.clone(), found);
+            }
+        } else {
+            self.supply([&patterns, pattern.parts()].concat(), binding, found);
+        }
     }
 }
 
-fn reduce(rows: &[Row], (mut sum, mut value): Row) -> Row {
-    for (summands, row_value) in rows {
-        if summands.first().is_some_and(|lead| sum.contains(lead)) {
-            sum = &sum ^ summands;
-            value = xor([value, row_value.clone()]);
+fn reduce(rows: &[Row], (mut sum, mut recipe): Row) -> Row {
+    for (row, row_recipe) in rows {
+        if sum.summands().contains(&row.summands()[0]) {
+            sum = xor([sum, row.clone()]);
+            recipe = xor([recipe, row_recipe.clone()]);
         }
     }
-    (sum, value)
+    (sum, recipe)
 }

@@ -1,191 +1,326 @@
-//! One ground execution, step by step, under the rules of the manual.
+//! One ground execution, step by step, under the rules of the manual. Run 0 is the claiming run.
 
-use dbp_solver::{Outcome, Property, Subject};
-use dbp_syntax::Scenario;
+use dbp_syntax::{Scenario, ValueKind};
 
-use super::Mind;
-use crate::sketch::{Claim, Line, Sketch};
-use crate::term::{T, atom};
+use super::agents::Agents;
+use super::mind::Mind;
+use super::question::{Aim, Beat, Question};
+use super::script::{Run, Script};
+use super::term::T;
+use crate::sketch::{Claim, Window};
 
 #[derive(Clone, Debug)]
-pub(super) struct Run<'a> {
-    pub(super) role: &'a str,
-    pub(super) mind: Mind,
-    /// Its lines, as indices, and how many it has passed.
-    pub(super) strand: Vec<usize>,
-    pub(super) passed: usize,
+pub(super) struct Event {
+    pub(super) run: usize,
+    pub(super) line: usize,
+    pub(super) is_send: bool,
+    pub(super) value: T,
+    /// Whether a window was open before it.
+    pub(super) is_inside: bool,
 }
 
-#[derive(Clone, Debug)]
+/// A trip, once its Request is sent.
+#[derive(Clone)]
+pub(super) struct Opening {
+    /// The Request's place in the log.
+    pub(super) at: usize,
+    /// What the attacker had before.
+    pub(super) before: Mind,
+    response: usize,
+    is_open: bool,
+}
+
+#[derive(Clone)]
 pub(super) struct World<'a> {
-    pub(super) sketch: &'a Sketch,
-    pub(super) outcome: &'a Outcome,
+    pub(super) script: &'a Script,
+    pub(super) agents: &'a Agents,
+    pub(super) question: Question<'a>,
+    plan: Vec<Beat<'a>>,
     pub(super) runs: Vec<Run<'a>>,
+    /// In a collusion, the prover and the helper together.
     pub(super) attacker: Mind,
-    /// Every message so far, with its run.
-    pub(super) sent: Vec<(usize, T)>,
-    /// In a window: what the attacker had before it, and the Request's place in `sent`.
-    pub(super) window: Option<(Mind, usize)>,
+    pub(super) log: Vec<Event>,
+    pub(super) openings: Vec<Opening>,
+    /// The counters that have been accepted: agent, role, counter, peer and value.
+    pub(super) accepted: Vec<[T; 5]>,
+    /// The runs that have claimed agreement, each with those that agreed with it then.
+    partners: Vec<(usize, Vec<usize>)>,
 }
 
 impl<'a> World<'a> {
-    /// Each run is a role with an agent for every role. The attacker also has the values `made`.
     pub(super) fn new(
-        sketch: &'a Sketch,
-        outcome: &'a Outcome,
-        runs: &[(usize, Vec<T>)],
-        dishonest: Vec<T>,
-        made: Vec<T>,
+        script: &'a Script,
+        agents: &'a Agents,
+        question: Question<'a>,
+        plan: Vec<Beat<'a>>,
+        runs: Vec<Run<'a>>,
+        attacker: Mind,
     ) -> Self {
-        let names = runs.iter().flat_map(|(_, agents)| agents.clone());
-        let attacker = Mind::new(
-            dishonest,
-            names.chain(made).map(|name| (name.clone(), name)),
-        );
-        let runs = runs.iter().zip(1..).map(|((role, agents), number)| {
-            let role = &sketch.roles[*role];
-            let names = sketch
-                .roles
-                .iter()
-                .map(|name| atom(name))
-                .zip(agents.clone());
-            let own = sketch.fresh.iter().filter(|(_, maker)| maker == role);
-            let own = own.map(|(name, _)| (atom(name), atom(&format!("{name}#{number}"))));
-            let takes_part = |&n: &usize| {
-                sketch.lines[n].from == *role || sketch.lines[n].to.as_ref() == Some(role)
-            };
-            Run {
-                role,
-                mind: Mind::new(vec![atom(role)], names.chain(own)),
-                strand: (0..sketch.lines.len()).filter(takes_part).collect(),
-                passed: 0,
-            }
-        });
-        Self {
-            sketch,
-            outcome,
-            runs: runs.collect(),
+        let mut world = Self {
+            script,
+            agents,
+            question,
+            plan,
+            runs,
             attacker,
-            sent: Vec::new(),
-            window: None,
-        }
+            log: Vec::new(),
+            openings: Vec::new(),
+            accepted: Vec::new(),
+            partners: Vec::new(),
+        };
+        world.attacker.learn(world.counters());
+        world
     }
 
-    pub(super) fn next(&self, run: usize) -> Option<&'a Line> {
-        let run = &self.runs[run];
-        Some(&self.sketch.lines[*run.strand.get(run.passed)?])
+    pub(super) fn counters(&self) -> Vec<T> {
+        let sketch = &self.script.sketch;
+        let counters = sketch
+            .values
+            .iter()
+            .filter(|v| v.kind == ValueKind::Counter);
+        let values = counters.flat_map(|counter| {
+            let runs = self.runs.iter();
+            runs.filter(|run| sketch.roles[run.role] == counter.owner)
+                .filter_map(|run| run.evaluate(&counter.name))
+        });
+        values.collect()
     }
 
-    pub(super) fn sends_next(&self, run: usize) -> bool {
-        self.next(run)
-            .is_some_and(|line| line.from == self.runs[run].role)
+    /// The agent that the claiming run takes for the prover.
+    pub(super) fn prover(&self) -> Option<&T> {
+        Some(&self.runs[0].cast[self.question.prover()?])
     }
 
-    fn prover(&self) -> Option<&'a str> {
-        let is_bounding = matches!(self.outcome.property, Property::Bounding(_));
-        Some(&self.sketch.roles[self.outcome.peer.filter(|_| is_bounding)?.0])
+    /// Whether the agents of the runs are as the claim and the file say.
+    pub(super) fn is_well_cast(&self) -> bool {
+        let (ours, question) = (&self.runs[0], self.question);
+        let cheat = self.prover().filter(|_| question.has_dishonest_prover());
+        let is_as_claimed = |(role, agent): (usize, &T)| {
+            self.agents.is_honest(agent) != (cheat.is_some() && question.prover() == Some(role))
+        };
+        let colludes = question.scenario() == Some(Scenario::Terrorist);
+        ours.role == question.role
+            && self.prover() != Some(ours.agent())
+            && ours.cast.iter().enumerate().all(is_as_claimed)
+            && self.runs.iter().all(|run| {
+                self.agents.is_cast(&self.script.sketch, &run.cast)
+                    && self.agents.is_honest(run.agent())
+                    && !(colludes && self.prover() == Some(run.agent()))
+            })
+    }
+
+    /// How many runs have taken a step.
+    pub(super) fn size(&self) -> usize {
+        self.runs.iter().filter(|run| run.passed > 0).count()
+    }
+
+    fn open(&self) -> impl Iterator<Item = &Opening> {
+        self.openings.iter().filter(|opening| opening.is_open)
+    }
+
+    /// The Responses of the trips that the next step of a run starts.
+    fn starts(&self, run: usize) -> Vec<usize> {
+        let next = self.runs[0].next().filter(|_| run == 0);
+        let responses = self.plan.iter().filter_map(|beat| match *beat {
+            Beat::Trip(request, response) if Some(request) == next => Some(response),
+            _ => None,
+        });
+        responses.collect()
     }
 
     pub(super) fn opens_window(&self, run: usize) -> bool {
-        let is_request = |line: &Line| line.opens && line.to.as_deref() == self.prover();
-        run == 0 && self.sends_next(0) && self.next(0).is_some_and(is_request)
+        !self.starts(run).is_empty()
     }
 
     pub(super) fn may_act(&self, run: usize) -> bool {
-        let agent = |run: usize, role: &str| self.runs[run].mind.build(&atom(role));
-        match (self.outcome.property, self.prover()) {
-            _ if self.window.is_none() => true,
-            (Property::Bounding(Scenario::Mafia), Some(prover)) => {
-                agent(run, self.runs[run].role) != agent(0, prover)
+        let theirs = &self.runs[run];
+        theirs.next().is_some()
+            && match self.question.aim {
+                _ if self.open().next().is_none() => true,
+                Aim::Bound(Scenario::Mafia, _) => self.prover() != Some(theirs.agent()),
+                Aim::Bound(Scenario::Distance, _) => run == 0,
+                Aim::Bound(Scenario::Terrorist, prover) => theirs.role != prover,
+                _ => true,
             }
-            (Property::Bounding(Scenario::Distance), _) => run == 0,
-            _ => true,
-        }
     }
 
     /// The knowledge from which the attacker can make a message now.
     pub(super) fn reach(&self) -> &Mind {
-        match &self.window {
-            Some((before, _)) if self.outcome.property != Property::Bounding(Scenario::Mafia) => {
-                before
-            }
-            _ => &self.attacker,
-        }
+        let first = self
+            .open()
+            .next()
+            .filter(|_| self.question.has_dishonest_prover());
+        first.map_or(&self.attacker, |opening| &opening.before)
     }
 
-    /// What a run can hear in a window without the attacker.
-    pub(super) fn on_the_air(&self, run: usize) -> Vec<T> {
-        let since = self
-            .window
-            .as_ref()
-            .map_or(self.sent.len(), |(_, since)| *since);
-        let others = self.sent[since..]
-            .iter()
-            .filter(|(sender, _)| *sender != run);
-        others.map(|(_, term)| term.clone()).collect()
+    /// What other runs have sent from some place in the log on.
+    pub(super) fn on_the_air(&self, run: usize, since: usize) -> impl Iterator<Item = &T> {
+        let lines = &self.script.sketch.lines;
+        let events = self.log[since..].iter();
+        events
+            .filter(move |event| {
+                event.is_send && event.run != run && lines[event.line].to.is_some()
+            })
+            .map(|event| &event.value)
+    }
+
+    pub(super) fn can_deliver(&self, run: usize, message: &T) -> bool {
+        let is_in_time = |opening: &Opening| {
+            opening.before.has(message) || self.on_the_air(run, opening.at).any(|m| m == message)
+        };
+        self.attacker.has(message)
+            && (!self.question.has_dishonest_prover() || self.open().all(is_in_time))
     }
 
     pub(super) fn send(&mut self, run: usize) -> T {
-        let line = self.next(run).unwrap();
-        if self.opens_window(run) {
-            self.window = Some((self.attacker.clone(), self.sent.len()));
-        }
-        let value = self.runs[run].mind.build(&line.term).unwrap();
-        assert!(self.attacker.receive(&value, &value));
-        self.sent
-            .extend(line.to.iter().map(|_| (run, value.clone())));
-        self.runs[run].passed += 1;
+        let line = &self.script.sketch.lines[self.runs[run].next().unwrap()];
+        let value = self.runs[run]
+            .value(&line.term)
+            .expect("a message that can be built");
+        let starts = self.starts(run).into_iter().map(|response| Opening {
+            at: self.log.len(),
+            before: self.attacker.clone(),
+            response,
+            is_open: true,
+        });
+        let starts: Vec<Opening> = starts.collect();
+        self.attacker.learn([value.clone()]);
+        self.pass(run, value.clone());
+        self.openings.extend(starts);
         value
     }
 
-    /// Passes a receive, by which the run comes to have `mind`. False if it refuses its values.
-    pub(super) fn accept(&mut self, run: usize, mind: Mind) -> bool {
-        if run == 0 && self.next(0).unwrap().closes {
-            self.window = None;
-        }
-        let is_nonce = |value: T| matches!(value, T::Atom(name) if name.contains('#'));
-        let mut values = self
-            .sketch
-            .fresh
-            .iter()
-            .filter_map(|(name, _)| mind.build(&atom(name)));
-        let is_well_typed = !self.sketch.typed || values.all(is_nonce);
-        self.runs[run].mind = mind;
-        self.runs[run].passed += 1;
-        is_well_typed
-    }
-
-    pub(super) fn is_attack(&self) -> bool {
-        let ours = &self.runs[0];
-        match self.outcome.subject {
-            _ if self.next(0).is_some() => false,
-            Subject::Rounds(_) => true,
-            Subject::Claim(index) => match &self.sketch.claims[index] {
-                Claim {
-                    peer: None, terms, ..
-                } => self
-                    .attacker
-                    .build(&ours.mind.build(&terms[0]).unwrap())
-                    .is_some(),
-                claim => !self.runs.iter().any(|run| self.agrees(claim, run)),
-            },
-        }
-    }
-
-    fn agrees(&self, claim: &Claim, theirs: &Run) -> bool {
-        let (ours, lines) = (&self.runs[0], &self.sketch.lines);
-        let last = ours
-            .strand
-            .iter()
-            .rfind(|&&line| lines[line].to.is_some())
-            .unwrap();
-        let is_due = |&line: &usize| {
-            line <= *last && lines[line].from == theirs.role && lines[line].to.is_some()
+    /// False, with nothing changed, if the run refuses the message.
+    pub(super) fn receive(&mut self, run: usize, message: &T) -> bool {
+        let Some(learnt) = self.runs[run].examine(message) else {
+            return false;
         };
-        let agents = [ours.role, theirs.role].map(atom);
-        let is_same = |term| ours.mind.build(term) == theirs.mind.build(term);
-        claim.peer.as_deref() == Some(theirs.role)
-            && theirs.passed > theirs.strand.iter().rposition(is_due).unwrap_or(0)
-            && agents.iter().chain(&claim.terms).all(is_same)
+        let (theirs, sketch) = (&self.runs[run], &self.script.sketch);
+        let counters = learnt
+            .into_iter()
+            .filter(|(v, _)| v.kind == ValueKind::Counter);
+        let counters = counters.map(|(counter, value)| {
+            let (role, peer) = (
+                &sketch.roles[theirs.role],
+                &theirs.cast[sketch.role(&counter.owner)],
+            );
+            [theirs.agent(), role, &counter.name, peer, &value].map(T::clone)
+        });
+        let counters: Vec<[T; 5]> = counters.collect();
+        if counters.iter().any(|entry| self.accepted.contains(entry)) {
+            return false;
+        }
+        self.accepted.extend(counters);
+        let line = theirs.next().filter(|_| run == 0);
+        self.pass(run, message.clone());
+        for opening in &mut self.openings {
+            opening.is_open &= Some(opening.response) != line;
+        }
+        true
     }
+
+    fn pass(&mut self, run: usize, value: T) {
+        let line = self.runs[run].next().unwrap();
+        let is_inside = self.open().next().is_some();
+        self.log.push(Event {
+            run,
+            line,
+            is_send: self.runs[run].sends_next(),
+            value,
+            is_inside,
+        });
+        self.runs[run].passed += 1;
+        let (Aim::Claim(claim), ours) = (self.question.aim, &self.runs[run]) else {
+            return;
+        };
+        if run == 0 && ours.next().is_none() {
+            let lost = claim.despite.iter().filter_map(|term| ours.evaluate(term));
+            self.attacker.learn(lost);
+        }
+        let is_claimant = ours.role == self.question.role
+            && (run == 0 || claim.injective)
+            && ours.cast.iter().all(|agent| self.agents.is_honest(agent));
+        if claim.peer.is_some() && is_claimant && Some(line) == self.claimed_line(claim) {
+            let agree = |other: &usize| self.agrees(claim, ours, &self.runs[*other]);
+            self.partners
+                .push((run, (0..self.runs.len()).filter(agree).collect()));
+        }
+    }
+
+    /// The last message of a claiming run that agreement is about.
+    fn claimed_line(&self, claim: &Claim) -> Option<usize> {
+        let mut lines = self.runs[0].program().lines.iter().copied();
+        let last = lines.rfind(|&line| self.script.sketch.lines[line].to.is_some());
+        claim.after.or(last)
+    }
+
+    fn agrees(&self, claim: &Claim, ours: &Run, theirs: &Run) -> bool {
+        let sketch = &self.script.sketch;
+        let role = &sketch.roles[theirs.role];
+        let is_due = |&line: &usize| {
+            let sent = &sketch.lines[line];
+            Some(line) <= self.claimed_line(claim) && sent.from == *role && sent.to.is_some()
+        };
+        claim.peer.as_ref() == Some(role)
+            && theirs.passed > theirs.program().lines.iter().rposition(is_due).unwrap_or(0)
+            && [ours.role, theirs.role]
+                .iter()
+                .all(|&r| ours.cast[r] == theirs.cast[r])
+            && claim.terms.iter().all(|t| ours.value(t) == theirs.value(t))
+    }
+
+    /// Whether a run has come as far as the claim is about.
+    pub(super) fn has_claimed(&self, run: usize) -> bool {
+        match (self.question.aim, self.runs[run].next()) {
+            (_, None) => true,
+            (Aim::Claim(claim), Some(next)) => claim.after.is_some_and(|line| line < next),
+            (Aim::Bound(..), _) => false,
+        }
+    }
+
+    /// For a collusion, it says only that the claiming run has ended.
+    pub(super) fn is_attack(&self) -> bool {
+        match self.question.aim {
+            _ if !self.has_claimed(0) => false,
+            Aim::Bound(..) => self.plan.iter().all(|beat| match beat {
+                Beat::Trip(..) => true,
+                Beat::Delay(window) => !self.is_delay_true(window),
+            }),
+            Aim::Claim(claim) if claim.peer.is_none() => {
+                let secret = self.runs[0].value(&claim.terms[0]);
+                self.attacker
+                    .has(&secret.expect("a secret that the role has"))
+            }
+            Aim::Claim(_) => {
+                let claimants = self
+                    .partners
+                    .iter()
+                    .filter(|(run, _)| self.has_claimed(*run));
+                let choices: Vec<&[usize]> = claimants.map(|(_, runs)| &runs[..]).collect();
+                !can_each_have_one(&choices, &[])
+            }
+        }
+    }
+
+    fn is_delay_true(&self, window: &Window) -> bool {
+        let delay = window.minus.as_ref().unwrap();
+        let span = |run: usize| {
+            let at = |line| self.log.iter().position(|e| (e.run, e.line) == (run, line));
+            at(window.request).zip(at(window.response))
+        };
+        let (open, close) = span(0).unwrap();
+        self.runs.iter().enumerate().any(|(index, run)| {
+            Some(run.role) == self.question.prover()
+                && Some(run.agent()) == self.prover()
+                && run.value(delay) == self.runs[0].value(delay)
+                && span(index).is_some_and(|(heard, answered)| open < heard && answered < close)
+        })
+    }
+}
+
+fn can_each_have_one(choices: &[&[usize]], taken: &[usize]) -> bool {
+    choices.split_first().is_none_or(|(first, rest)| {
+        let mut free = first.iter().filter(|run| !taken.contains(run));
+        free.any(|&run| can_each_have_one(rest, &[taken, &[run]].concat()))
+    })
 }
