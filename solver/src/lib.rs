@@ -24,7 +24,7 @@ pub use check::outcome::{
 };
 pub use model::Model;
 pub use projection::view::{ClaimView, Node, Pattern, Step, Strand};
-pub use repair::{Change, Container, Field, Location, Purpose, Repair, Repairs};
+pub use repair::{Change, Container, Field, Limit, Location, Purpose, Repair, Repairs};
 pub use timing::bundle::{
     Action, Agent, BeatenTrip, Bundle, Channel, Definition, Event, FalseDelay, Offence,
     OffenceKind, Party, Place, Rule, Run, Timing, Window,

@@ -4,6 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
+use dbp_report::expectation;
 use dbp_solver::{Model, Options, Outcome, Repairs, Verdict};
 
 use crate::clock::Clock;
@@ -53,7 +54,8 @@ pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
     Ok(status)
 }
 
-/// One search for each attack, unless the best repair of an earlier one removes it too.
+/// One search for each attack, unless the file expects it or the best repair of an earlier one
+/// removes it too.
 fn search(model: &Model, outcomes: &[Outcome], options: &Options) -> Vec<(usize, Repairs)> {
     let mut searches: Vec<(usize, Repairs)> = Vec::new();
     for (claim, outcome) in outcomes.iter().enumerate() {
@@ -61,7 +63,8 @@ fn search(model: &Model, outcomes: &[Outcome], options: &Options) -> Vec<(usize,
             .iter()
             .filter_map(|(_, search)| search.found.first());
         let is_fixed = best.any(|repair| repair.fixes.contains(&claim));
-        if matches!(outcome.verdict, Verdict::Attack(_)) && !is_fixed {
+        let is_known = expectation(model.protocol(), outcome).is_some();
+        if matches!(outcome.verdict, Verdict::Attack(_)) && !is_fixed && !is_known {
             searches.push((claim, model.repairs(outcomes, claim, options)));
         }
     }

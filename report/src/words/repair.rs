@@ -1,7 +1,7 @@
 //! What a repair does and costs, and what a field is for, in words.
 
-use dbp_solver::{Change, Container, Field, Location, Outcome, Purpose, Repair, Repairs};
-use dbp_syntax::{Callee, Protocol};
+use dbp_solver::{Change, Container, Field, Limit, Location, Outcome, Purpose, Repair, Repairs};
+use dbp_syntax::{Callee, MessageId, Protocol, RoleId};
 
 use crate::finding::own_attack;
 use crate::words::prose::{Prose, code, list, prose, terms};
@@ -52,25 +52,37 @@ pub(crate) fn fixed_keywords(outcomes: &[Outcome], repair: &Repair) -> Vec<&'sta
 
 /// What a repair does, as a command: ``Add `B` to the ciphertext in message 2``.
 pub(crate) fn repair_title(protocol: &Protocol, repair: &Repair) -> Prose {
-    if let [
-        Change::Add { term, to },
-        Change::Add {
-            term: other,
-            to: same,
-        },
-    ] = &repair.changes[..]
-        && to == same
-    {
-        return prose![
-            "Add ",
-            code(term),
-            " and ",
-            code(other),
-            " to ",
-            place(protocol, to)
-        ];
+    let (challenge, rest) = match &repair.changes[..] {
+        [first @ Change::Challenge { .. }, rest @ ..] => (Some(first), rest),
+        all => (None, all),
+    };
+    let mut commands = Vec::from_iter(challenge.map(|change| command(protocol, change)));
+    match rest {
+        [
+            Change::Add { term, to },
+            Change::Add {
+                term: other,
+                to: same,
+            },
+        ] if to == same => {
+            let place = place(protocol, to);
+            commands.push(prose![
+                "add ",
+                code(term),
+                " and ",
+                code(other),
+                " to ",
+                place
+            ]);
+        }
+        _ => commands.extend(rest.iter().map(|change| command(protocol, change))),
     }
-    let changes = repair.changes.iter().map(|change| match change {
+    list(commands).capitalised()
+}
+
+fn command(protocol: &Protocol, change: &Change) -> Prose {
+    let within = |message: &MessageId| format!(" in message {}", message.number());
+    match change {
         Change::Add { term, to } => prose!["add ", code(term), " to ", place(protocol, to)],
         Change::Tag { tag, on } => prose!["tag ", place(protocol, on), " with ", code(tag)],
         Change::Hide {
@@ -78,12 +90,19 @@ pub(crate) fn repair_title(protocol: &Protocol, repair: &Repair) -> Prose {
             replacement,
             message,
         } => {
-            let place = format!(" in message {}", message.number());
-            prose!["send ", code(term), " as ", code(replacement), place]
+            prose![
+                "send ",
+                code(term),
+                " as ",
+                code(replacement),
+                within(message)
+            ]
         }
-        _ => "edit the protocol".into(),
-    });
-    list(changes).capitalised()
+        Change::Challenge { name, message, .. } => {
+            prose!["send a new fresh value ", code(name), within(message)]
+        }
+        other => unreachable!("no case for {other:?}"),
+    }
 }
 
 fn added_work(repair: &Repair) -> String {
@@ -117,26 +136,98 @@ pub(crate) fn repair_effect(protocol: &Protocol, outcomes: &[Outcome], repair: &
             ", which the protocol does not use yet"
         ],
     };
+    let mark = match repair.lifts_expectation {
+        true => prose![
+            "; takes out the ",
+            code("expect attack"),
+            " that no longer holds"
+        ],
+        false => Prose::default(),
+    };
     prose![
         "fixes ",
         names(protocol, outcomes, &repair.fixes),
         cost,
-        keys
+        keys,
+        mark
     ]
     .sentence()
 }
 
-/// Says that a search found no repair, and how far it looked.
+/// Says that a search found no repair, how far it looked, and what it does not cover.
 pub fn no_repair(protocol: &Protocol, outcome: &Outcome, search: &Repairs) -> Prose {
+    let name = Claim { protocol, outcome }.name();
     let tried = count(search.tried, "small edit");
-    let extent = match search.interrupted {
-        true => format!(": time ran out after {tried}"),
-        false => format!(" among {tried}"),
+    let mut text = match (&search.limits[..], search.interrupted) {
+        ([Limit::ReportedDelay(_)], _) => prose!["no edit of the messages can repair ", name],
+        (_, true) => prose![
+            "no repair found for ",
+            name,
+            format!(": time ran out after {tried}")
+        ],
+        (_, false) => prose!["no repair found for ", name, format!(" among {tried}")],
     };
+    let mut claimed = Vec::new();
+    for &limit in &search.limits {
+        let role = |id: RoleId| protocol.roles[id.0].text.as_str();
+        let remark = match limit {
+            Limit::Abbreviation(id) => {
+                claimed.push(protocol.lets[id.0].name.text.clone());
+                continue;
+            }
+            Limit::Template(id) => {
+                claimed.push(protocol.templates[id.0].name.text.clone());
+                continue;
+            }
+            Limit::ReportedDelay(id) => prose![
+                "A dishonest prover can always lie about ",
+                code(&protocol.fresh[id.0].name.text),
+                ", so the verifier needs a window without ",
+                code("minus")
+            ],
+            Limit::ForwardSecrecy => prose![
+                "Secrecy ",
+                code("despite"),
+                " a lost key needs a key exchange such as Diffie-Hellman, which repair does not add"
+            ],
+            Limit::NoQuestion => prose![
+                "Against a replay, ",
+                role(outcome.role),
+                " must first send a challenge or check a ",
+                code("counter"),
+                ", and repair adds no message"
+            ],
+            Limit::Knows(holder) => prose![
+                "Repair does not edit ",
+                code(&format!("knows {}", role(holder)))
+            ],
+            Limit::Function(id) => prose![
+                "Repair adds nothing to ",
+                code(&protocol.functions[id.0].name.text),
+                ", which has an equation"
+            ],
+            other => unreachable!("no case for {other:?}"),
+        };
+        text = prose![text, ". ", remark];
+    }
+    if !claimed.is_empty() {
+        text = prose![
+            text,
+            ". Repair does not edit ",
+            terms(&claimed),
+            ", which a claim or a leak uses"
+        ];
+    }
+    text.sentence()
+}
+
+/// Says that a known weakness was not worked on.
+pub(crate) fn left_as_expected(protocol: &Protocol, outcome: &Outcome) -> Prose {
     prose![
-        "no repair found for ",
-        Claim { protocol, outcome }.name(),
-        extent
+        "the file expects the attack on ",
+        Claim { protocol, outcome }.full_name(),
+        ". To have it repaired, take out that ",
+        code("expect attack")
     ]
     .sentence()
 }
@@ -227,9 +318,10 @@ fn noun(protocol: &Protocol, container: Container) -> Prose {
 }
 
 fn place(protocol: &Protocol, location: &Location) -> Prose {
-    let statement = match location.abbreviation {
-        Some(id) => code(&protocol.lets[id.0].name.text),
-        None => format!("message {}", location.message.number()).into(),
+    let statement = match (location.abbreviation, location.template) {
+        (Some(id), _) => code(&protocol.lets[id.0].name.text),
+        (_, Some(id)) => code(&protocol.templates[id.0].name.text),
+        _ => format!("message {}", location.message.number()).into(),
     };
     match location.container {
         Container::Message => statement,

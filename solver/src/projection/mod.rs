@@ -306,6 +306,15 @@ impl Projection {
             .since(self.narration.values[id.0])
     }
 
+    /// How many parts a role receives and never opens or checks.
+    pub(crate) fn unchecked_parts(&self, role: RoleId) -> usize {
+        let role = &self.roles[role.0];
+        let parts = role.variables.iter().filter(|v| v.sort == Sort::Any);
+        parts
+            .filter(|part| role.checks_since(&self.terms, part.meaning).is_none())
+            .count()
+    }
+
     /// The node that a claiming run must have passed.
     pub(crate) fn claim_node(&self, claim: &dbp_syntax::Claim) -> usize {
         let role = &self.roles[claim.role.0];

@@ -2,7 +2,7 @@
 
 use dbp_syntax::{Callee, ExprKind, Severity, Span, TextEdit, TokenKind, tokens};
 
-use super::places::{Container, Location, lists};
+use super::places::{Container, Location, Places};
 use super::trial::edited;
 use crate::{Model, Options, Outcome, Verdict, stack};
 
@@ -40,7 +40,7 @@ impl Model {
     pub fn field_at(&self, offset: usize) -> Option<Field> {
         let lists = self
             .is_valid()
-            .then(|| stack::with_room(|| lists(self.protocol())))?;
+            .then(|| stack::with_room(|| Places::new(self.protocol()).open))?;
         let fields = lists
             .iter()
             .flat_map(|list| (0..list.fields.len()).map(move |n| (list, n)));

@@ -1,18 +1,27 @@
 //! Searches small edits of a narration for those that remove an attack and harm no other claim.
 
+mod challenge;
+mod change;
 mod edits;
 mod field;
+mod harm;
+mod keys;
+mod limits;
+mod marks;
 mod places;
 mod trial;
 
 use std::cmp::Reverse;
 
-use dbp_syntax::{FreshId, MessageId, RoleId, TextEdit};
+use dbp_syntax::{MAX_RUNS, MessageId, TextEdit};
 use rayon::prelude::*;
 
-pub use self::edits::Change;
-use self::edits::{Edit, text_edits};
+pub use self::change::Change;
+use self::change::{Edit, completed, text_edits};
 pub use self::field::{Field, Purpose};
+use self::harm::Virtues;
+pub use self::limits::Limit;
+use self::places::Places;
 pub use self::places::{Container, Location};
 use self::trial::{Standing, Trial, edited};
 use crate::query::Budget;
@@ -24,14 +33,18 @@ const BEST_FEW: usize = 3;
 /// time-out, they cut the search at the same place on every machine.
 const MAX_PAIRS: usize = 2_000;
 const MAX_TRIAL_STEPS: u64 = 200_000;
+/// An edit may only make an attack too large for the bound. So it is tried with this many more runs
+/// too, for at most this many steps.
+const SPARE_RUNS: usize = 2;
+const MAX_SPARE_STEPS: u64 = 10_000;
 
 /// An edit under which the solver finds a claim safe, at the same bound.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Repair {
-    /// What it does: one change, or two.
+    /// What it does: one change or two, after the new challenge if they need one.
     pub changes: Vec<Change>,
-    /// The insertions that do it, in the order of the text.
+    /// The edits that do it, in the order of the text. Only an `expect attack` is ever deleted.
     pub edits: Vec<TextEdit>,
     /// The whole repaired file.
     pub text: String,
@@ -46,6 +59,8 @@ pub struct Repair {
     pub added_work_ns: f64,
     /// What it adds to the ideal time of flight, the transmission of longer messages included.
     pub added_flight_ns: f64,
+    /// Whether it takes `expect attack` off a claim that it makes safe.
+    pub lifts_expectation: bool,
 }
 
 /// The result of a search for repairs.
@@ -58,6 +73,8 @@ pub struct Repairs {
     pub tried: usize,
     /// Whether the time-out or a cancellation cut the search short.
     pub interrupted: bool,
+    /// If none was found, what in the file no edit reaches.
+    pub limits: Vec<Limit>,
 }
 
 /// What became of one candidate.
@@ -72,45 +89,53 @@ impl Model {
     /// Repairs for the attack on `outcomes[claim]`, where `outcomes` come from [`Model::check`] with
     /// the same engine and bound. It runs on the current `rayon` pool.
     pub fn repairs(&self, outcomes: &[Outcome], claim: usize, options: &Options) -> Repairs {
-        let mut search = RepairSearch {
-            model: self,
-            outcomes,
-            claim,
-            options,
-            budget: Budget::new(options),
-            honest: self.honest_run(),
+        let mut repairs = Repairs {
             found: Vec::new(),
             tried: 0,
+            interrupted: false,
+            limits: Vec::new(),
         };
-        if let Some(Verdict::Attack(attack)) = outcomes.get(claim).map(|o| &o.verdict) {
-            let offending = attack.bundle.offences.iter().map(|offence| offence.message);
-            stack::with_room(|| search.run(&offending.collect::<Vec<_>>()));
-        }
-        Repairs {
-            interrupted: search.budget.check(0).is_err(),
-            found: search
-                .found
-                .into_iter()
-                .take(BEST_FEW)
-                .map(|(_, repair)| repair)
-                .collect(),
-            tried: search.tried,
-        }
-    }
-
-    /// Whether each role still learns every fresh value that it does here. An edit that hides a value
-    /// for good takes checks away, and changes what the protocol is for.
-    fn is_understood_as_well_in(&self, edited: &Self) -> bool {
-        let learns = |model: &Self, role: usize, id: usize| {
-            model
-                .projection
-                .has_since(RoleId(role), FreshId(id))
-                .is_some()
+        let Some((outcome, Verdict::Attack(attack))) = outcomes.get(claim).map(|o| (o, &o.verdict))
+        else {
+            return repairs;
         };
-        let protocol = self.protocol();
-        (0..protocol.roles.len()).all(|role| {
-            (0..protocol.fresh.len()).all(|id| !learns(self, role, id) || learns(edited, role, id))
-        })
+        repairs
+            .limits
+            .extend(limits::reported_delay(self.protocol(), outcome));
+        if !repairs.limits.is_empty() {
+            return repairs;
+        }
+        let offending =
+            Vec::from_iter(attack.bundle.offences.iter().map(|offence| offence.message));
+        let values = Vec::from_iter(
+            self.protocol()
+                .fresh
+                .iter()
+                .map(|value| value.name.text.as_str()),
+        );
+        stack::with_room(|| {
+            let places = Places::new(self.protocol());
+            let mut search = RepairSearch {
+                model: self,
+                outcomes,
+                claim,
+                options,
+                budget: Budget::new(options),
+                honest: self.honest_run(),
+                virtues: Virtues::new(self, &values),
+                values: &values,
+                found: Vec::new(),
+                tried: 0,
+            };
+            search.run(edits::edits(self, &places.open, outcome), &offending);
+            (repairs.tried, repairs.interrupted) = (search.tried, search.budget.check(0).is_err());
+            let best = search.found.into_iter().take(BEST_FEW);
+            repairs.found = best.map(|(_, repair)| repair).collect();
+            if repairs.found.is_empty() {
+                repairs.limits = limits::limits(self.protocol(), &places, outcome);
+            }
+        });
+        repairs
     }
 }
 
@@ -121,17 +146,25 @@ struct RepairSearch<'a> {
     options: &'a Options,
     budget: Budget,
     honest: Option<Bundle>,
+    virtues: Virtues,
+    /// The names of the declared values.
+    values: &'a [&'a str],
     /// Each with its size.
     found: Vec<(usize, Repair)>,
     tried: usize,
 }
 
 impl RepairSearch<'_> {
-    fn run(&mut self, offending: &[MessageId]) {
-        let mut edits = edits::edits(self.model);
+    fn run(&mut self, mut edits: Vec<Edit>, offending: &[MessageId]) {
         let is_aside = |edit: &Edit| !offending.contains(&edit.message);
-        edits.sort_by_key(|edit| (edit.adds_cryptography_in_window, edit.size, is_aside(edit)));
-        let singles: Vec<Vec<&Edit>> = edits.iter().map(|edit| vec![edit]).collect();
+        edits.sort_by_key(|edit| {
+            (
+                edit.adds_cryptography_in_window,
+                edit.full_size(),
+                is_aside(edit),
+            )
+        });
+        let singles: Vec<Vec<&Edit>> = edits.iter().map(|edit| completed(&[edit])).collect();
         let halves = self.try_all(&singles);
 
         // A pair is worth having only if it is better than what one edit gives.
@@ -145,9 +178,11 @@ impl RepairSearch<'_> {
                 .filter(is_useful);
             let halves: Vec<&Edit> = halves.collect();
             let pairs = (0..halves.len()).flat_map(|second| (0..second).map(move |f| [f, second]));
-            let pairs = pairs.map(|pair| pair.map(|index| halves[index]).to_vec());
-            let guided =
-                pairs.filter(|pair| offending.is_empty() || !pair.iter().all(|e| is_aside(e)));
+            let pairs = pairs.map(|pair| pair.map(|index| halves[index]));
+            let guided = pairs
+                .filter(|[this, that]| this.goes_with(that))
+                .filter(|pair| offending.is_empty() || !pair.iter().all(|e| is_aside(e)))
+                .map(|pair| completed(&pair));
             let most = if self.found.is_empty() {
                 MAX_PAIRS
             } else {
@@ -199,29 +234,18 @@ impl RepairSearch<'_> {
         if self.budget.check(0).is_err() {
             return Tried::Interrupted;
         }
-        let edits = text_edits(candidate);
+        let mut edits = text_edits(candidate);
         let model = Model::new(&edited(&self.model.text, &edits));
         if !model.is_valid() {
             return Tried::NotExecutable;
         }
-        let budget = Budget {
-            max_steps: MAX_TRIAL_STEPS,
-            ..self.budget.clone()
-        };
-        let trial = Trial::new(&model, self.options, budget);
-        let is_safe = |claim: &usize| trial.standing(*claim) == Standing::Safe;
-        let claims = |had: fn(&Verdict) -> bool| {
-            (0..self.outcomes.len()).filter(move |&claim| had(&self.outcomes[claim].verdict))
-        };
-        if !self.model.is_understood_as_well_in(&model)
-            || !is_safe(&self.claim)
-            || !claims(|v| matches!(v, Verdict::Safe(_))).all(|c| is_safe(&c))
-        {
+        let Some(fixes) = self.fixes(&model) else {
             return Tried::NoRepair;
-        }
-        let fixes = claims(|v| matches!(v, Verdict::Attack(_)))
-            .filter(is_safe)
-            .collect();
+        };
+        let marks = marks::lift_marks(self.model, self.outcomes, &fixes);
+        let lifts_expectation = !marks.is_empty();
+        edits.extend(marks);
+        edits.sort_by_key(|edit| edit.span);
         let honest = model.honest_run();
         let runs = self.honest.as_ref().zip(honest.as_ref());
         let [added_work_ns, added_flight_ns] =
@@ -236,12 +260,44 @@ impl RepairSearch<'_> {
                     new.cryptography_in_windows > old.cryptography_in_windows
                 }),
             new_keys,
-            text: model.text.clone(),
+            text: edited(&self.model.text, &edits),
             edits,
             fixes,
             added_work_ns,
             added_flight_ns,
+            lifts_expectation,
         }))
+    }
+
+    /// The attacked claims that are safe in an edited protocol, if it is a repair. A claim that
+    /// can no longer be reached is not safe.
+    fn fixes(&self, model: &Model) -> Option<Vec<usize>> {
+        let trial = |options: &Options, max_steps: u64| {
+            let mut budget = self.budget.clone();
+            budget.max_steps = budget.max_steps.min(max_steps);
+            Trial::new(model, options, budget)
+        };
+        let mut wider = self.options.clone();
+        wider.runs = Some((self.outcomes[self.claim].runs + SPARE_RUNS).min(MAX_RUNS));
+        let (same, wider) = (
+            trial(self.options, MAX_TRIAL_STEPS),
+            trial(&wider, MAX_SPARE_STEPS),
+        );
+        let is_fixed = |claim: &usize| match same.standing(*claim) {
+            Standing::Safe { unbounded } => {
+                unbounded || wider.standing(*claim) != Standing::Attacked
+            }
+            Standing::Attacked | Standing::Unknown => false,
+        };
+        let claims = |had: fn(&Verdict) -> bool| {
+            (0..self.outcomes.len()).filter(move |&claim| had(&self.outcomes[claim].verdict))
+        };
+        let mut safe = claims(|verdict| matches!(verdict, Verdict::Safe(_)));
+        let is_repair = self.virtues.survive_in(&Virtues::new(model, self.values))
+            && is_fixed(&self.claim)
+            && safe.all(|claim| matches!(same.standing(claim), Standing::Safe { .. }));
+        let attacked = claims(|verdict| matches!(verdict, Verdict::Attack(_)));
+        is_repair.then(|| attacked.filter(is_fixed).collect())
     }
 }
 

@@ -22,7 +22,7 @@ pub(super) fn edited(text: &str, edits: &[TextEdit]) -> String {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Standing {
     Attacked,
-    Safe,
+    Safe { unbounded: bool },
     Unknown,
 }
 
@@ -61,7 +61,7 @@ impl<'a> Trial<'a> {
         };
         match claims.claims.get(claim).map(|claim| claim.ruling(answer)) {
             Some(Ruling::Attack(..)) => Standing::Attacked,
-            Some(Ruling::Safe { .. }) => Standing::Safe,
+            Some(Ruling::Safe { unbounded, .. }) => Standing::Safe { unbounded },
             Some(Ruling::Unknown(_)) | None => Standing::Unknown,
         }
     }

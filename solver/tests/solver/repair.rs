@@ -1,17 +1,21 @@
 //! Repairs, and the purpose of fields.
 
-use dbp_solver::{Engine, Purpose, Repair, Verdict};
+use dbp_solver::{Engine, Purpose, Repair, Repairs, Verdict};
 
-use crate::{library_text, options, valid};
+use crate::{cases, library_text, options, valid};
 
 fn repairs(text: &str, claim: &str) -> Vec<Repair> {
+    search(text, claim).found
+}
+
+fn search(text: &str, claim: &str) -> Repairs {
     let (model, options) = (valid(text), options(Engine::Search, None));
     let outcomes = model.check(&options);
     let is_attacked = |verdict: &Verdict| matches!(verdict, Verdict::Attack(_));
     let mut claims = outcomes.iter();
     let index = claims.position(|o| o.property.keyword() == claim && is_attacked(&o.verdict));
-    let found = model.repairs(&outcomes, index.unwrap(), &options).found;
-    for repair in &found {
+    let search = model.repairs(&outcomes, index.unwrap(), &options);
+    for repair in &search.found {
         let after = valid(&repair.text).check(&options);
         for (claim, (old, new)) in outcomes.iter().zip(&after).enumerate() {
             let must_be_safe =
@@ -25,7 +29,30 @@ fn repairs(text: &str, claim: &str) -> Vec<Repair> {
         }
         assert!(repair.fixes.contains(&index.unwrap()));
     }
-    found
+    search
+}
+
+/// Each file names a claim, and then lines of its best repair or the limit for which it has none.
+#[test]
+fn repair_knows_every_form() {
+    let mut faults = Vec::new();
+    for (name, text) in cases::folder("repairs") {
+        let notes = |prefix| {
+            text.lines()
+                .filter_map(move |line| line.strip_prefix(prefix))
+        };
+        let search = search(&text, notes("// repair ").next().unwrap());
+        let best = search.found.first().map_or("", |repair| &repair.text);
+        let limits = format!("{:?}", search.limits);
+        let is_right = match notes("// refused:").next() {
+            Some(limit) => best.is_empty() && limits.contains(limit.trim()),
+            None => {
+                !best.is_empty() && notes("// gives: ").all(|line| best.lines().any(|l| l == line))
+            }
+        };
+        faults.extend((!is_right).then(|| format!("{name}: {limits}\n{best}")));
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]

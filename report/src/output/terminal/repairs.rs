@@ -5,8 +5,9 @@ use dbp_solver::{Repair, Repairs, Verdict};
 
 use super::{Colour, Page, bold, plain, tint};
 use crate::checked::Checked;
+use crate::finding::is_known;
 use crate::lines::LineIndex;
-use crate::words::repair::{distinct, no_repair, repair_effect, repair_title};
+use crate::words::repair::{distinct, left_as_expected, no_repair, repair_effect, repair_title};
 use crate::words::text::inert;
 use crate::words::verdict::summary;
 
@@ -45,7 +46,15 @@ impl Checked {
         {
             page.item(&plain(), "", &summary(protocol, outcome).to_string());
         }
-        if searches.is_empty() {
+        let known: Vec<_> = outcomes.iter().filter(|o| is_known(protocol, o)).collect();
+        for outcome in &known {
+            page.item(
+                &plain(),
+                "",
+                &left_as_expected(protocol, outcome).to_string(),
+            );
+        }
+        if searches.is_empty() && known.is_empty() {
             page.line(
                 &plain(),
                 "No attack was found, so there is nothing to repair.",
@@ -65,16 +74,18 @@ impl Page {
             .collect();
         lines.dedup();
         // An insertion may hold a line break, and so move the lines after it.
-        let shift = |before: usize| -> usize {
+        let moved = |at: usize, before: usize| {
             let earlier = repair.edits.iter().filter(|edit| edit.span.start < before);
-            earlier.map(|edit| edit.text.len()).sum()
+            earlier.fold(at, |at, edit| {
+                (at + edit.text.len()).saturating_sub(edit.span.range().len())
+            })
         };
         for (line, old) in lines
             .into_iter()
             .filter_map(|n| Some((n, file.lines.range(n)?)))
         {
-            let first = repaired.line(old.start + shift(old.start));
-            let last = repaired.line(old.end + shift(old.end + 1));
+            let first = repaired.line(moved(old.start, old.start));
+            let last = repaired.line(moved(old.end, old.end + 1));
             let new = (first..=last)
                 .filter_map(|n| repaired.range(n))
                 .map(|new| &repair.text[new]);

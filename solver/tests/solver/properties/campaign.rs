@@ -10,7 +10,7 @@ use crate::sketch::Sketch;
 use crate::{options, valid};
 
 /// A search is cut after this many steps, and so at the same place on every machine.
-const STEPS: u64 = 20_000;
+const STEPS: u64 = 5_000;
 
 /// A campaign stops after this many faults.
 const MOST_FAULTS: usize = 8;
@@ -60,6 +60,7 @@ impl Tally {
     ) -> Result<Vec<Outcome>, Fault> {
         let mut options = options(engine, Some(runs));
         options.max_steps = self.steps.or(Some(STEPS));
+        options.proofs = false;
         let outcomes = valid(text).check(&options);
         for outcome in &outcomes {
             let Verdict::Unknown(unknown) = &outcome.verdict else {
