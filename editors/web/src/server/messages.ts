@@ -1,0 +1,3 @@
+// What a worker answers to each thing that it is sent.
+
+export type FromWorker = { messages: string[] } | { failure: string };
