@@ -236,8 +236,10 @@ impl<'a> Printer<'a> {
 fn join(previous: Kind, next: Kind) -> Join {
     match (previous, next) {
         (Kind::Name, Kind::OpenParen)
-        | (Kind::OpenParen | Kind::Slash | Kind::Minus, _)
-        | (_, Kind::CloseParen | Kind::Comma | Kind::Colon | Kind::Slash) => Join::Tight,
+        | (Kind::OpenParen | Kind::Slash | Kind::Minus | Kind::AtSign, _)
+        | (_, Kind::CloseParen | Kind::Comma | Kind::Colon | Kind::Slash | Kind::AtSign) => {
+            Join::Tight
+        }
         _ => Join::Space,
     }
 }

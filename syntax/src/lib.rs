@@ -25,13 +25,15 @@ pub use format::{format, format_sound_lines};
 pub use lex::encoding::{DecodeError, Encoding, decode};
 pub use lex::token::{Token, TokenKind, tokens};
 pub use limits::{
-    DEFAULT_RUNS, MAX_EQUATION_NODES, MAX_EQUATIONS, MAX_EXPONENTS, MAX_FILE_BYTES, MAX_MESSAGES,
-    MAX_NESTING, MAX_ROLES, MAX_RUNS, MAX_TERM_NODES, MAX_WINDOWS,
+    DEFAULT_RUNS, MAX_ANCHORS, MAX_ATTACKERS, MAX_EQUATION_NODES, MAX_EQUATIONS, MAX_EXPONENTS,
+    MAX_FILE_BYTES, MAX_MESSAGES, MAX_NESTING, MAX_ROLES, MAX_RUNS, MAX_SCENES, MAX_TERM_NODES,
+    MAX_WINDOWS,
 };
 pub use powers::powers_as_sums;
 pub use protocol::environment::{Costs, Environment, Sizes};
 pub use protocol::expr::{Callee, Expr, ExprKind};
 pub use protocol::keys::{ENVIRONMENT_KEYS, EnvironmentKey, Unit};
+pub use protocol::scene::{Anchor, AnchorId, Antenna, Position, Scene};
 pub use protocol::symbol::{Occurrence, Symbol, is_name};
 pub use protocol::{
     Claim, ClaimKind, ConstantId, Equation, EquationId, Fresh, FreshId, Function, FunctionId,

@@ -21,6 +21,15 @@ pub const MAX_ROLES: usize = 16;
 /// The most windows in a protocol.
 pub const MAX_WINDOWS: usize = MAX_MESSAGES / 2;
 
+/// The most anchors in a protocol.
+pub const MAX_ANCHORS: usize = 16;
+
+/// The most attackers in a scene, besides a dishonest prover.
+pub const MAX_ATTACKERS: usize = 8;
+
+/// The most scenes in a file.
+pub const MAX_SCENES: usize = 64;
+
 /// The most exponents in one power, with its abbreviations expanded.
 pub const MAX_EXPONENTS: usize = 8;
 

@@ -36,11 +36,16 @@ pub(crate) enum Keyword {
     Expect,
     Attack,
     Minus,
+    Anchors,
+    Scene,
+    Dishonest,
+    At,
+    Within,
 }
 
 impl Keyword {
     /// The keywords that start a statement.
-    pub(crate) const STATEMENTS: [(&str, Self); 20] = [
+    pub(crate) const STATEMENTS: [(&str, Self); 22] = [
         ("protocol", Self::Protocol),
         ("roles", Self::Roles),
         ("trusted", Self::Trusted),
@@ -61,6 +66,8 @@ impl Keyword {
         ("runs", Self::Runs),
         ("matching", Self::Matching),
         ("environment", Self::Environment),
+        ("anchors", Self::Anchors),
+        ("scene", Self::Scene),
     ];
 
     /// The keywords that follow `claim A:`.
@@ -91,10 +98,13 @@ impl Keyword {
                 ("despite", Self::Despite),
                 ("expect", Self::Expect),
             ],
-            (Self::Claim | Self::Check, _, Some(Word(Self::Expect))) => &[("attack", Self::Attack)],
+            (Self::Claim | Self::Check | Self::Scene, _, Some(Word(Self::Expect))) => {
+                &[("attack", Self::Attack)]
+            }
             (Self::Claim | Self::Check, _, Some(Name | Text | Number | CloseParen)) => {
                 &Self::CLAUSES
             }
+            (Self::Scene, _, Some(Name | Text)) => &[("expect", Self::Expect)],
             (Self::Timed, None, _) | (Self::Timed, Some(DotDot), _) if next != Some(DotDot) => {
                 &[("minus", Self::Minus)]
             }

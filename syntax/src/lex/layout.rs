@@ -193,9 +193,11 @@ impl<'a> Layout<'a> {
             .any(|kind| matches!(kind, Kind::Arrow | Kind::Colon | Kind::Equals));
         match (kinds.next(), kinds.next()) {
             (Some(Kind::Label | Kind::NamedLabel), _)
-            | (Some(Kind::Name), Some(Kind::OpenBrace)) => true,
+            | (Some(Kind::Name), Some(Kind::OpenBrace | Kind::AtSign)) => true,
             (Some(Kind::Name), Some(Kind::Name | Kind::Text | Kind::Number | Kind::Minus)) => {
-                has_frame || self.statement_keyword(line).is_some()
+                has_frame
+                    || self.statement_keyword(line).is_some()
+                    || self.placement(line).is_some()
             }
             _ => has_frame,
         }
@@ -204,8 +206,10 @@ impl<'a> Layout<'a> {
     /// The keyword that `line` starts with. A role may be called `timed` and still send.
     fn statement_keyword(&self, line: &[Lexeme]) -> Option<Keyword> {
         let (first, rest) = line.split_first()?;
-        let sends = rest.first().is_some_and(|next| next.kind == Kind::Arrow);
-        if first.kind != Kind::Name || sends {
+        let sends = rest
+            .first()
+            .is_some_and(|next| matches!(next.kind, Kind::Arrow | Kind::AtSign));
+        if first.kind != Kind::Name || sends || self.placement(line).is_some() {
             return None;
         }
         let keyword = Keyword::among(&Keyword::STATEMENTS, &self.word(first.span))?;
@@ -218,6 +222,22 @@ impl<'a> Layout<'a> {
         (!is_defined || takes_value).then_some(keyword)
     }
 
+    /// The index of `at`, if `line` starts like `left at 0 m` or `dishonest P at 0 m`.
+    fn placement(&self, line: &[Lexeme]) -> Option<usize> {
+        let is = |at: usize, word: &str| {
+            line.get(at)
+                .is_some_and(|lexeme| self.word(lexeme.span) == word)
+        };
+        let has_number = |at: usize| {
+            line.get(at)
+                .is_some_and(|next| matches!(next.kind, Kind::Number | Kind::Minus))
+        };
+        let at = [1, 2]
+            .into_iter()
+            .find(|&at| has_number(at + 1) && is(at, "at"))?;
+        (line[at - 1].kind == Kind::Name && (at == 1 || is(0, "dishonest"))).then_some(at)
+    }
+
     fn statement_end(&self, start: usize, gaps: &[Gap]) -> usize {
         if self.code[start].kind == Kind::CloseBrace {
             let next = self.code.get(start + 1).map(|lexeme| lexeme.kind);
@@ -225,7 +245,7 @@ impl<'a> Layout<'a> {
         }
         let is_header = matches!(
             self.statement_keyword(&self.code[start..]),
-            Some(Keyword::Protocol | Keyword::Timed | Keyword::Environment)
+            Some(Keyword::Protocol | Keyword::Timed | Keyword::Environment | Keyword::Scene)
         );
         let mut open = Open::default();
         open.track(self.code[start].kind);
@@ -267,6 +287,18 @@ impl<'a> Layout<'a> {
     }
 
     fn mark_keywords(&mut self, statement: Range<usize>) {
+        if let Some(at) = self.placement(&self.code[statement.clone()]) {
+            if at == 2 {
+                self.code[statement.start].kind = Kind::Keyword(Keyword::Dishonest);
+            }
+            self.code[statement.start + at].kind = Kind::Keyword(Keyword::At);
+            for index in statement.start + at + 1..statement.end {
+                if self.word(self.code[index].span) == "within" {
+                    self.code[index].kind = Kind::Keyword(Keyword::Within);
+                }
+            }
+            return;
+        }
         if let Some(keyword) = self.statement_keyword(&self.code[statement.clone()]) {
             self.code[statement.start].kind = Kind::Keyword(keyword);
             mark_inner_keywords(self.text, &mut self.code[statement]);

@@ -43,6 +43,8 @@ pub(crate) enum Kind {
     Equals,
     #[token("/")]
     Slash,
+    #[token("@")]
+    AtSign,
     #[token(".")]
     Dot,
     #[token("..")]

@@ -16,7 +16,7 @@ pub enum TokenKind {
     Name,
     /// A key of the environment, before its `=`.
     Key,
-    /// The unit after a number in the environment. `m/s` is one token.
+    /// The unit after a number in the environment or in a scene. `m/s` is one token.
     Unit,
     /// A number, without its sign.
     Number,
@@ -52,6 +52,10 @@ pub enum TokenKind {
     Error,
     /// `..`.
     DotDot,
+    /// `@`.
+    At,
+    /// The sign of a negative coordinate.
+    Minus,
 }
 
 /// A piece of the text.
@@ -79,14 +83,14 @@ pub fn tokens(text: &str) -> Vec<Token> {
         while let Some(next) = newlines.next_if(|next| next.start < span.end) {
             tokens.extend((next.start < span.start).then(|| newline(next)));
         }
-        push_statement(statement, &mut tokens);
+        push_statement(&layout, statement, &mut tokens);
     }
     tokens.extend(newlines.map(newline));
     tokens.sort_by_key(|token| token.span);
     tokens
 }
 
-fn push_statement(statement: &[Lexeme], tokens: &mut Vec<Token>) {
+fn push_statement(layout: &Layout, statement: &[Lexeme], tokens: &mut Vec<Token>) {
     let takes_words = matches!(
         statement[0].kind,
         Kind::Keyword(Keyword::Check | Keyword::Matching | Keyword::Keys | Keyword::Agents)
@@ -94,12 +98,24 @@ fn push_statement(statement: &[Lexeme], tokens: &mut Vec<Token>) {
     let is_setting = statement
         .get(1)
         .is_some_and(|second| second.kind == Kind::Equals);
+    let place =
+        (statement.iter().take(3)).position(|lexeme| lexeme.kind == Kind::Keyword(Keyword::At));
     for (at, lexeme) in statement.iter().enumerate() {
         let mut next = token(lexeme);
         match next.kind {
             TokenKind::Name if takes_words => next.kind = TokenKind::Keyword,
             TokenKind::Name if is_setting && at == 0 => next.kind = TokenKind::Key,
             TokenKind::Name | TokenKind::Slash if is_setting => next.kind = TokenKind::Unit,
+            TokenKind::Name if place.is_some_and(|place| at > place) => next.kind = TokenKind::Unit,
+            TokenKind::Name
+                if place == Some(1)
+                    && ["claimed", "attacker"].contains(&&*layout.word(next.span)) =>
+            {
+                next.kind = TokenKind::Keyword;
+            }
+            TokenKind::Error if place.is_some() && lexeme.kind == Kind::Minus => {
+                next.kind = TokenKind::Minus
+            }
             _ => {}
         }
         match tokens.last_mut() {
@@ -121,6 +137,7 @@ fn token(lexeme: &Lexeme) -> Token {
         Kind::Number => TokenKind::Number,
         Kind::Text | Kind::UnclosedText => TokenKind::Text,
         Kind::Label | Kind::NamedLabel => TokenKind::Label,
+        Kind::AtSign => TokenKind::At,
         Kind::DotDot => TokenKind::DotDot,
         Kind::Comment | Kind::UnclosedComment => TokenKind::Comment,
         Kind::Arrow => TokenKind::Arrow,

@@ -22,6 +22,11 @@ pub(crate) enum StatementKind {
     Title(Option<Term>),
     Roles(Vec<Span>),
     Trusted(Vec<Span>),
+    Anchors {
+        owner: Span,
+        names: Vec<Span>,
+    },
+    Placement(Placement),
     Keys(Span),
     Agents(Span),
     Constants(Vec<Span>),
@@ -50,8 +55,8 @@ pub(crate) enum StatementKind {
         terms: Vec<Term>,
     },
     Message {
-        from: Span,
-        to: Span,
+        from: Party,
+        to: Party,
         body: Term,
     },
     Leak {
@@ -84,6 +89,11 @@ pub(crate) enum Block {
     /// With the name after `minus`.
     Timed(Option<Span>),
     Environment,
+    /// The title is missing only after an error.
+    Scene {
+        title: Option<Span>,
+        expected: Option<Span>,
+    },
     /// After an error. It is kept so that its `}` is not another error.
     Unknown,
 }
@@ -109,6 +119,23 @@ pub(crate) enum Goal {
     },
 }
 
+/// `V` or `V@left`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Party {
+    pub(crate) role: Span,
+    pub(crate) anchor: Option<Span>,
+}
+
+/// `dishonest P at 1 m, 2 m`, or `claimed at 1 m within 10 cm`.
+#[derive(Debug)]
+pub(crate) struct Placement {
+    pub(crate) dishonest: Option<Span>,
+    pub(crate) name: Span,
+    pub(crate) coordinates: Vec<Quantity>,
+    /// The keyword, and the radius.
+    pub(crate) within: Option<(Span, Quantity)>,
+}
+
 /// `f/2`.
 #[derive(Debug)]
 pub(crate) struct Signature {
@@ -121,6 +148,12 @@ pub(crate) struct Signature {
 #[derive(Debug)]
 pub(crate) struct Setting {
     pub(crate) key: Span,
+    pub(crate) quantity: Quantity,
+}
+
+/// `1 m`.
+#[derive(Debug)]
+pub(crate) struct Quantity {
     /// With its sign.
     pub(crate) value: Span,
     /// The words of the unit: two for `m/s`.

@@ -218,9 +218,13 @@ impl Reader<'_> {
     fn mend_keywords(&mut self) {
         let is_message_or_setting = matches!(
             self.kind(1),
-            Some(Kind::Arrow | Kind::ForeignArrow | Kind::BackArrow | Kind::Equals)
+            Some(Kind::Arrow | Kind::ForeignArrow | Kind::BackArrow | Kind::Equals | Kind::AtSign)
         );
-        if !is_message_or_setting {
+        let is_placement = self
+            .lexemes
+            .get(1)
+            .is_some_and(|next| self.layout.word(next.span) == "at");
+        if !is_message_or_setting && !is_placement {
             self.mend_keyword(0, &Keyword::STATEMENTS);
         }
         self.mend_false_friend();

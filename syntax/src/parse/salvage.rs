@@ -36,6 +36,10 @@ pub(super) fn salvage(lexemes: &[Lexeme], span: Span) -> StatementKind {
         Keyword::Timed if kind(1) == Some(Kind::OpenBrace) => {
             StatementKind::Open(Block::Timed(None))
         }
+        Keyword::Scene => StatementKind::Open(Block::Scene {
+            title: None,
+            expected: None,
+        }),
         Keyword::Environment => StatementKind::Open(Block::Environment),
         Keyword::Fresh | Keyword::Counter | Keyword::Private
             if (kind(1), kind(2)) == (Some(Kind::Name), Some(Kind::Colon)) =>
@@ -65,7 +69,8 @@ pub(super) fn salvage(lexemes: &[Lexeme], span: Span) -> StatementKind {
             }
         }
         Keyword::Roles => StatementKind::Roles(names(1).collect()),
-        Keyword::Const
+        Keyword::Anchors
+        | Keyword::Const
         | Keyword::Fresh
         | Keyword::Counter
         | Keyword::Private

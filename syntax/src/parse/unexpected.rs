@@ -25,6 +25,8 @@ const TERMINALS: [(&str, &str); 14] = [
     (")", "`)`"),
 ];
 
+const PLACEMENT: &str = "`left at 1 m, -2 m, 0 m`, with a unit for each coordinate";
+
 /// The terminals that the grammar could have gone on with, as LALRPOP names them.
 struct Expected(Vec<String>);
 
@@ -200,6 +202,20 @@ impl Reader<'_> {
                 _ => None,
             };
         };
+        let words = || {
+            self.lexemes
+                .iter()
+                .take(3)
+                .map(|lexeme| self.layout.word(lexeme.span))
+        };
+        if let Some(at) = words().skip(1).position(|word| word == "at") {
+            let error = Diagnostic::error(
+                "syntax",
+                self.lexemes[at + 1].span,
+                "expected a name, `at` and coordinates",
+            );
+            return Some(error.with_help(format!("write {PLACEMENT}")));
+        }
         let (mark, form) = match self.kind(2) {
             _ if is_key => ("=", "far = 10 m"),
             Some(Kind::Colon) => ("->", "A -> B: term"),
@@ -267,6 +283,9 @@ impl Reader<'_> {
                 }
                 Keyword::Leak => "`leak P: term`",
                 Keyword::Check | Keyword::Expect | Keyword::Attack => "`check mafia, distance`",
+                Keyword::Anchors => "`anchors V: left, right`",
+                Keyword::Scene => "`scene \"Title\" {`, then who is where, then `}`",
+                Keyword::Dishonest | Keyword::At | Keyword::Within => PLACEMENT,
                 Keyword::Runs => "`runs 4`",
                 Keyword::Matching => "`matching typed` or `matching untyped`",
                 Keyword::Environment => "`environment {`, then the settings, then `}`",
@@ -278,6 +297,7 @@ impl Reader<'_> {
                 | Keyword::On
                 | Keyword::Despite => "`claim B: secret k` or `claim B: agree A on na, nb`",
             },
+            _ if self.kind(1) == Some(Kind::Keyword(Keyword::At)) => PLACEMENT,
             _ if self.kind(1) == Some(Kind::Equals) => "`far = 10 m`",
             _ => "`A -> B: term`",
         };

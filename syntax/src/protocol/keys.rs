@@ -56,7 +56,7 @@ const fn unit(name: &'static str, times: f64, per: f64, base: &'static str) -> U
     }
 }
 
-const LENGTH: &[Unit] = &[
+pub(crate) const LENGTH: &[Unit] = &[
     unit("cm", 1.0, 1e2, "m"),
     unit("m", 1.0, 1.0, "m"),
     unit("km", 1e3, 1.0, "m"),

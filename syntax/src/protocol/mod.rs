@@ -6,9 +6,10 @@
 pub(crate) mod environment;
 pub(crate) mod expr;
 pub(crate) mod keys;
+pub(crate) mod scene;
 pub(crate) mod symbol;
 
-use crate::{DEFAULT_RUNS, Environment, Expr, ExprKind, Occurrence, Span};
+use crate::{Anchor, AnchorId, DEFAULT_RUNS, Environment, Expr, ExprKind, Occurrence, Scene, Span};
 
 /// An index into [`Protocol::roles`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -57,6 +58,8 @@ pub struct Protocol {
     pub title: Name,
     /// The roles.
     pub roles: Vec<Name>,
+    /// The anchors of all roles.
+    pub anchors: Vec<Anchor>,
     /// The fresh values, counters and private values of all roles.
     pub fresh: Vec<Fresh>,
     /// The declared one-way functions.
@@ -83,7 +86,8 @@ pub struct Protocol {
     pub leaks: Vec<Leak>,
     /// The windows, in the order of their Requests, and then of their Responses.
     pub timed: Vec<Timed>,
-    /// The scenarios to check, in the order of [`Scenario::ALL`]; all four unless the file chooses.
+    /// The scenarios to check, in the order of [`Scenario::ALL`]. Unless the file chooses,
+    /// they are all four, or none if it has a scene.
     pub scenarios: Vec<Scenario>,
     /// The scenarios in which the file expects an attack, each with its `expect attack`.
     pub expected: Vec<(Scenario, Span)>,
@@ -91,6 +95,8 @@ pub struct Protocol {
     pub check: Option<Span>,
     /// The secrecy and agreement claims. `secret a, b` is two, with one span.
     pub claims: Vec<Claim>,
+    /// The scenes, each a claim about a position.
+    pub scenes: Vec<Scene>,
     /// The most honest runs in one attack. Unless the file sets it, the solver may take more.
     pub runs: usize,
     /// Whether the file has a `runs` statement.
@@ -259,12 +265,27 @@ pub struct Message {
     pub from: RoleId,
     /// The addressee, never the sender.
     pub to: RoleId,
+    /// The sender's anchor, if one is named. In a window, a role with anchors always names one.
+    pub from_anchor: Option<AnchorId>,
+    /// The addressee's anchor, likewise.
+    pub to_anchor: Option<AnchorId>,
     /// The content. Several fields are one tuple whose span has no parentheses.
     pub body: Expr,
     /// Its label, if that is a name.
     pub label: Option<Name>,
     /// From the sender to the end of the content.
     pub span: Span,
+}
+
+impl Message {
+    /// The anchor at which `role` sends or receives it, if one is named.
+    pub fn anchor_of(&self, role: RoleId) -> Option<AnchorId> {
+        match role {
+            _ if role == self.from => self.from_anchor,
+            _ if role == self.to => self.to_anchor,
+            _ => None,
+        }
+    }
 }
 
 /// `leak P: term`.
@@ -295,6 +316,13 @@ pub struct Timed {
     pub is_block: bool,
     /// From the keyword to the closing brace, or else the whole statement.
     pub span: Span,
+}
+
+impl Timed {
+    /// Its messages, from the first to the last.
+    pub fn messages(&self) -> impl Iterator<Item = MessageId> + use<> {
+        (self.request.0..=self.response.0).map(MessageId)
+    }
 }
 
 /// A way to attack a distance bound.

@@ -3,8 +3,8 @@
 use crate::lex::characters::plain_word;
 use crate::lex::lexer::{Kind, lex};
 use crate::{
-    Callee, ConstantId, EquationId, FreshId, FunctionId, LetId, MessageId, Name, Protocol, RoleId,
-    Span, TemplateId,
+    AnchorId, Callee, ConstantId, EquationId, FreshId, FunctionId, LetId, MessageId, Name,
+    Protocol, RoleId, Span, TemplateId,
 };
 
 /// What a name stands for.
@@ -33,6 +33,8 @@ pub enum Symbol {
     Variable(EquationId, usize),
     /// The label of a message. Labels have a scope of their own.
     Label(MessageId),
+    /// An anchor.
+    Anchor(AnchorId),
 }
 
 impl Symbol {
@@ -49,6 +51,7 @@ impl Symbol {
             Self::Parameter(id, at) => protocol.templates.get(id.0)?.parameters.get(at),
             Self::Equation(id) => Some(&protocol.equations.get(id.0)?.name),
             Self::Variable(id, at) => protocol.equations.get(id.0)?.variables.get(at),
+            Self::Anchor(id) => Some(&protocol.anchors.get(id.0)?.name),
             Self::Label(id) => protocol.messages.get(id.0)?.label.as_ref(),
         }
     }

@@ -8,7 +8,7 @@ use crate::{Diagnostic, FreshId, MessageId, Span, Timed};
 #[derive(Default)]
 pub(super) struct Blocks {
     open: Vec<OpenBlock>,
-    /// An `environment` block that another statement has cut short, whose `}` may yet come.
+    /// An `environment` or `scene` block that another statement has cut short, whose `}` may yet come.
     interrupted: Option<(OpenBlock, Span)>,
 }
 
@@ -34,27 +34,35 @@ impl Blocks {
     }
 
     pub(super) fn takes_settings(&self) -> bool {
-        self.interrupted.is_some()
-            || self
-                .open
-                .last()
-                .is_some_and(|open| !matches!(open.block, Block::Timed(_)))
+        self.innermost()
+            .is_some_and(|block| matches!(block, Block::Environment | Block::Unknown))
+    }
+
+    /// The block that a setting or a placement here would belong to.
+    pub(super) fn innermost(&self) -> Option<Block> {
+        let open = self
+            .open
+            .last()
+            .filter(|open| !matches!(open.block, Block::Timed(_)));
+        let interrupted = self.interrupted.as_ref().map(|(open, _)| open);
+        open.or(interrupted).map(|open| open.block)
     }
 }
 
 impl Resolver<'_> {
-    /// Sets an `environment` block aside at the first statement that cannot be in it.
+    /// Sets an `environment` or `scene` block aside at the first statement that cannot be in it.
     pub(super) fn place_in_blocks(&mut self, statement: &Statement) {
         let open = &mut self.blocks.open;
         let Some(block) = open
             .last_mut()
-            .filter(|open| open.block == Block::Environment)
+            .filter(|open| matches!(open.block, Block::Environment | Block::Scene { .. }))
         else {
             return;
         };
         match statement.kind {
             StatementKind::Close => {}
             StatementKind::Setting(_)
+            | StatementKind::Placement(_)
             | StatementKind::Unreadable
             | StatementKind::UnreadableDeclaration => {
                 block.likely_end = statement.span;
@@ -74,6 +82,9 @@ impl Resolver<'_> {
         let header = self.statement;
         if let Some(outer) = self.blocks.open.last_mut() {
             outer.inner.get_or_insert(header);
+        }
+        if let Block::Scene { title, expected } = block {
+            self.open_scene(title, expected);
         }
         let minus = match block {
             Block::Timed(Some(name)) => self.delay(name),
@@ -105,13 +116,17 @@ impl Resolver<'_> {
                          for windows that overlap, label the messages and write `timed poll .. reply`"));
                 }
                 (Block::Timed(_), None) => self.add_timed(&open, open.header.to(brace)),
+                (Block::Scene { .. }, _) => self.close_scene(brace),
                 _ => {}
             }
-        } else if let Some((_, intruder)) = self.blocks.interrupted.take() {
+        } else if let Some((open, intruder)) = self.blocks.interrupted.take() {
             let error = Diagnostic::error(
                 "misplaced",
                 intruder,
-                "an `environment` block holds only settings",
+                match open.block {
+                    Block::Scene { .. } => "a `scene` block holds only positions",
+                    _ => "an `environment` block holds only settings",
+                },
             );
             self.errors
                 .push(error.with_help("move this statement out of the block"));

@@ -1,6 +1,7 @@
 //! Turns statements into a [`Protocol`]: ties names to their declarations, and checks every rule
 //! of the language that needs no reasoning about what a role knows.
 
+mod anchors;
 mod arithmetic;
 mod blocks;
 mod calls;
@@ -10,6 +11,7 @@ mod equations;
 mod foreign;
 mod names;
 mod numbers;
+mod scenes;
 mod settings;
 mod shape;
 mod templates;
@@ -20,9 +22,9 @@ mod windows;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use crate::diagnostic::errors::Errors;
-use crate::lex::characters::{line_after, plain_text, quoted, unquoted};
+use crate::lex::characters::{continues_name, line_after, plain_text, quoted, unquoted};
 use crate::lex::layout::Layout;
-use crate::parse::ast::{Statement, StatementKind, Term, TermKind};
+use crate::parse::ast::{Party, Statement, StatementKind, Term};
 use crate::{
     Diagnostic, EnvironmentKey, Leak, MAX_MESSAGES, Message, MessageId, Name, Protocol, RoleId,
     Span,
@@ -41,6 +43,8 @@ struct Resolver<'a> {
     /// Whether a template is being written out.
     is_expanding: bool,
     windows: windows::Windows,
+    /// The `scene` blocks, which wait until every window is known.
+    scenes: Vec<scenes::Draft>,
     /// The claims with an `after`, by their index, each with its label.
     afters: Vec<(usize, Span)>,
     /// Where each trusted role is said to be so.
@@ -73,6 +77,7 @@ pub(crate) fn resolve(
         copied: 0,
         is_expanding: false,
         windows: windows::Windows::default(),
+        scenes: Vec::new(),
         afters: Vec::new(),
         trusted: BTreeMap::new(),
         timed_costs: Vec::new(),
@@ -92,6 +97,9 @@ pub(crate) fn resolve(
     resolver.report_powers();
     resolver.finish_blocks();
     resolver.finish_windows();
+    resolver.finish_anchors();
+    resolver.finish_scenes(is_sound);
+    resolver.finish_trust();
     resolver.finish_claims();
     resolver.finish_environment();
     resolver.check_whole(statements, is_sound);
@@ -113,6 +121,8 @@ impl Resolver<'_> {
             StatementKind::Title(title) => self.title(title.as_ref(), is_first),
             StatementKind::Roles(names) => self.declare_roles(names, statement.is_sound),
             StatementKind::Trusted(names) => self.trust(names),
+            StatementKind::Anchors { owner, names } => self.declare_anchors(*owner, names),
+            StatementKind::Placement(placement) => self.place(placement),
             StatementKind::Keys(word) => self.keys(*word),
             StatementKind::Agents(word) => self.agents(*word),
             StatementKind::Constants(names) => self.declare_constants(names),
@@ -173,23 +183,30 @@ impl Resolver<'_> {
             let message = "the `protocol` statement must come first";
             self.error("misplaced", self.statement, message);
         }
-        if let Some(&Term { ref kind, span }) = title {
-            let text = match kind {
-                TermKind::Text(_) => plain_text(unquoted(self.layout.source(span))),
-                _ => self.layout.word(span).into_owned(),
-            };
-            self.protocol.title = Name { text, span };
+        if let Some(title) = title {
+            self.protocol.title = self.title_at(title.span);
         }
     }
 
-    fn message(&mut self, from: Span, to: Span, body: &Term) -> Option<MessageId> {
-        self.actor = self.role(from);
-        let addressee = self.role(to);
+    /// The string or the one word at `span`.
+    fn title_at(&self, span: Span) -> Name {
+        let source = self.layout.source(span);
+        let text = match source.starts_with(continues_name) {
+            true => self.layout.word(span).into_owned(),
+            false => plain_text(unquoted(source)),
+        };
+        Name { text, span }
+    }
+
+    fn message(&mut self, from: Party, to: Party, body: &Term) -> Option<MessageId> {
+        self.actor = self.role(from.role);
+        let addressee = self.role(to.role);
+        let anchors = [self.anchor(from, self.actor), self.anchor(to, addressee)];
         let body = self.whole_term(body).0;
         let (sender, addressee) = (self.actor?, addressee?);
         if sender == addressee {
-            let message = format!("{} sends this message to itself", self.shown(to));
-            let error = Diagnostic::error("self-message", to, message);
+            let message = format!("{} sends this message to itself", self.shown(to.role));
+            let error = Diagnostic::error("self-message", to.role, message);
             self.errors
                 .push(error.with_suggestion(self.only_other_role(sender)));
             return None;
@@ -200,9 +217,12 @@ impl Resolver<'_> {
             self.limit_once("messages", self.statement, message);
             return None;
         }
+        self.windows.parties.push([from, to]);
         self.protocol.messages.push(Message {
             from: sender,
             to: addressee,
+            from_anchor: anchors[0],
+            to_anchor: anchors[1],
             body,
             label: None,
             span: self.statement,

@@ -37,6 +37,7 @@ impl Scope {
         for statement in statements {
             let names = match &statement.kind {
                 StatementKind::Roles(names)
+                | StatementKind::Anchors { names, .. }
                 | StatementKind::Constants(names)
                 | StatementKind::Values { names, .. }
                 | StatementKind::Let { names, .. } => names.clone(),
@@ -113,6 +114,7 @@ impl Resolver<'_> {
             Symbol::Parameter(..) => "a parameter",
             Symbol::Equation(_) => "the name of an equation",
             Symbol::Variable(..) => "a variable",
+            Symbol::Anchor(_) => "an anchor",
             Symbol::Label(_) => "a label",
         }
     }

@@ -6,12 +6,17 @@ use super::Resolver;
 use crate::diagnostic::suggest::one_of;
 use crate::lex::characters::quoted;
 use crate::limits::MAX_HEX_DIGITS;
-use crate::parse::ast::Setting;
+use crate::parse::ast::Quantity;
+use crate::protocol::keys::LENGTH;
 use crate::{Diagnostic, EnvironmentKey, ExprKind, Span, Unit};
 
 /// The range of a setting in its base unit. Within it, no time or distance can overflow.
 const SMALLEST: f64 = 1e-9;
 const LARGEST: f64 = 1e15;
+
+/// The largest coordinate. Within it, rounding stays far below the micrometre that lengths are
+/// compared to.
+const FARTHEST_M: f64 = 1e7;
 
 impl<'a> Resolver<'a> {
     pub(super) fn number(&mut self, span: Span) -> ExprKind {
@@ -64,19 +69,19 @@ impl<'a> Resolver<'a> {
         )
     }
 
-    pub(super) fn unit(&mut self, key: &str, units: &[Unit], setting: &Setting) -> Option<Unit> {
+    pub(super) fn unit(&mut self, what: &str, units: &[Unit], quantity: &Quantity) -> Option<Unit> {
         let names = || units.iter().map(|unit| unit.name);
         let choices = one_of(names().map(quoted));
-        let ([first, .., last] | [first @ last]) = setting.unit[..] else {
-            let message = format!("`{key}` needs a unit: {choices}");
-            let error = Diagnostic::error("unit", setting.value, message);
+        let ([first, .., last] | [first @ last]) = quantity.unit[..] else {
+            let message = format!("{what} needs a unit: {choices}");
+            let error = Diagnostic::error("unit", quantity.value, message);
             self.errors.push(names().fold(error, |error, name| {
-                let edit = (Span::at(setting.value.end), format!(" {name}"));
+                let edit = (Span::at(quantity.value.end), format!(" {name}"));
                 error.with_fix(format!("Add `{name}`"), [edit])
             }));
             return None;
         };
-        let words: Vec<_> = setting
+        let words: Vec<_> = quantity
             .unit
             .iter()
             .map(|&word| self.layout.word(word))
@@ -91,7 +96,7 @@ impl<'a> Resolver<'a> {
         };
         let unit = units.iter().find(|unit| unit.name == name);
         if unit.is_none() {
-            let message = format!("`{key}` is given in {choices}, not {}", quoted(&written));
+            let message = format!("{what} is given in {choices}, not {}", quoted(&written));
             let error = Diagnostic::error("unit", first.to(last), message);
             // Only another spelling is offered: a unit one letter away is a thousand times off.
             let respelt = name.to_lowercase().replace("bps", "bit/s");
@@ -124,6 +129,24 @@ impl<'a> Resolver<'a> {
             Err(_) => format!("{} is not a number", quoted(&word)),
         };
         self.error("number", span, message);
+        None
+    }
+
+    /// A coordinate or a radius, in metres.
+    pub(super) fn length(&mut self, what: &str, quantity: &Quantity) -> Option<f64> {
+        let unit = self.unit(what, LENGTH, quantity)?;
+        let code = &self.layout.code;
+        // A sign is a lexeme of its own, and blanks or a comment may follow it.
+        let digits = code[code.partition_point(|lexeme| lexeme.span.end < quantity.value.end)].span;
+        let sign = if digits == quantity.value { 1.0 } else { -1.0 };
+        let word = self.decimal(digits)?.replace('−', "-");
+        let message = match word.parse().map(|value| unit.to_base(value)) {
+            // Adding zero turns `-0` into `0`.
+            Ok(metres) if metres <= FARTHEST_M => return Some(sign * metres + 0.0),
+            Ok(_) => format!("this length is too large: the limit is {FARTHEST_M:e} m"),
+            Err(_) => format!("{} is not a number", quoted(&word)),
+        };
+        self.error("number", quantity.value, message);
         None
     }
 

@@ -72,9 +72,9 @@ impl Resolver<'_> {
         if !self.say_once(key.name, self.statement) {
             return;
         }
-        let unit = self.unit(key.name, key.units, setting);
+        let unit = self.unit(&quoted(key.name), key.units, &setting.quantity);
         let Some((unit, value)) =
-            unit.and_then(|unit| Some((unit, self.quantity(key, setting.value, unit)?)))
+            unit.and_then(|unit| Some((unit, self.quantity(key, setting.quantity.value, unit)?)))
         else {
             self.said.insert("a bad setting", self.statement);
             return;
@@ -87,7 +87,7 @@ impl Resolver<'_> {
 
     fn report_loose_setting(&mut self, setting: &Setting) {
         let word = self.layout.word(setting.key);
-        if setting.unit.is_empty() && ENVIRONMENT_KEYS.iter().all(|key| key.name != word) {
+        if setting.quantity.unit.is_empty() && ENVIRONMENT_KEYS.iter().all(|key| key.name != word) {
             self.scope.excused.insert(word.into_owned());
             return self.errors.push(missing_let(setting.key));
         }

@@ -119,6 +119,14 @@ impl Resolver<'_> {
                 self.report_applied_equation(name);
                 ExprKind::Error
             }
+            Some(anchor @ Symbol::Anchor(_)) => {
+                let help = format!(
+                    "for a constant that names it, write {}",
+                    quoted(&format!("\"{}\"", self.layout.word(name)))
+                );
+                self.report_wrong_sort(name, anchor, "a value", Some(help));
+                ExprKind::Error
+            }
             Some(function) => {
                 let help = format!("give it arguments: {}", self.example(name));
                 self.report_wrong_sort(name, function, "a value", Some(help));

@@ -13,6 +13,10 @@ pub(super) enum Wanted {
     Value,
     /// The name after `minus`.
     Delay,
+    /// The name after `@`.
+    Anchor,
+    /// The name before `at`.
+    Placed,
     Function {
         arity: usize,
     },
@@ -53,6 +57,10 @@ impl Resolver<'_> {
     fn undeclared(&self, span: Span, word: &str, wanted: Wanted) -> Diagnostic {
         let protocol = &self.protocol;
         let roles = protocol.roles.iter().map(|role| role.text.as_str());
+        let anchors = protocol
+            .anchors
+            .iter()
+            .map(|anchor| anchor.name.text.as_str());
         let error = |sort| {
             Diagnostic::error(
                 "unknown-name",
@@ -65,6 +73,12 @@ impl Resolver<'_> {
                 let error = error("role").with_help("declare it in `roles`");
                 self.offer_role(error.with_suggestion(closest(word, roles)), word)
             }
+            Wanted::Anchor => error("anchor")
+                .with_help("declare it with its role: `anchors V: left, right`")
+                .with_suggestion(closest(word, anchors)),
+            Wanted::Placed => error("name")
+                .with_help("a scene places anchors, the verifier, the prover, `claimed` and each `attacker`")
+                .with_suggestion(closest(word, anchors.chain(roles).chain(["claimed", "attacker"]))),
             Wanted::Delay => {
                 let fresh = protocol.fresh.iter().map(|fresh| fresh.name.text.as_str());
                 error("name")

@@ -6,6 +6,7 @@ use super::Resolver;
 use super::unknown::Wanted;
 use crate::diagnostic::suggest::closest;
 use crate::lex::characters::quoted;
+use crate::parse::ast::Party;
 use crate::{
     Diagnostic, FreshId, MAX_WINDOWS, MessageId, Name, RoleId, Scenario, Span, Symbol, Timed,
     ValueKind,
@@ -17,6 +18,8 @@ pub(super) struct Windows {
     labels: HashMap<String, (Span, Option<MessageId>)>,
     /// The statements `timed a .. b`, which wait until every label is known.
     ranges: Vec<Range>,
+    /// The sender and the addressee of each message, as they are written.
+    pub(super) parties: Vec<[Party; 2]>,
 }
 
 struct Range {
@@ -161,6 +164,9 @@ impl Resolver<'_> {
         for range in std::mem::take(&mut self.windows.ranges) {
             self.add_range(&range);
         }
+    }
+
+    pub(super) fn finish_trust(&mut self) {
         self.protocol.trusted = self.trusted.keys().copied().collect();
         for (role, span) in std::mem::take(&mut self.trusted) {
             self.check_trusted(role, span);

@@ -9,6 +9,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::invariants;
 use crate::library::library;
+use crate::scenes::SCENES;
 use crate::show::{HEAD, sound_tree, term};
 use crate::trees::EVERY_FORM;
 
@@ -26,7 +27,8 @@ const PIECES: &[&str] = &[
     "trusted ", "keys ", "agents ", "const ", "counter ", "private ", "knows ", "equation ", "after ",
     "injective ", " despite ", " expect attack", " minus ", "a. ", "b. ", "timed a .. b", "..", "exp(",
     "let f(x) = ", "f(", "let a, b = ", "equation e(", "0x", "0x1F", "g", "g^", "'g'^", "+", " + 1",
-    " - 1", "ENC(", "inv(", "{nv}", "bits", "limit = ", "%",
+    " - 1", "ENC(", "inv(", "{nv}", "bits", "limit = ", "%", "@", "anchors V: l", "V@l", "scene s {",
+    " at ", " at 1 m", " within ", "claimed", "attacker", "dishonest ",
 ];
 
 fn config() -> ProptestConfig {
@@ -120,7 +122,7 @@ proptest! {
 
     #[test]
     fn edits_of_the_library(
-        mut text in prop_oneof![select(library()).prop_map(|(_, text)| text), Just(EVERY_FORM.to_owned())],
+        mut text in prop_oneof![select(library()).prop_map(|(_, text)| text), Just(EVERY_FORM.to_owned()), Just(SCENES.to_owned())],
         edits in prop::collection::vec((any::<Index>(), 0..6_usize, soup(3)), 1..5),
     ) {
         for (at, length, new) in edits {

@@ -92,6 +92,20 @@ fn check_tree(text: &str, protocol: &Protocol, is_sound: bool) {
             assert_eq!((delay.owner, delay.kind), (request.to, ValueKind::Fresh));
         }
     }
+    for scene in &protocol.scenes {
+        assert!(!scene.windows.is_empty() && scene.attackers.len() <= dbp_syntax::MAX_ATTACKERS);
+        assert!(scene.prover_at.distance_m(&scene.claimed) > scene.radius_m);
+        for id in scene
+            .windows
+            .iter()
+            .flat_map(|&window| protocol.timed[window].messages())
+        {
+            assert!(
+                !is_sound || scene.antenna(&protocol.messages[id.0]).is_some(),
+                "{text:?}"
+            );
+        }
+    }
     let despite = protocol.claims.iter().flat_map(|claim| &claim.despite);
     for lasting in protocol
         .knows
@@ -231,6 +245,7 @@ fn check_occurrences(text: &str, protocol: &Protocol) {
         + protocol.fresh.len()
         + protocol.functions.iter().filter(|one| !one.is_cut).count()
         + protocol.lets.len()
+        + protocol.anchors.len()
         + protocol.constants.len()
         + protocol
             .templates

@@ -7,12 +7,12 @@ use dbp_syntax::{
 
 use crate::show::HEAD;
 
-fn numbered(count: usize, item: impl Fn(usize) -> String) -> String {
+pub(crate) fn numbered(count: usize, item: impl Fn(usize) -> String) -> String {
     (1..=count).map(item).collect()
 }
 
 /// `lines(most)` is accepted, and one more gets exactly `message`.
-fn holds_at(most: usize, message: &str, lines: impl Fn(usize) -> String) {
+pub(crate) fn holds_at(most: usize, message: &str, lines: impl Fn(usize) -> String) {
     let errors = |count| {
         let errors = parse(&(HEAD.to_owned() + &lines(count))).1;
         errors
@@ -188,7 +188,7 @@ fn errors_are_capped() {
 }
 
 /// Files made of a start and one piece over and over. `#` counts up.
-const REPEATS: [(&str, &str); 50] = [
+const REPEATS: [(&str, &str); 53] = [
     ("P -> V: ", "("),
     ("P -> V: ", ")"),
     ("P -> V: ", "h("),
@@ -239,6 +239,9 @@ const REPEATS: [(&str, &str); 50] = [
     ("", "claim V after a#: secret np\n"),
     ("", "knows V: nv\n"),
     ("", "trusted V\n"),
+    ("", "scene s# {\n}\n"),
+    ("scene s {\n", "attacker at 1 m\n"),
+    ("scene s {\nP at ", "1 m, "),
 ];
 
 fn repeated((start, piece): (&str, &str), bytes: usize) -> String {

@@ -18,5 +18,6 @@ mod limits;
 mod messages;
 mod recovery;
 mod saved;
+mod scenes;
 mod show;
 mod trees;

@@ -6,7 +6,7 @@ use crate::invariants;
 use crate::show::{HEAD, apply, diagnostics};
 
 /// Each case has one fault, so it must get one error, and the first fix must clear that.
-fn files(cases: impl IntoIterator<Item = String>) -> String {
+pub(crate) fn files(cases: impl IntoIterator<Item = String>) -> String {
     let report = |text: String| {
         invariants::check(&text);
         let errors = parse(&text).1;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use dbp_syntax::{ClaimKind, Diagnostic, Expr, ExprKind, Fix, Protocol, RoleId, parse};
+use dbp_syntax::{AnchorId, ClaimKind, Diagnostic, Expr, ExprKind, Fix, Protocol, RoleId, parse};
 
 pub(crate) const HEAD: &str =
     "protocol T\nroles V, P\nfresh V: nv\nfresh P: np\nfunction prf/2\nV -> P: nv\n";
@@ -30,6 +30,10 @@ pub(crate) fn sound_tree(text: &str) -> String {
 /// Everything in a protocol but its spans.
 pub(crate) fn tree(protocol: &Protocol) -> String {
     let role = |id: RoleId| &protocol.roles[id.0].text;
+    let party = |id, anchor: Option<AnchorId>| match anchor {
+        Some(anchor) => format!("{}@{}", role(id), protocol.anchors[anchor.0].name.text),
+        None => role(id).clone(),
+    };
     let term = |expr| term(protocol, expr);
     let roles: Vec<_> = protocol.roles.iter().map(|role| &role.text).collect();
     let mut lines = vec![format!("{:?} {roles:?}", protocol.title.text)];
@@ -86,8 +90,8 @@ pub(crate) fn tree(protocol: &Protocol) -> String {
                 .label
                 .as_ref()
                 .map_or(String::new(), |label| format!("{}. ", label.text)),
-            role(message.from),
-            role(message.to),
+            party(message.from, message.from_anchor),
+            party(message.to, message.to_anchor),
             term(&message.body)
         ));
     }
@@ -140,6 +144,36 @@ pub(crate) fn tree(protocol: &Protocol) -> String {
         "{:?} {} {:?}",
         protocol.scenarios, protocol.runs, protocol.matching
     ));
+    for scene in &protocol.scenes {
+        let (title, is_expected) = (&scene.title.text, scene.expected.is_some());
+        lines.push(format!(
+            "scene {title:?} windows {:?} expected {is_expected}",
+            scene.windows
+        ));
+        for antenna in &scene.antennas {
+            lines.push(format!(
+                "  {} {:?}",
+                party(scene.verifier, antenna.anchor),
+                antenna.position.metres
+            ));
+        }
+        lines.push(format!(
+            "  {} {:?} dishonest {}",
+            role(scene.prover),
+            scene.prover_at.metres,
+            scene.is_dishonest
+        ));
+        lines.push(format!(
+            "  claimed {:?} within {}",
+            scene.claimed.metres, scene.radius_m
+        ));
+        lines.extend(
+            scene
+                .attackers
+                .iter()
+                .map(|at| format!("  attacker {:?}", at.metres)),
+        );
+    }
     let mut environment = protocol.environment.clone();
     lines.extend(
         environment
