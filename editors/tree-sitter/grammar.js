@@ -9,6 +9,7 @@
  */
 const STATEMENTS = [
   "agents",
+  "anchors",
   "check",
   "claim",
   "const",
@@ -26,6 +27,7 @@ const STATEMENTS = [
   "protocol",
   "roles",
   "runs",
+  "scene",
   "timed",
   "trusted",
 ];
@@ -58,6 +60,7 @@ export default grammar({
         $.protocol,
         $.roles,
         $.trusted,
+        $.anchors,
         $.constants,
         $.values,
         $.functions,
@@ -73,7 +76,7 @@ export default grammar({
         $.option,
       ),
 
-    _block: ($) => choice($.timed_block, $.environment),
+    _block: ($) => choice($.timed_block, $.environment, $.scene),
 
     // Declarations
 
@@ -82,6 +85,8 @@ export default grammar({
     roles: ($) => seq("roles", list($._role)),
 
     trusted: ($) => seq("trusted", list($._role)),
+
+    anchors: ($) => seq("anchors", field("owner", $._role), ":", list($._anchor)),
 
     constants: ($) => seq("const", list(field("name", $.identifier))),
 
@@ -112,8 +117,10 @@ export default grammar({
       seq(
         optional(field("label", $.label)),
         field("sender", alias(firstWord($), $.role)),
+        optional(seq("@", field("sender_anchor", $._anchor))),
         $._arrow,
         field("receiver", $._role),
+        optional(seq("@", field("receiver_anchor", $._anchor))),
         ":",
         list($._term),
       ),
@@ -186,6 +193,21 @@ export default grammar({
 
     _signed: ($) => seq(optional(alias(new RegExp(DASH), "-")), $.number),
 
+    // Scenes
+
+    scene: ($) => seq("scene", field("title", choice($.string, $.identifier)), block($, $.placement)),
+
+    // An anchor or a role that is called `attacker` or `claimed` has the tree of the keyword.
+    placement: ($) =>
+      seq(
+        choice("attacker", "claimed", seq("dishonest", $._role), $._party),
+        "at",
+        list(field("coordinate", $.quantity)),
+        optional(seq("within", field("radius", $.quantity))),
+      ),
+
+    _party: ($) => alias(choice($.identifier, "dishonest"), $.party),
+
     // Terms
 
     _term: ($) => choice($.identifier, $.string, $.number, $.call, $.tuple, $.xor),
@@ -201,6 +223,8 @@ export default grammar({
     // Words
 
     _role: ($) => alias($.identifier, $.role),
+
+    _anchor: ($) => alias($.identifier, $.anchor),
 
     identifier: () => new RegExp(`[\\p{XID_Start}_][\\p{XID_Continue}₀-₉${INVISIBLE}]*['’′″]*`, "u"),
 

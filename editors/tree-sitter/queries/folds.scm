@@ -1,5 +1,6 @@
 [
   (timed_block)
   (environment)
+  (scene)
   (comment)
 ] @fold

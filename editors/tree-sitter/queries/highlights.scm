@@ -1,7 +1,7 @@
 ; Where two patterns capture one node, the later wins.
 
 (identifier) @variable
-(role) @type
+[(role) (anchor) (party)] @type
 (string) @string
 (number) @number @constant.numeric
 (comment) @comment
@@ -23,12 +23,17 @@
   "after"
   "agents"
   "agree"
+  "anchors"
+  "at"
   "attack"
+  "attacker"
   "check"
   "claim"
+  "claimed"
   "const"
   "counter"
   "despite"
+  "dishonest"
   "environment"
   "equation"
   "expect"
@@ -46,11 +51,13 @@
   "protocol"
   "roles"
   "runs"
+  "scene"
   "secret"
   "timed"
   "trusted"
+  "within"
 ] @keyword
 
-["->" "^" "=" ".." "-"] @operator
+["->" "^" "=" ".." "-" "@"] @operator
 ["," ":" "/"] @punctuation.delimiter
 ["(" ")" "{" "}"] @punctuation.bracket
