@@ -13,6 +13,7 @@ mod projection;
 mod query;
 mod repair;
 mod replay;
+mod site;
 mod stack;
 mod timing;
 mod trace;

@@ -138,6 +138,22 @@ impl Model {
         })
     }
 
+    /// For each point, whether a dishonest prover there can pass by itself for the claimed point of
+    /// the scene with this index, or `None` if the solver cannot tell.
+    pub fn passes_alone(
+        &self,
+        scene: usize,
+        points: &[[f64; 3]],
+        options: &Options,
+    ) -> Vec<Option<bool>> {
+        let mut claims = self.claims.claims.iter();
+        let Some(claim) = claims.find(|claim| claim.property == Property::Position(scene)) else {
+            return vec![None; points.len()];
+        };
+        let decider = self.decider(options, Budget::new(options));
+        stack::with_room(|| decider.passes_alone(&self.claims.queries[claim.query], points))
+    }
+
     /// Works out how far the verifiers' `limit` lets a relay reach, if there is one.
     fn apply_limit(&mut self) {
         let timer = Timer {

@@ -7,6 +7,7 @@ use dbp_syntax::{FreshId, RoleId};
 use web_time::Instant;
 
 use crate::algebra::term::{Sort, Term, Terms};
+use crate::site::Site;
 use crate::trace::Trace;
 use crate::{Cancel, Options, Reason};
 
@@ -96,6 +97,9 @@ pub(crate) enum WindowRule {
     /// The prover is dishonest. No run in its role acts, and a run receives what the prover's helper
     /// can derive.
     Collusion,
+    /// Only the claiming run and those of the prover act, and every causal path through the query's
+    /// site is short enough.
+    Position,
 }
 
 /// What an attack has to achieve, besides getting the claiming run far enough.
@@ -155,6 +159,8 @@ pub(crate) struct Query {
     pub(crate) aim: Aim,
     /// An earlier execution, with a store that has its terms and those of the projection.
     pub(crate) past: Option<Arc<(Past, Terms)>>,
+    /// For a position, where everyone stands.
+    pub(crate) site: Option<Arc<Site>>,
     /// Whether a received fresh value matches only a fresh value.
     pub(crate) typed: bool,
 }
@@ -199,7 +205,9 @@ impl Query {
     /// The one role of the claiming run that a dishonest agent plays, if any.
     pub(crate) fn dishonest_role(&self) -> Option<RoleId> {
         let (prover, rule) = self.bounding()?;
-        (rule != WindowRule::Mafia).then_some(prover)
+        let is_honest = rule == WindowRule::Mafia
+            || self.site.as_ref().is_some_and(|site| site.prover.is_some());
+        (!is_honest).then_some(prover)
     }
 
     /// The same about a distance bound, under another rule.

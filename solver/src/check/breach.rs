@@ -21,6 +21,7 @@ impl Decider<'_> {
             Aim::Bounding { rule, .. } => match rule {
                 WindowRule::Mafia => Breach::Mafia,
                 WindowRule::Distance => Breach::Distance,
+                WindowRule::Position => Breach::Position,
                 // Unless `distance` is checked too, the search for a hijacking may find either.
                 WindowRule::Hijacking => match self
                     .judge(&query.under(WindowRule::Distance))

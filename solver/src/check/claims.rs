@@ -1,7 +1,10 @@
 //! The claims of a protocol, and the queries that settle them.
 
+use std::sync::Arc;
+
 use dbp_syntax::{ClaimKind, Matching, Protocol, RoleId, Scenario, Span, Timed};
 
+use super::scene;
 use crate::algebra::term::{Shape, Term};
 use crate::projection::Projection;
 use crate::query::{Aim, Delay, Query, Round, Trip, WindowRule};
@@ -78,6 +81,9 @@ impl Claims {
         for (parties, rounds) in bounds {
             claims.add_bound(protocol, projection, parties, &rounds);
         }
+        for index in 0..protocol.scenes.len() {
+            claims.add_scene(protocol, projection, index);
+        }
         for index in 0..protocol.claims.len() {
             claims.add_statement(protocol, projection, index);
         }
@@ -104,6 +110,7 @@ impl Claims {
             node,
             aim,
             past: None,
+            site: None,
             typed: protocol.matching == Matching::Typed,
         });
         self.queries.len() - 1
@@ -166,6 +173,33 @@ impl Claims {
                 relay_range_m: None,
             });
         }
+    }
+
+    fn add_scene(&mut self, protocol: &Protocol, projection: &Projection, index: usize) {
+        let scene = &protocol.scenes[index];
+        let timed = scene.windows.iter().map(|&window| &protocol.timed[window]);
+        let rounds: Vec<Round> = timed
+            .filter_map(|timed| round(protocol, projection, timed))
+            .collect();
+        let site = Arc::new(scene::site(protocol, projection, scene, &rounds));
+        let aim = Aim::Bounding {
+            prover: scene.prover,
+            rounds,
+            rule: WindowRule::Position,
+        };
+        let end = projection.roles[scene.verifier.0].nodes.len() - 1;
+        let query = self.ask(protocol, scene.verifier, end, aim);
+        self.queries[query].site = Some(site);
+        self.claims.push(Claim {
+            property: Property::Position(index),
+            subject: Subject::Rounds(scene.windows.clone()),
+            role: scene.verifier,
+            peer: Some(scene.prover),
+            span: scene.header,
+            query,
+            logic: Logic::Direct,
+            relay_range_m: None,
+        });
     }
 
     fn add_statement(&mut self, protocol: &Protocol, projection: &mut Projection, index: usize) {

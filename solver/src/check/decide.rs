@@ -92,6 +92,12 @@ impl Decider<'_> {
                 ..Unknown::new(reason, 0)
             });
         }
+        if let Some(form) = super::scene::uncovered(query) {
+            return Answer::Unknown(Unknown {
+                detail: Some(form.into()),
+                ..Unknown::new(Reason::Uncovered, 0)
+            });
+        }
         match self.runs_to_reach(query, &budget) {
             Ok(needed) if needed <= self.runs => {}
             Ok(needed) => {

@@ -7,6 +7,7 @@ mod collusion;
 pub(crate) mod decide;
 pub(crate) mod options;
 pub(crate) mod outcome;
+mod scene;
 mod schedule;
 mod tidy;
 pub(crate) mod verdict;

@@ -14,15 +14,19 @@ pub enum Property {
     Secret,
     /// Agreement.
     Agree,
+    /// That the prover is where it claims to be, in the scene with this index.
+    Position(usize),
 }
 
 impl Property {
-    /// The word for it in a file: `mafia`, `distance`, `hijacking`, `terrorist`, `secret` or `agree`.
+    /// The word for it in a file: `mafia`, `distance`, `hijacking`, `terrorist`, `secret`, `agree` or
+    /// `position`.
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Bounding(scenario) => scenario.keyword(),
             Self::Secret => "secret",
             Self::Agree => "agree",
+            Self::Position(_) => "position",
         }
     }
 }
@@ -48,7 +52,7 @@ pub struct Outcome {
     pub role: RoleId,
     /// The prover, or the role agreed with.
     pub peer: Option<RoleId>,
-    /// Where to show it: the (last) Response, or the `claim` statement.
+    /// Where to show it: the (last) Response, the `claim` statement, or the head of the `scene`.
     pub span: Span,
     /// The bound on runs that was used.
     pub runs: usize,
@@ -114,6 +118,8 @@ pub enum Breach {
     Secret(String),
     /// No run of the peer agrees with the claiming run.
     Agree(Disagreement),
+    /// The verifier takes the prover to be at the claimed point of a scene.
+    Position,
 }
 
 /// How the nearest thing to a partner falls short of agreement.
@@ -152,6 +158,9 @@ pub struct Safe {
     pub unbounded: bool,
     /// For terrorist fraud, what helping once would cost the prover.
     pub exposure: Option<Exposure>,
+    /// For a scene, by how many metres the longest path of the best attempt is too long, if there is
+    /// an attempt and that was cheap to find.
+    pub margin_m: Option<f64>,
     /// Each assumption that was dropped in turn, if `Options::assumptions` asks for that.
     pub assumptions: Option<Vec<Assumption>>,
 }

@@ -86,6 +86,7 @@ impl Decider<'_> {
                     exposure: example.map(|example| {
                         self.exposure(&claims.queries[claim.query], example.clone())
                     }),
+                    margin_m: self.margin_m(&claims.queries[claim.query]),
                     assumptions: None,
                 }),
                 Ruling::Unknown(unknown) => Verdict::Unknown(unknown.clone()),

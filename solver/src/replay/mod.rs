@@ -5,6 +5,7 @@
 
 mod agreement;
 mod refusal;
+pub(crate) mod scene;
 mod windows;
 
 use dbp_syntax::RoleId;

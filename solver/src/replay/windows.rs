@@ -13,7 +13,7 @@ use crate::query::{Beaten, Delay, Round, Trip, WindowRule};
 use crate::trace::{Act, Trace};
 
 /// The positions in the trace from the claiming run's Request to its Response.
-fn positions(trace: &Trace, trip: Trip) -> Result<RangeInclusive<usize>, Refusal> {
+pub(super) fn positions(trace: &Trace, trip: Trip) -> Result<RangeInclusive<usize>, Refusal> {
     let ends = trace
         .position(0, trip.request)
         .zip(trace.position(0, trip.response));
@@ -32,6 +32,9 @@ impl Judge<'_> {
         let (prover, rule) = self.query.bounding().ok_or(Refusal::WrongClaimant)?;
         let rounds = self.query.rounds();
         require(trace.beaten.len() == rounds.len(), Refusal::NotBeaten)?;
+        if rule == WindowRule::Position {
+            return require(self.lateness_m(terms, trace)? <= 0.0, Refusal::PathTooLong);
+        }
         let helper = (rule == WindowRule::Collusion).then(|| self.helper(terms, trace, messages));
         for (round, &beaten) in rounds.iter().zip(&trace.beaten) {
             match (beaten, round.delay) {
@@ -93,7 +96,7 @@ impl Judge<'_> {
             let may_act = match rule {
                 WindowRule::Mafia => trace.runs[run].agent() != far,
                 WindowRule::Distance => run == 0,
-                WindowRule::Hijacking => true,
+                WindowRule::Hijacking | WindowRule::Position => true,
                 WindowRule::Collusion => trace.runs[run].role != prover,
             };
             require(may_act, Refusal::ActsInWindow(at))?;
@@ -101,7 +104,7 @@ impl Judge<'_> {
                 continue;
             }
             match rule {
-                WindowRule::Mafia => {}
+                WindowRule::Mafia | WindowRule::Position => {}
                 WindowRule::Collusion => {
                     require(sender.had(messages[at], at), Refusal::BeyondHelper(at))?
                 }

@@ -139,7 +139,7 @@ impl Stage {
                 stage.colluder = Some((stage.join(Place::Far), prover));
                 Place::Near
             }
-            Some((_, WindowRule::Mafia)) | None => Place::Near,
+            Some((_, WindowRule::Mafia | WindowRule::Position)) | None => Place::Near,
         };
         stage.attacker = Some(stage.join(place));
 

@@ -214,7 +214,13 @@ impl Stage<'_> {
                         .map(|half| (half, true)),
                 );
             } else if is_had {
-                items.push(term);
+                // The helper can add what it has by itself.
+                let mut summands = self.terms.summands(term);
+                summands.retain(|part| !self.helper.derives(self.terms, *part));
+                match self.terms.sum(summands) {
+                    smaller if smaller == term => items.push(term),
+                    smaller => next.push((smaller, true)),
+                }
             } else if let Some(Proof::Xor(_)) = helper.proof(term) {
                 // Masks need be handed over only as their sum.
                 let (mut early, late): (Vec<Term>, Vec<Term>) = operands(helper, term, is_early)

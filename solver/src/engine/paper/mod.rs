@@ -41,6 +41,7 @@ pub(crate) fn uncovered(
     let has = |kind| protocol.fresh.iter().any(|value| value.kind == kind);
     let windows = query.rounds().iter().map(|round| round.whole);
     let forms = [
+        (query.site.is_some(), "scene"),
         (used.iter().any(|&term| terms.is_power(term)), "exp"),
         (has(ValueKind::Private), "private"),
         (used.iter().any(is_key_pair), "pk(x)"),
@@ -290,8 +291,8 @@ impl<'a> Paper<'a> {
         let message = self.value(&sequence, strand, node.pattern);
         let (mut stage, mut sequences) = (sequence.sent.len(), Vec::new());
         match self.query.bounding().zip(merge.window) {
-            // Collusions are the search engine's.
-            None | Some(((_, WindowRule::Collusion), _)) => {}
+            // Collusions and scenes are the search engine's.
+            None | Some(((_, WindowRule::Collusion | WindowRule::Position), _)) => {}
             Some(((prover, WindowRule::Mafia), _)) => {
                 let agent = sequence.values[strand][self.strands[strand].0];
                 sequence

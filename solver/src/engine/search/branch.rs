@@ -95,9 +95,11 @@ impl Search<'_> {
             Goal::FalseDelay(round) => self.true_delay(round).map(|_| 1),
             Goal::Shift(ref shift) => self.shift_cost(&shift.clone()),
             Goal::InTime { .. } => Some(3),
-            Goal::Derive { term, .. } => {
+            Goal::Sent { run, .. } => Some(if self.is_provers(run) { 1 } else { 2 }),
+            Goal::Deliver { run, node, due } => Some(self.ways_to_deliver(run, node, due)),
+            Goal::Derive { term, at } => {
                 let term = self.state.bindings.apply(term);
-                let ways = self.ways_to_derive(term, self.need(term, false));
+                let ways = self.ways_to_derive(term, self.need(term, at, false));
                 // Other goals may yet say which power it is.
                 let root = self.terms().root_and_exponents(term).0;
                 let is_vague = ways > 0 && self.state.bindings.is_pliant(root);
@@ -114,9 +116,10 @@ impl Search<'_> {
             Goal::Within {
                 sum: Some(sum),
                 send,
+                ref want,
                 ..
             } => {
-                let value = self.state.without_known(sum, send);
+                let value = self.state.without_known(sum, send, want.deadline());
                 (!self.state.has_open_summand(value)).then_some(0)
             }
             Goal::Span(ref span) => {
@@ -148,6 +151,8 @@ impl Search<'_> {
             } => self.branch_within(variable, sum, send, &want),
             Goal::Span(span) => self.branch_span(&span),
             Goal::Shift(shift) => self.branch_shift(&shift),
+            Goal::Sent { run, node, due } => self.branch_sent(run, node, due),
+            Goal::Deliver { run, node, due } => self.branch_deliver(run, node, due),
             Goal::Round(round) => self.branch_round(round),
             Goal::FalseDelay(round) => self.branch_delay(round),
             Goal::Ordered(a, b) => [(a, b), (b, a)].into_iter().try_for_each(|(early, late)| {

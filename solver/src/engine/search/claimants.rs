@@ -10,7 +10,11 @@ use dbp_syntax::RoleId;
 impl Search<'_> {
     /// Searches for every kind of attack that the query asks about.
     pub(super) fn start(&mut self) -> Flow {
-        self.case(|search| search.add_claimants(1) && search.set_aim())?;
+        let alone =
+            |search: &mut Self| search.case(|search| search.add_claimants(1) && search.set_aim());
+        if !self.has_hopeless_response(alone)? {
+            alone(self)?;
+        }
         let Aim::Disagree {
             injective: true,
             pairs,

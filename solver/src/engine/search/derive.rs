@@ -58,11 +58,19 @@ pub(super) enum Need {
 }
 
 impl Search<'_> {
-    /// Which spots may give a term, if a goal asks for a plain one or any.
-    pub(super) fn need(&self, term: Term, is_plain: bool) -> Need {
+    /// Which spots may give a term at a moment, if a goal asks for a plain one or any.
+    pub(super) fn need(&self, term: Term, at: Vertex, is_plain: bool) -> Need {
         match self.state.bindings.terms.is_power(term) {
             true => Need::Shift,
-            false if is_plain || self.index.plain.contains(&term) => Need::Plain,
+            false
+                if is_plain
+                    || self
+                        .index
+                        .plain
+                        .contains(&(term, self.state.order.knower(at))) =>
+            {
+                Need::Plain
+            }
             false => Need::Any,
         }
     }
@@ -99,7 +107,7 @@ impl Search<'_> {
 
     pub(super) fn branch_derive(&mut self, goal: usize, term: Term, at: Vertex) -> Flow {
         let term = self.state.bindings.apply(term);
-        let need = self.need(term, false);
+        let need = self.need(term, at, false);
         self.state.set_status(goal, Status::Derived(Way::Own));
         if self.terms().is_public(term) {
             return self.explore();
@@ -279,7 +287,7 @@ impl Search<'_> {
             }
             let (node, spot) = self.spot(source).clone();
             self.take(&spot, want, |search| {
-                let send = search.place(source.sender, node)?;
+                let send = search.place(source.sender, node, want.deadline())?;
                 let way = if spot.sum.is_some() {
                     Way::Unmasked
                 } else {
@@ -298,8 +306,9 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Puts a sender into the state, and gives the moment from which the attacker has its node.
-    fn place(&mut self, sender: Sender, node: usize) -> Option<Vertex> {
+    /// Puts a sender into the state, and gives the moment of its node, which whoever works towards
+    /// `by` hears.
+    fn place(&mut self, sender: Sender, node: usize, by: Vertex) -> Option<Vertex> {
         match sender {
             Sender::Past => Some(self.state.outset),
             Sender::Cast(_) if self.state.casts.len() == MAX_CASTS => {
@@ -318,10 +327,14 @@ impl Search<'_> {
                     .assume(holder, Honesty::Dishonest)
                     .then_some(self.state.outset)
             }
-            Sender::Run(run) => Some(self.reach(run, node)),
+            Sender::Run(run) => {
+                let send = self.reach(run, node);
+                self.hear(run, node, by).then_some(send)
+            }
             Sender::New(role) => {
                 let run = self.state.runs.len();
-                self.add_run(role).then(|| self.reach(run, node))
+                self.add_run(role)
+                    .then(|| self.place(Sender::Run(run), node, by))?
             }
         }
     }
@@ -336,7 +349,9 @@ impl Search<'_> {
         want: &Want,
     ) -> Flow {
         let values = match sum {
-            Some(sum) => self.state.summands_from_variables(sum, send),
+            Some(sum) => self
+                .state
+                .summands_from_variables(sum, send, want.deadline()),
             None => TermList::from_slice(&[self.state.bindings.apply(variable)]),
         };
         let (terms, spare) = self.state.bindings.terms_and_spare();

@@ -16,6 +16,7 @@ mod meter;
 mod open_sum;
 mod order;
 mod power;
+mod scene;
 mod settle;
 mod sources;
 mod span;

@@ -2,7 +2,7 @@
 
 use super::derive::Need;
 use super::order::Vertex;
-use super::state::Fact;
+use super::state::{Fact, Goal, Status};
 use super::{Flow, Search};
 use crate::Reason;
 use crate::algebra::term::{Sort, Term, TermList};
@@ -34,6 +34,11 @@ impl Search<'_> {
     fn branch_pivot(&mut self, sum: Term, variable: Term, by: Vertex) -> Flow {
         let rest = self.terms().sum([sum, variable]);
         let supplied = self.state.supplied_at(variable);
+        let order = &self.state.order;
+        let is_anothers = |&other: &Vertex| order.knower(other) != order.knower(by);
+        if self.state.knower(by).is_some() && supplied.iter().any(is_anothers) {
+            return self.branch_divided(sum, variable, by);
+        }
         if !supplied.is_empty() {
             self.case(|search| {
                 search.state.know(variable, by);
@@ -49,6 +54,44 @@ impl Search<'_> {
             let var = state.bindings.as_open(variable);
             var.is_some_and(|var| state.bindings.bind(var, value))
                 && supplied.iter().all(|&later| state.order.precede(by, later))
+        })
+    }
+
+    /// In a scene, those who supply a variable may have what this attacker lacks, and the reverse. So
+    /// each other summand is either this one's to derive, or a part of the variable and theirs.
+    fn branch_divided(&mut self, sum: Term, variable: Term, by: Vertex) -> Flow {
+        let mut summands = self.terms().summands(sum).into_iter();
+        let Some(summand) = summands.find(|&summand| summand != variable) else {
+            return Ok(());
+        };
+        // Somebody may have it only together with other summands.
+        if self.state.bindings.as_open(summand).is_some()
+            || !self.sources_of(summand, Need::Indirect).is_empty()
+        {
+            self.coverage.skip(Reason::SkippedCase);
+        }
+        self.case(|search| {
+            let rest = search.terms().sum([sum, summand]);
+            search.state.know(summand, by);
+            search.state.know(rest, by);
+            true
+        })?;
+        self.case(|search| {
+            let state = &mut search.state;
+            let smaller = state.bindings.new_variable(Sort::Any);
+            for goal in 0..state.goals.len() {
+                if let (Goal::Know { term, by }, Status::Open) = state.goals[goal]
+                    && state.bindings.apply(term) == variable
+                {
+                    state.close(goal);
+                    state.know(smaller, by);
+                    state.know(summand, by);
+                }
+            }
+            state.know(sum, by);
+            let value = state.bindings.terms.sum([smaller, summand]);
+            let var = state.bindings.as_open(variable);
+            var.is_some_and(|var| state.bindings.bind(var, value))
         })
     }
 
@@ -79,7 +122,10 @@ impl Search<'_> {
             self.case(|search| {
                 let rest = search.terms().sum([sum, holder]);
                 search.state.know(holder, by);
-                search.state.facts.push(Fact::Plain(holder));
+                search
+                    .state
+                    .facts
+                    .push(Fact::Plain(holder, search.state.order.knower(by)));
                 search.state.know(rest, by);
                 true
             })?;

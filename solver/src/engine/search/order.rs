@@ -4,6 +4,10 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Vertex(u32);
 
+/// Who makes a deduction. The default is the attacker as a whole, who hears everything at once.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct KnowerId(pub(super) Option<u16>);
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct OrderMark {
     vertices: usize,
@@ -22,6 +26,8 @@ struct Links {
     first: [Option<u32>; 2],
     /// The last flood in each direction that came here.
     flood: [u64; 2],
+    /// Whose moment it is.
+    knower: KnowerId,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,8 +66,19 @@ impl Order {
 
     /// A new moment, unrelated to the others.
     pub(super) fn vertex(&mut self) -> Vertex {
-        self.vertices.push(Links::default());
+        self.vertex_of(KnowerId::default())
+    }
+
+    pub(super) fn vertex_of(&mut self, knower: KnowerId) -> Vertex {
+        self.vertices.push(Links {
+            knower,
+            ..Links::default()
+        });
         Vertex(self.vertices.len() as u32 - 1)
+    }
+
+    pub(super) fn knower(&self, vertex: Vertex) -> KnowerId {
+        self.vertices[vertex.0 as usize].knower
     }
 
     /// Puts `early` before `late`, unless that would close a cycle.

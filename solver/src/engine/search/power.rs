@@ -239,7 +239,7 @@ impl Search<'_> {
 
     /// To supply a power of a root that is not public, the attacker needs that root or a power of it.
     fn branch_supplied(&mut self, variable: Term, root: Term, by: Vertex) -> Flow {
-        let at = self.state.order.vertex();
+        let at = self.state.vertex_for(by);
         self.state.order.link(at, by);
         self.case(|search| {
             search.state.know(root, at);

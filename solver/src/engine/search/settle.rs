@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::Search;
-use super::order::Vertex;
+use super::order::{KnowerId, Vertex};
 use super::state::{Fact, Goal, Run, Span, Status};
 use crate::algebra::term::{Maker, Op, Shape, Term, Terms};
 use crate::query::{Accepted, Searcher};
@@ -14,11 +14,11 @@ use crate::query::{Accepted, Searcher};
 #[derive(Debug, Default)]
 pub(super) struct Index {
     /// The `Derive` goal of each term.
-    derived: FxHashMap<Term, usize>,
+    derived: FxHashMap<(Term, KnowerId), usize>,
     /// The moment of each sum.
-    sums: FxHashMap<Term, Vertex>,
+    sums: FxHashMap<(Term, KnowerId), Vertex>,
     /// The terms that are `Plain`.
-    pub(super) plain: Vec<Term>,
+    pub(super) plain: Vec<(Term, KnowerId)>,
 }
 
 impl Search<'_> {
@@ -94,7 +94,11 @@ impl Search<'_> {
             if status == Status::Closed {
                 continue;
             }
-            let mut entry = match self.index.derived.entry(self.state.bindings.apply(term)) {
+            let mut entry = match self
+                .index
+                .derived
+                .entry((self.state.bindings.apply(term), self.state.order.knower(at)))
+            {
                 Entry::Occupied(entry) => entry,
                 Entry::Vacant(entry) => {
                     entry.insert(index);
@@ -127,12 +131,12 @@ impl Search<'_> {
                 let first = *self
                     .index
                     .sums
-                    .entry(state.bindings.apply(term))
+                    .entry((state.bindings.apply(term), state.order.knower(at)))
                     .or_insert(at);
                 state.order.identify(first, at)
             }
-            Fact::Plain(term) => {
-                self.index.plain.push(state.bindings.apply(term));
+            Fact::Plain(term, knower) => {
+                self.index.plain.push((state.bindings.apply(term), knower));
                 true
             }
             _ => true,
@@ -177,7 +181,7 @@ impl Search<'_> {
                 }
             }
             _ => {
-                let at = self.first_derivation(term);
+                let at = self.first_derivation(term, by);
                 if !self.state.order.precede(at, by) {
                     return false;
                 }
@@ -187,17 +191,17 @@ impl Search<'_> {
         true
     }
 
-    /// The moment at which the attacker first gets a term.
-    fn first_derivation(&mut self, term: Term) -> Vertex {
+    /// The moment at which whoever works towards `by` first gets a term.
+    fn first_derivation(&mut self, term: Term, by: Vertex) -> Vertex {
         let goal = *self
             .index
             .derived
-            .entry(term)
+            .entry((term, self.state.order.knower(by)))
             .or_insert(self.state.goals.len());
         if let Some(&(Goal::Derive { at, .. }, _)) = self.state.goals.get(goal) {
             return at;
         }
-        let at = self.state.order.vertex();
+        let at = self.state.vertex_for(by);
         self.state.add(Goal::Derive { term, at });
         // Nobody has a fresh value before its maker first uses it.
         if let Shape::Fresh(id, Maker::Run(run)) = self.terms().shape(term)
@@ -222,18 +226,22 @@ impl Search<'_> {
             return true;
         }
         let state = &mut self.state;
-        let target = state.without_known(sum, by);
+        let target = state.without_known(sum, by, by);
         if target != sum {
             state.close(goal);
             state.know(target, by);
         } else if !state.has_open_summand(sum) {
             state.close(goal);
-            let at = *self.index.sums.entry(sum).or_insert_with(|| {
-                let at = state.order.vertex();
-                state.facts.push(Fact::Sum { term: sum, at });
-                state.add(Goal::Span(Span::new(sum, at)));
-                at
-            });
+            let at = *self
+                .index
+                .sums
+                .entry((sum, state.order.knower(by)))
+                .or_insert_with(|| {
+                    let at = state.vertex_for(by);
+                    state.facts.push(Fact::Sum { term: sum, at });
+                    state.add(Goal::Span(Span::new(sum, at)));
+                    at
+                });
             return state.order.precede(at, by);
         }
         true
@@ -242,15 +250,25 @@ impl Search<'_> {
     /// Nothing is first learnt from a value that the attacker had before it was sent.
     fn chains_are_useful(&mut self) -> bool {
         let state = &mut self.state;
-        for (goal, status) in &state.goals {
-            let (&Goal::Within { variable, send, .. }, Status::Open) = (goal, status) else {
+        for goal in 0..state.goals.len() {
+            let (
+                Goal::Within {
+                    variable,
+                    send,
+                    ref want,
+                    ..
+                },
+                Status::Open,
+            ) = state.goals[goal]
+            else {
                 continue;
             };
-            let value = state.bindings.apply(variable);
-            for (other, _) in &state.goals {
-                if let Goal::Know { term, by } = *other
+            let (whose, value) = (want.deadline(), state.bindings.apply(variable));
+            for other in 0..state.goals.len() {
+                if let Goal::Know { term, by } = state.goals[other].0
                     && state.bindings.apply(term) == value
                     && state.order.reaches(by, send)
+                    && state.is_shared(by, whose)
                 {
                     return false;
                 }
@@ -261,7 +279,10 @@ impl Search<'_> {
 
     /// Whether the state already says that the attacker gets a term before a moment.
     pub(super) fn has_before(&mut self, term: Term, by: Vertex) -> bool {
-        let goal = self.index.derived.get(&self.state.bindings.apply(term));
+        let goal = self
+            .index
+            .derived
+            .get(&(self.state.bindings.apply(term), self.state.order.knower(by)));
         let Some(&(Goal::Derive { at, .. }, _)) = goal.map(|&goal| &self.state.goals[goal]) else {
             return false;
         };

@@ -9,6 +9,7 @@ use super::spots::{Clear, Spot, Walk};
 use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
 use crate::projection::{Projection, Role, StrandNode};
 use crate::query::Query;
+use crate::site::Site;
 
 /// The most casts whose `knows` terms one attack may use.
 pub(super) const MAX_CASTS: usize = 24;
@@ -79,7 +80,8 @@ impl Sources {
             } else {
                 &[]
             };
-            let mut spots = RoleSpots::new(role, lost, terms);
+            let site = query.site.as_deref().filter(|_| index == query.role.0);
+            let mut spots = RoleSpots::new(role, lost, site, terms);
             // A run can take what it starts with apart, and never has it in the clear.
             carried.extend(spots.known.iter().map(|(_, spot)| spot.term));
             carried.extend(masks(role, terms));
@@ -238,7 +240,7 @@ impl Sources {
 }
 
 impl RoleSpots {
-    fn new(role: &Role, lost: &[Term], terms: &mut Terms) -> Self {
+    fn new(role: &Role, lost: &[Term], site: Option<&Site>, terms: &mut Terms) -> Self {
         let mut found = Self {
             variables: role.variables.len(),
             ..Self::default()
@@ -262,7 +264,10 @@ impl RoleSpots {
             if !node.is_receive() {
                 found.sent.extend(spots(terms, &clear, index, node.pattern));
             }
-            clear.add(terms, node.pattern);
+            // What one anchor sends may get to an attacker later than the same from another.
+            if site.is_none_or(|site| !site.antennas.contains_key(&index)) {
+                clear.add(terms, node.pattern);
+            }
         }
         for &term in lost {
             found

@@ -26,28 +26,39 @@ impl Search<'_> {
     /// The rows of a goal, and the sums that the state has already put within its reach. Taking
     /// those at once spares a case for each order in which they could be asked for.
     fn echelon(&mut self, span: &Span) -> Echelon {
-        let sent = self.state.runs.iter().flat_map(|run| {
-            let spots = run.instance.spots.iter();
-            spots.filter_map(|(node, spot)| Some((spot, Some(*run.nodes.get(*node)?))))
-        });
-        let given = self
-            .sources
-            .given
-            .spots
-            .iter()
-            .map(|(_, spot)| (spot, None));
-        let unlocked = given.chain(sent).filter(|(spot, _)| spot.path.is_free());
-        let mut sums: Vec<_> = unlocked
-            .filter_map(|(spot, send)| Some((spot.sum?, send)))
-            .collect();
+        let knower = self.state.knower(span.by);
+        let mut sums = Vec::new();
+        let given = self.sources.given.spots.iter();
+        sums.extend(
+            given
+                .filter(|(_, spot)| spot.path.is_free())
+                .filter_map(|(_, spot)| Some((spot.sum?, None))),
+        );
+        for (number, run) in self.state.runs.iter().enumerate() {
+            for &(node, ref spot) in run
+                .instance
+                .spots
+                .iter()
+                .filter(|(_, spot)| spot.path.is_free())
+            {
+                // An attacker of a scene is sure only of what the verifier sends, or was sent before.
+                let by = match knower {
+                    Some(knower) if number != 0 => Some(knower.opening),
+                    Some(knower) => self.hears_verifier(knower, node).then_some(span.by),
+                    None => Some(span.by),
+                };
+                if let (Some(sum), Some(&send), Some(by)) = (spot.sum, run.nodes.get(node), by) {
+                    sums.push((sum, Some((send, by))));
+                }
+            }
+        }
         sums.dedup();
 
         let mut echelon = self.echelon_of(&span.rows);
-        for (sum, send) in sums {
-            if send.is_none_or(|send| self.state.order.reaches(send, span.by)) {
-                let row = self
-                    .state
-                    .without_known(sum, send.unwrap_or(self.state.outset));
+        for (sum, sent) in sums {
+            if sent.is_none_or(|(send, by)| self.state.order.reaches(send, by)) {
+                let send = sent.map_or(self.state.outset, |(send, _)| send);
+                let row = self.state.without_known(sum, send, span.by);
                 if !self.state.has_open_summand(row) {
                     echelon.insert(&self.summands(row));
                 }
@@ -69,7 +80,7 @@ impl Search<'_> {
             }
             return true;
         };
-        let row = self.state.without_known(sum, send);
+        let row = self.state.without_known(sum, send, span.by);
         if self.state.has_open_summand(row) {
             return true;
         }
@@ -122,7 +133,9 @@ impl Search<'_> {
                     return (vec![summand], 1);
                 }
                 let in_sums = self.new_sums_with(summand, span.by, &echelon);
-                cases += usize::from(self.ways_to_derive(summand, self.need(summand, true)) > 0);
+                cases += usize::from(
+                    self.ways_to_derive(summand, self.need(summand, span.by, true)) > 0,
+                );
                 cases += self.weigh(&in_sums);
             }
             if cases < best.1 {
@@ -151,6 +164,7 @@ impl Search<'_> {
             ..span.clone()
         };
 
+        let (by, knower) = (span.by, self.state.knower(span.by));
         let is_had = matches!(separator[..], [only] if self.has_before(only, span.by));
         for &summand in &separator {
             self.case(|search| {
@@ -159,7 +173,10 @@ impl Search<'_> {
                 search.state.know(summand, span.by);
                 search.state.add(Goal::Span(span));
                 if !is_had {
-                    search.state.facts.push(Fact::Plain(summand));
+                    search
+                        .state
+                        .facts
+                        .push(Fact::Plain(summand, search.state.order.knower(by)));
                 }
                 true
             })?;
@@ -168,7 +185,7 @@ impl Search<'_> {
             return Ok(());
         }
 
-        for &summand in &separator {
+        for &summand in separator.iter().filter(|_| knower.is_none()) {
             self.branch_on_time(summand, span, &echelon)?;
         }
         for &summand in &separator {

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use dbp_syntax::RoleId;
 
-use super::order::{Order, OrderMark, Vertex};
+use super::order::{KnowerId, Order, OrderMark, Vertex};
 use super::sources::Instance;
 use crate::algebra::bindings::{Bindings, BindingsMark};
 use crate::algebra::term::{Term, TermList};
-use crate::query::Beaten;
+use crate::query::{Beaten, Trip};
+use crate::site::{Point, distance};
 
 /// The attacker can derive `target`, a sum without open variables among its summands, before `by`.
 #[derive(Clone, Debug)]
@@ -57,6 +58,31 @@ impl Shift {
             sums: TermList::new(),
         }
     }
+}
+
+/// The last time for something in a window of a scene.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Due {
+    pub(super) window: Trip,
+    pub(super) time: f64,
+}
+
+impl Due {
+    pub(super) fn sooner(self, by_m: f64) -> Self {
+        Self {
+            time: self.time - by_m,
+            ..self
+        }
+    }
+}
+
+/// One attacker of a scene, up to a time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Knower {
+    pub(super) place: Point,
+    pub(super) due: Due,
+    /// The window's first Request. It has heard all that is before.
+    pub(super) opening: Vertex,
 }
 
 /// What a spot is wanted for.
@@ -122,6 +148,18 @@ pub(super) enum Goal {
         node: usize,
         request: Vertex,
     },
+    /// In a scene, the message of a receive gets there in time.
+    Deliver {
+        run: usize,
+        node: usize,
+        due: Due,
+    },
+    /// In a scene, a send of another run than the claimant's leaves in time.
+    Sent {
+        run: usize,
+        node: usize,
+        due: Due,
+    },
     /// One of two nodes comes before the other.
     Ordered(Vertex, Vertex),
 }
@@ -131,8 +169,8 @@ pub(super) enum Goal {
 pub(super) enum Fact {
     /// This is the moment from which the attacker can add up `term`.
     Sum { term: Term, at: Vertex },
-    /// The attacker first makes this term itself, or finds it as a whole field that is no variable.
-    Plain(Term),
+    /// A knower first makes this term itself, or finds it as a whole field that is no variable.
+    Plain(Term, KnowerId),
     /// A run does not pass this node before `by`.
     NotBefore { run: usize, node: usize, by: Vertex },
     /// The round with this index is beaten in this way.
@@ -189,6 +227,7 @@ pub(super) struct Mark {
     order: OrderMark,
     runs: usize,
     casts: usize,
+    knowers: usize,
     goals: usize,
     facts: usize,
     changes: usize,
@@ -211,6 +250,9 @@ pub(super) struct State {
     pub(super) claimants: usize,
     /// The roles of dishonest agents whose `knows` terms the attacker uses. They pass no node.
     pub(super) casts: Vec<Run>,
+    knowers: Vec<Knower>,
+    /// In a scene, the one Response that has to be in time, if not all do.
+    pub(super) only_response: Option<usize>,
     pub(super) goals: Vec<(Goal, Status)>,
     pub(super) facts: Vec<Fact>,
     changes: Vec<Change>,
@@ -225,6 +267,8 @@ impl State {
             order,
             claimants: 0,
             casts: Vec::new(),
+            knowers: Vec::new(),
+            only_response: None,
             facts: Vec::new(),
             runs: Vec::new(),
             goals: Vec::new(),
@@ -238,6 +282,7 @@ impl State {
             order: self.order.mark(),
             runs: self.runs.len(),
             casts: self.casts.len(),
+            knowers: self.knowers.len(),
             goals: self.goals.len(),
             facts: self.facts.len(),
             changes: self.changes.len(),
@@ -254,6 +299,7 @@ impl State {
         self.goals.truncate(mark.goals);
         self.facts.truncate(mark.facts);
         self.casts.truncate(mark.casts);
+        self.knowers.truncate(mark.knowers);
         self.runs.truncate(mark.runs);
         self.order.undo(mark.order);
         self.bindings.undo(mark.bindings);
@@ -274,6 +320,41 @@ impl State {
 
     pub(super) fn close(&mut self, goal: usize) {
         self.set_status(goal, Status::Closed);
+    }
+
+    /// The attacker of a scene whose moment this is, if it is one's.
+    pub(super) fn knower(&self, vertex: Vertex) -> Option<Knower> {
+        Some(self.knowers[usize::from(self.order.knower(vertex).0?)])
+    }
+
+    /// A new moment of an attacker of a scene.
+    pub(super) fn vertex_of(&mut self, knower: Knower) -> Vertex {
+        let id = self
+            .knowers
+            .iter()
+            .position(|&other| other == knower)
+            .unwrap_or_else(|| {
+                self.knowers.push(knower);
+                self.knowers.len() - 1
+            });
+        self.order.vertex_of(KnowerId(Some(id as u16)))
+    }
+
+    /// A new moment of whoever works towards `by`.
+    pub(super) fn vertex_for(&mut self, by: Vertex) -> Vertex {
+        self.order.vertex_of(self.order.knower(by))
+    }
+
+    /// Whether whoever works towards `whose` has what somebody has at `moment`, once that is past.
+    pub(super) fn is_shared(&mut self, moment: Vertex, whose: Vertex) -> bool {
+        let Some(ours) = self.knower(whose) else {
+            return true;
+        };
+        let is_upstream = |theirs: Knower| {
+            theirs.opening == ours.opening
+                && theirs.due.time + distance(theirs.place, ours.place) <= ours.due.time + 1e-9
+        };
+        self.knower(moment).is_some_and(is_upstream) || self.order.reaches(moment, ours.opening)
     }
 
     /// Lets a run pass its next node.
@@ -321,14 +402,15 @@ impl State {
     }
 
     /// A sum without its public summands, and without the open variables that the attacker
-    /// supplies by `deadline`. From then on it can derive the one exactly if it can the other.
-    pub(super) fn without_known(&mut self, sum: Term, deadline: Vertex) -> Term {
+    /// supplies by `deadline`. From then on, whoever works towards `whose` can derive the one exactly
+    /// if it can the other.
+    pub(super) fn without_known(&mut self, sum: Term, deadline: Vertex, whose: Vertex) -> Term {
         let sum = self.bindings.apply(sum);
         let mut summands = self.bindings.terms.summands(sum);
         summands.retain(|&mut summand| {
             let supplied = self.bindings.as_open(summand).is_some() && {
                 let mut deadlines = self.supplied_at(summand).into_iter();
-                deadlines.any(|by| self.order.reaches(by, deadline))
+                deadlines.any(|by| self.order.reaches(by, deadline) && self.is_shared(by, whose))
             };
             !supplied && !self.bindings.terms.is_public(summand)
         });
@@ -337,8 +419,13 @@ impl State {
 
     /// The summands that a sum has got from its open variables, less those that the attacker
     /// supplies by `deadline`.
-    pub(super) fn summands_from_variables(&mut self, sum: Term, deadline: Vertex) -> TermList {
-        let value = self.without_known(sum, deadline);
+    pub(super) fn summands_from_variables(
+        &mut self,
+        sum: Term,
+        deadline: Vertex,
+        whose: Vertex,
+    ) -> TermList {
+        let value = self.without_known(sum, deadline, whose);
         let mut summands = self.bindings.terms.summands(value);
         for written in self.bindings.terms.summands(sum) {
             if self.bindings.as_open(written).is_none() {

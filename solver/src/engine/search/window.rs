@@ -3,15 +3,11 @@
 //! A node that lies on no such path can be moved out of the window, and is when the trace is
 //! written out. So the rule binds exactly the nodes that do.
 
-use std::sync::Arc;
-
-use dbp_syntax::RoleId;
 use smallvec::SmallVec;
 
 use super::order::Vertex;
 use super::state::{Fact, Goal, State};
 use super::{Flow, Search};
-use crate::Step;
 use crate::algebra::term::{Maker, Shape};
 use crate::query::{Beaten, Searcher, Trip, WindowRule};
 
@@ -44,6 +40,7 @@ impl Search<'_> {
             (Beaten::Delay, Some((_, WindowRule::Mafia))) => {
                 self.state.add(Goal::FalseDelay(round))
             }
+            (Beaten::Trip(trip), Some((_, WindowRule::Position))) => self.require_responses(trip),
             // In a distance fraud, what the claiming run receives in a trip is due at its Request.
             (Beaten::Trip(trip), Some((_, WindowRule::Distance))) => {
                 let strand = &self.projection.roles[self.query.role.0].nodes;
@@ -130,18 +127,26 @@ impl Search<'_> {
                 ..
             } = &self.state;
             let far = bindings.peek(runs[0].instance.variables[prover.0]);
-            let mut receives = Vec::new();
+            let (mut receives, mut strangers) = (Vec::new(), Vec::new());
             for (number, run) in runs.iter().enumerate() {
                 let is_barred = match rule {
                     WindowRule::Mafia => bindings.peek(run.agent()) == far,
                     WindowRule::Distance => number != 0,
-                    WindowRule::Hijacking => false,
+                    WindowRule::Hijacking | WindowRule::Position => false,
                     WindowRule::Collusion => run.role == prover,
                 };
                 let mut inside =
                     (0..run.nodes.len()).filter(|&node| order.is_between(run.nodes[node]));
                 if is_barred && inside.next().is_some() {
                     return false;
+                }
+                let agent = bindings.peek(run.agent());
+                if rule == WindowRule::Position
+                    && number != 0
+                    && agent != far
+                    && inside.next().is_some()
+                {
+                    strangers.push(agent);
                 }
                 if rule == WindowRule::Hijacking {
                     let strand = &self.projection.roles[run.role.0].nodes;
@@ -150,6 +155,12 @@ impl Search<'_> {
                             .filter(|&node| strand[node].is_receive())
                             .map(|node| (number, node)),
                     );
+                }
+            }
+            for agent in strangers {
+                let is_asked = |(goal, _): &(Goal, _)| matches!(*goal, Goal::Equal(a, b) if (a, b) == (agent, far));
+                if !self.state.goals.iter().any(is_asked) {
+                    self.state.add(Goal::Equal(agent, far));
                 }
             }
             for (run, node) in receives {
@@ -204,32 +215,18 @@ impl Search<'_> {
     pub(super) fn branch_in_time(&mut self, run: usize, node: usize, request: Vertex) -> Flow {
         let message = self.state.runs[run].instance.patterns[node];
         let receive = self.state.runs[run].nodes[node];
-        let started = self.state.runs.iter().enumerate();
-        let started = started.map(|(sender, run)| (sender, run.role, Arc::clone(&run.instance)));
-        let new = self.new_runs().iter().enumerate();
-        let new = new.map(|(role, new)| (self.state.runs.len(), RoleId(role), Arc::clone(new)));
-        let senders: Vec<_> = started
-            .chain(new)
-            .filter(|sender| sender.0 != run)
-            .collect();
-
-        for (sender, role, instance) in senders {
-            let strand = &self.projection.roles[role.0].nodes;
-            for (index, &sent) in instance.patterns.iter().enumerate() {
-                if !matches!(strand[index].step, Step::Send(_))
-                    || !self.state.bindings.may_unify(sent, message)
-                {
-                    continue;
-                }
-                self.unified(sent, message, |search| {
-                    (sender < search.state.runs.len() || search.add_run(role)) && {
-                        let send = search.reach(sender, index);
-                        let order = &mut search.state.order;
-                        (send == request || order.precede(request, send))
-                            && order.precede(send, receive)
-                    }
-                })?;
+        for (sender, role, index, sent) in self.sends_like(message) {
+            if sender == run {
+                continue;
             }
+            self.unified(sent, message, |search| {
+                (sender < search.state.runs.len() || search.add_run(role)) && {
+                    let send = search.reach(sender, index);
+                    let order = &mut search.state.order;
+                    (send == request || order.precede(request, send))
+                        && order.precede(send, receive)
+                }
+            })?;
         }
         self.case(|search| {
             search.state.know(message, request);

@@ -80,7 +80,7 @@ pub(crate) fn plans(projection: &Projection, query: &Query) -> Vec<Vec<Obligatio
         } => {
             let plans = rounds.iter().filter_map(|round| {
                 let ways = round.ways(rule).into_iter().map(|way| match (way, rule) {
-                    (_, WindowRule::Collusion) => None,
+                    (_, WindowRule::Collusion | WindowRule::Position) => None,
                     (Beaten::Trip(trip), _) => Some(Obligation::Trip(prover, rule, trip)),
                     (Beaten::Delay, WindowRule::Mafia) => {
                         Some(Obligation::Delay(prover, round.whole, round.delay?))

@@ -59,7 +59,7 @@ impl Timeline {
             Obligation::Trip(_, WindowRule::Distance, trip) => Self::Distance(trip),
             Obligation::Trip(_, WindowRule::Hijacking, trip) => Self::Hijacking(trip),
             // It allows anything.
-            Obligation::Trip(_, WindowRule::Collusion, _) => Self::Flat,
+            Obligation::Trip(_, WindowRule::Collusion | WindowRule::Position, _) => Self::Flat,
         }
     }
 
