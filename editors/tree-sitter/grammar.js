@@ -1,5 +1,5 @@
 // The language of docs/language.md, for editors that colour, fold and indent with Tree-sitter.
-// It accepts every text in which dbp finds no syntax error, and leaves the finer rules to dbp.
+// It is looser than dbp's parser, but for one rule: a line end inside a comment does not end a statement here.
 
 /// <reference types="tree-sitter-cli/dsl" />
 
