@@ -195,7 +195,8 @@ export default grammar({
 
     // Scenes
 
-    scene: ($) => seq("scene", field("title", choice($.string, $.identifier)), block($, $.placement)),
+    scene: ($) =>
+      seq("scene", field("title", choice($.string, $.identifier)), optional($.expectation), block($, $.placement)),
 
     // An anchor or a role that is called `attacker` or `claimed` has the tree of the keyword.
     placement: ($) =>
