@@ -41,7 +41,7 @@ impl Model {
         let (protocol, mut diagnostics) = dbp_syntax::parse(text);
         stack::with_room(|| {
             let mut projection = Projection::new(&protocol);
-            lint(&protocol, &mut projection, &mut diagnostics);
+            lint(text, &protocol, &mut projection, &mut diagnostics);
             let mut model = Self {
                 text: text.to_owned(),
                 protocol,

@@ -4,6 +4,7 @@ mod cases;
 mod classics;
 mod generate;
 mod ground;
+mod lint;
 mod projection;
 mod properties;
 mod repair;

@@ -74,21 +74,6 @@ fn hollow_verdicts_get_warnings() {
 }
 
 #[test]
-fn a_keyed_part_of_a_response_that_nobody_waits_for_gets_a_warning() {
-    let with = |rest: &str| {
-        diagnostics(&format!(
-            "roles B; timed {{; V -> P: nv; P -> V: nv, mac(sh(P, B), nv); }}; {rest}"
-        ))
-    };
-    let warning = "unchecked-response at mac(sh(P, B), nv): \
-        V cannot check this part of the Response, so a helper could fake it";
-    assert_eq!(with(""), [warning]);
-    assert_eq!(with("V -> B: nv, mac(sh(P, B), nv)"), [warning]);
-    assert!(with("V -> B: nv, mac(sh(P, B), nv); B -> V: sign(nv, sk(B))").is_empty());
-    assert!(with("check mafia").is_empty());
-}
-
-#[test]
 fn a_broken_message_causes_no_error_in_those_that_rely_on_it() {
     for broken in [
         "V -> P: nw",

@@ -78,6 +78,8 @@ pub struct Protocol {
     pub trusted: Vec<RoleId>,
     /// Whether `sh(A, B)` and `sh(B, A)` are one key.
     pub keys_symmetric: bool,
+    /// Whether the file has a `keys` statement.
+    pub sets_keys: bool,
     /// Whether one agent may have several roles in a run.
     pub agents_any: bool,
     /// The messages, in order.

@@ -48,7 +48,7 @@ impl Resolver<'_> {
         if self.say_once("keys", self.statement)
             && let Some(at) = self.choose(word, "kind of keys", &["symmetric", "directed"])
         {
-            self.protocol.keys_symmetric = at == 0;
+            (self.protocol.keys_symmetric, self.protocol.sets_keys) = (at == 0, true);
         }
     }
 

@@ -1,13 +1,17 @@
-//! The errors that only the strands reveal: a role lacks what it must send, leak or claim.
+//! The errors and warnings that only the strands reveal.
+//!
+//! `lacks` finds what a role must have but has not, `unchecked` the cryptography that nobody looks
+//! at, and `warnings` whatever else would make a verdict say little.
 
+mod lacks;
+mod unchecked;
 mod warnings;
 
 use dbp_syntax::{Callee, Diagnostic, Expr, ExprKind, Protocol, RoleId, Severity, Span, Symbol};
-use rustc_hash::FxHashSet;
 
-use super::{Projection, claimed, peer_of};
+use super::Projection;
 use crate::Step;
-use crate::algebra::term::{Shape, Term};
+use crate::algebra::term::Term;
 use crate::projection::narration::MAX_SUMMANDS;
 use crate::projection::spelling::Speller;
 
@@ -16,6 +20,7 @@ const MAX_ERRORS: usize = 100;
 
 /// Adds to the diagnostics of the parser.
 pub(crate) fn lint(
+    text: &str,
     protocol: &Protocol,
     projection: &mut Projection,
     diagnostics: &mut Vec<Diagnostic>,
@@ -38,7 +43,8 @@ pub(crate) fn lint(
     };
     linter.executability();
     linter.claims();
-    linter.warn();
+    linter.delays();
+    linter.warn(text);
     diagnostics.append(&mut linter.found);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
 }
@@ -53,6 +59,14 @@ fn first_lost_use(protocol: &Protocol) -> Option<usize> {
     kept.extend(protocol.lets.iter().map(|abbreviation| abbreviation.span));
     kept.extend(protocol.leaks.iter().map(|leak| leak.span));
     kept.extend(protocol.claims.iter().map(|claim| claim.span));
+    kept.extend(protocol.knows.iter().map(|knows| knows.span));
+    kept.extend(protocol.templates.iter().map(|template| template.span));
+    kept.extend(
+        protocol
+            .timed
+            .iter()
+            .filter_map(|timed| Some(timed.minus?.1)),
+    );
     kept.sort_unstable();
     let is_lost = |&at: &usize| {
         let started = &kept[..kept.partition_point(|statement| statement.start <= at)];
@@ -62,7 +76,12 @@ fn first_lost_use(protocol: &Protocol) -> Option<usize> {
         .occurrences
         .iter()
         .filter(|name| !name.is_declaration);
-    let values = uses.filter(|name| matches!(name.symbol, Symbol::Fresh(_) | Symbol::Let(_)));
+    let values = uses.filter(|name| {
+        matches!(
+            name.symbol,
+            Symbol::Fresh(_) | Symbol::Let(_) | Symbol::Template(_)
+        )
+    });
     values.map(|name| name.span.start).filter(is_lost).min()
 }
 
@@ -91,135 +110,32 @@ impl Linter<'_> {
         projection.narration.lower(&mut projection.terms, expr)
     }
 
-    fn executability(&mut self) {
-        let protocol = self.protocol;
-        for (index, message) in protocol.messages.iter().enumerate() {
-            let what = format!("build message {}", index + 1);
-            self.must_have(message.from, &message.body, message.span.start, &what);
-        }
-        for leak in &protocol.leaks {
-            self.must_have(leak.role, &leak.term, leak.span.start, "leak this");
-        }
+    fn is_full(&self) -> bool {
+        self.found.len() >= MAX_ERRORS
     }
 
-    fn claims(&mut self) {
-        for claim in &self.protocol.claims {
-            for role in [claim.role].into_iter().chain(peer_of(&claim.kind)) {
-                let nodes = &self.projection.roles[role.0].nodes;
-                let idle = nodes.iter().all(|node| node.step == Step::Leak);
-                if idle && !self.is_broken {
-                    let name = self.role_name(role);
-                    let message = format!("this claim is about {name}, which has no messages");
-                    let error = Diagnostic::error("idle-role", claim.span, message);
-                    self.found.push(error);
-                    continue;
-                }
-                for expr in claimed(&claim.kind) {
-                    self.must_have(role, expr, usize::MAX, "");
-                }
-            }
-        }
-    }
-
-    /// Reports what `role` lacks of a term that it needs at byte `offset`, in order to do `what`.
-    fn must_have(&mut self, role: RoleId, expr: &Expr, offset: usize, what: &str) {
+    /// Whether a role has no messages, and so at most lends its keys.
+    fn is_idle(&self, role: RoleId) -> bool {
         let nodes = &self.projection.roles[role.0].nodes;
-        let moment = nodes.partition_point(|node| node.span.start < offset);
-        let mut lacking = Vec::new();
-        self.lacking_in(role, moment, expr, &mut lacking);
-        let mut seen = FxHashSet::default();
-        for (term, span) in lacking {
-            if self.found.len() < MAX_ERRORS
-                && seen.insert(term)
-                && !self.may_be_on_a_broken_line(role, moment, offset, term)
-            {
-                let error = self.lack(role, term, span, what);
-                self.found.push(error);
-            }
-        }
+        nodes.iter().all(|node| node.step == Step::Leak)
     }
+}
 
-    fn may_be_on_a_broken_line(&self, id: RoleId, moment: usize, at: usize, term: Term) -> bool {
-        let (terms, role) = (&self.projection.terms, &self.projection.roles[id.0]);
-        let received = role.nodes[..moment].iter().filter(|node| node.is_receive());
-        let garbled = |broken| received.clone().any(|n| terms.contains(n.meaning, broken));
-        let dropped = self.first_lost_use.is_some_and(|lost| lost < at);
-        terms.key_holders(term).is_empty()
-            && (dropped || self.projection.narration.broken.is_some_and(garbled))
-    }
-
-    /// The smallest parts of a written term that a role lacks, each with its place.
-    fn lacking_in(&mut self, id: RoleId, moment: usize, expr: &Expr, out: &mut Vec<(Term, Span)>) {
-        let term = self.lower(expr);
-        let knowledge = &self.projection.roles[id.0].knowledge;
-        if knowledge.had(term, moment) {
-            return;
-        }
-        match &expr.kind {
-            ExprKind::Call(Callee::Sk | Callee::Sh, _) => out.push((term, expr.span)),
-            ExprKind::Xor(operands) => {
-                let summands = self.projection.terms.summands(term);
-                for operand in operands {
-                    let part = self.lower(operand);
-                    let parts = self.projection.terms.summands(part);
-                    if parts.iter().any(|part| summands.contains(part)) {
-                        self.lacking_in(id, moment, operand, out);
-                    }
-                }
-            }
-            ExprKind::Tuple(parts) | ExprKind::Call(_, parts) => {
-                for part in parts {
-                    self.lacking_in(id, moment, part, out);
-                }
-            }
-            _ => out.push((self.lacking_leaf(id, moment, term), expr.span)),
-        }
-    }
-
-    /// A smallest part that a role lacks of a term that it lacks.
-    fn lacking_leaf(&self, role: RoleId, moment: usize, mut term: Term) -> Term {
-        let terms = &self.projection.terms;
-        let knowledge = &self.projection.roles[role.0].knowledge;
-        let lacks = |part: &Term| !knowledge.had(*part, moment);
-        while let Some(part) = terms.arguments(term).into_iter().find(lacks) {
-            term = part;
-        }
-        term
-    }
-
-    fn lack(&self, id: RoleId, term: Term, span: Span, what: &str) -> Diagnostic {
-        let role = &self.projection.roles[id.0];
-        let (name, text) = (self.role_name(id), self.spell(term));
-        let later = role.knowledge.since(term);
-        let later = later.and_then(|moment| role.nodes[moment.checked_sub(1)?].message());
-        let cause = match later {
-            Some(message) => format!("learns `{text}` only from message {}", message.number()),
-            None => format!("never learns `{text}`"),
-        };
-        let error = if what.is_empty() {
-            let message = format!("a claim needs a value that {name} does not have");
-            Diagnostic::error(
-                "claim-unknown-value",
-                span,
-                format!("{message}: it {cause}"),
-            )
-        } else {
-            let message = format!("{name} cannot {what}: it {cause}");
-            Diagnostic::error("cannot-build", span, message)
-        };
-        let terms = &self.projection.terms;
-        error.with_help(match terms.shape(term) {
-            Shape::Fresh(fresh, _) | Shape::Counter(fresh, _) => {
-                let owner = self.role_name(self.protocol.fresh[fresh.0].owner);
-                format!(
-                    "{owner} makes `{text}`; send it to {name} first, in a form {name} can open"
-                )
-            }
-            _ => {
-                let holders = terms.key_holders(term).into_iter().map(|a| self.spell(a));
-                let holders = holders.collect::<Vec<_>>().join(" and ");
-                format!("`{text}` is known only to {holders}")
-            }
+/// Each call that the file writes or expands, with its arguments, in the order of the text.
+fn calls(protocol: &Protocol) -> Vec<(&Expr, Callee, &[Expr])> {
+    let is_template = |term: &Expr| {
+        let templates = &protocol.templates;
+        templates
+            .binary_search_by_key(&term.span, |template| template.value.span)
+            .is_ok()
+    };
+    let terms = protocol.terms().filter(|term| !is_template(term));
+    let mut calls: Vec<_> = (terms.flat_map(Expr::subterms))
+        .filter_map(|expr| match &expr.kind {
+            ExprKind::Call(callee, arguments) => Some((expr, *callee, &arguments[..])),
+            _ => None,
         })
-    }
+        .collect();
+    calls.sort_by_key(|(call, ..)| call.span);
+    calls
 }
