@@ -3,6 +3,7 @@
 pub(crate) mod bindings;
 pub(crate) mod knowledge;
 pub(crate) mod linear;
+pub(crate) mod outline;
 pub(crate) mod resemble;
 pub(crate) mod rules;
 pub(crate) mod term;

@@ -136,14 +136,25 @@ impl Decider<'_> {
     pub(super) fn attack_or_not(&self, query: &Query, budget: Budget) -> Answer {
         let mut engine = match &self.prover {
             Some(prover) if self.engine == Engine::Search => {
-                let search = Search::new(self.projection, query.clone(), budget);
+                let search = Search::new(self.projection, query.clone(), budget.clone());
                 Box::new(prover.beside(search, self.projection, query, self.runs))
             }
-            _ => self.engine(query.clone(), budget),
+            _ => self.engine(query.clone(), budget.clone()),
         };
         match self.deepen(query, &mut *engine) {
             Answer::Attack(witness) => {
                 Answer::Attack(self.typed_twin(query, &witness).unwrap_or(witness))
+            }
+            // A typed attack is an untyped one, and the typed search has fewer cases to skip.
+            Answer::Unknown(unknown) if unknown.reason == Reason::SkippedCase && !query.typed => {
+                let typed = Query {
+                    typed: true,
+                    ..query.clone()
+                };
+                match self.deepen(query, &mut *self.engine(typed, budget)) {
+                    attack @ Answer::Attack(_) => attack,
+                    _ => Answer::Unknown(unknown),
+                }
             }
             answer => answer,
         }

@@ -7,6 +7,8 @@ struct Record {
     parent: Option<usize>,
     /// The dead ends below it, and those that its parent had by then.
     dead_ends: u64,
+    /// How many cases it had, and at which step.
+    weighed: Option<(usize, u64)>,
 }
 
 /// A record for each goal, by its index.
@@ -34,6 +36,7 @@ impl Blame {
         };
         let heir = self.current.map(|parent| Record {
             parent: Some(parent),
+            weighed: None,
             ..self.records[parent]
         });
         self.records.resize(goals, heir.unwrap_or_default());
@@ -47,6 +50,16 @@ impl Blame {
             usize::MAX => f64::MAX,
             _ => cases as f64 / (self.records[goal].dead_ends as f64 + 1.0).sqrt(),
         }
+    }
+
+    /// How many cases a goal had, if it was weighed at step `since` or later.
+    pub(super) fn weight(&self, goal: usize, since: u64) -> Option<usize> {
+        let (cases, step) = self.records[goal].weighed?;
+        (step >= since).then_some(cases)
+    }
+
+    pub(super) fn note_weight(&mut self, goal: usize, cases: usize, step: u64) {
+        self.records[goal].weighed = Some((cases, step));
     }
 
     pub(super) fn choose(&mut self, goal: usize) {

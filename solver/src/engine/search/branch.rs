@@ -8,6 +8,10 @@ use crate::query::Searcher;
 
 const VAGUE_POWER_COST: usize = 8;
 
+/// So many of the newest goals are weighed anew at each step, and the others the less often the more
+/// there are.
+const WEIGHED_AT_ONCE: usize = 32;
+
 impl Search<'_> {
     /// Splits the state into cases on one goal.
     pub(super) fn branch(&mut self) -> Flow {
@@ -15,6 +19,12 @@ impl Search<'_> {
         let flow = self.choose().and_then(|goal| match goal {
             Some(goal) => {
                 self.blame.choose(goal);
+                tracing::trace!(
+                    depth = self.meter.depth,
+                    runs = self.state.runs.len(),
+                    "{}",
+                    self.describe(goal)
+                );
                 self.attempt(|search| search.branch_on(goal))
             }
             None => self.conclude(),
@@ -27,13 +37,24 @@ impl Search<'_> {
     /// equals it is the newest, which keeps the search on one line of thought.
     fn choose(&mut self) -> Result<Option<usize>, Stop> {
         let (mut best, awaited) = (None, self.awaited());
+        let (mut waiting, step) = (0, self.meter.steps);
         for index in (0..self.state.goals.len()).rev() {
             if self.state.goals[index].1 != Status::Open {
                 continue;
             }
-            // In a large protocol, weighing one goal takes far longer than a look at the clock.
-            self.check_limits()?;
-            let cost = match self.cost(index) {
+            let is_derive = matches!(self.state.goals[index].0, Goal::Derive { .. });
+            waiting += usize::from(is_derive);
+            let age = (waiting / WEIGHED_AT_ONCE * waiting / 4) as u64;
+            let mut cost = self.blame.weight(index, (step + 1).saturating_sub(age));
+            if cost.is_none() {
+                // In a large protocol, weighing one goal takes far longer than a look at the clock.
+                self.check_limits()?;
+                cost = self.cost(index);
+                if let Some(cost) = cost.filter(|_| is_derive) {
+                    self.blame.note_weight(index, cost, step);
+                }
+            }
+            let cost = match cost {
                 None => continue,
                 Some(0 | 1) => return Ok(Some(index)),
                 // Until the variable that a goal waits for has a value, the branch may be for nothing.

@@ -12,6 +12,7 @@ use super::state::{Goal, Run, Shift, Span, Status, Want, Way};
 use super::{Flow, Search};
 use crate::Reason;
 use crate::algebra::bindings::Honesty;
+use crate::algebra::outline::Outline;
 use crate::algebra::resemble::Side;
 use crate::algebra::term::{Op, Shape, Term, TermList, Unary};
 use crate::query::Searcher;
@@ -196,10 +197,16 @@ impl Search<'_> {
         let new = new.map(|(role, instance)| (Sender::New(RoleId(role)), &**instance));
         let given = [(Sender::Past, &self.sources.given)];
         let is_carried = self.is_carried(term, need);
+        let outline = match need {
+            Need::Shift => Outline::default(),
+            _ => Outline::of(&self.state.bindings.terms, term),
+        };
         let mut sources = SourceList::new();
         for (sender, instance) in given.into_iter().chain(started).chain(casts).chain(new) {
-            for (index, (_, spot)) in instance.spots.iter().enumerate() {
-                if self.may_hold(spot, term, need, is_carried) {
+            for (index, found) in instance.outlines.iter().enumerate() {
+                if found.fits(outline)
+                    && self.may_hold(&instance.spots[index].1, term, need, is_carried)
+                {
                     sources.push(Source {
                         sender,
                         spot: index,
@@ -366,7 +373,7 @@ impl Search<'_> {
             .collect();
         let need = match want {
             Want::Power { .. } => Need::Shift,
-            Want::Term { .. } | Want::Summand { .. } => Need::Any,
+            Want::Term { .. } | Want::Summand { .. } | Want::Row { .. } => Need::Any,
         };
         for spot in spots {
             if self.may_hold(&spot, want.term(), need, true) {
@@ -409,6 +416,9 @@ impl Search<'_> {
                     spot.sum.map(|_| Span::new(spot.term, at))
                 }
                 Want::Summand { ref span, .. } => Some(span.clone()),
+                Want::Row { sum, by, .. } => {
+                    return search.add_row(sum, spot.sum.unwrap_or(spot.term), by);
+                }
             };
             if let Some(span) = span {
                 let pending = Some((spot.sum.unwrap_or(spot.term), send));

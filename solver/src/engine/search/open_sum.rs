@@ -2,23 +2,31 @@
 
 use super::derive::Need;
 use super::order::Vertex;
-use super::state::{Fact, Goal, Status};
+use super::state::{Fact, Goal, Status, Want};
 use super::{Flow, Search};
 use crate::Reason;
 use crate::algebra::term::{Sort, Term, TermList};
 use crate::algebra::unify::Escapes;
 use crate::query::Searcher;
 
+/// The most times that one branch trades a goal such as `x ^ h(x)` for another.
+const MAX_ROWS: usize = 8;
+
 impl Search<'_> {
-    /// An open variable among the summands that occurs in no other summand.
-    pub(super) fn pivot(&self, sum: Term) -> Option<Term> {
+    /// The open variables among the summands that occur in no other summand.
+    fn pivots(&self, sum: Term) -> TermList {
         let bindings = &self.state.bindings;
         let summands = bindings.terms.summands(sum);
-        summands.iter().copied().rev().find(|&variable| {
+        let is_alone = |&variable: &Term| {
             let hides =
                 |&other: &Term| other != variable && bindings.terms.contains(other, variable);
             bindings.as_open(variable).is_some() && !summands.iter().any(hides)
-        })
+        };
+        summands.iter().copied().filter(is_alone).collect()
+    }
+
+    pub(super) fn pivot(&self, sum: Term) -> Option<Term> {
+        self.pivots(sum).pop()
     }
 
     pub(super) fn branch_open_sum(&mut self, term: Term, by: Vertex) -> Flow {
@@ -96,21 +104,32 @@ impl Search<'_> {
     }
 
     /// A sum such as `x ^ h(x)`, in which each variable is also inside another summand. Of those
-    /// summands the largest either cancels, or is there for the attacker to account for.
+    /// summands the largest either cancels, or the attacker has it: by itself, or in a sum that is
+    /// then added to this one.
     fn branch_entangled(&mut self, sum: Term, by: Vertex) -> Flow {
+        let facts = self.state.facts.iter();
+        if facts
+            .filter(|fact| matches!(fact, Fact::Row { .. }))
+            .count()
+            >= MAX_ROWS
+        {
+            self.coverage.skip(Reason::SkippedCase);
+            return Ok(());
+        }
         let bindings = &self.state.bindings;
         let is_open = |summand: &Term| bindings.as_open(*summand).is_some();
         let summands = bindings.terms.summands(sum).into_iter();
         let (variables, rigid): (TermList, TermList) = summands.partition(is_open);
         let (mut escapes, mut holders) = (Escapes::default(), Vec::new());
         for &variable in &variables {
-            let holder = rigid
+            match rigid
                 .iter()
-                .find(|&&r| escapes.trace(bindings, r, variable));
-            if holder.is_none() {
-                self.coverage.skip(Reason::SkippedCase);
+                .find(|&&r| escapes.trace(bindings, r, variable))
+            {
+                Some(&holder) if holders.contains(&holder) => {}
+                Some(&holder) => holders.push(holder),
+                None => return self.branch_shielded(sum, variable, by),
             }
-            holders.extend(holder);
         }
         for (first, second) in escapes.cases(&holders, &rigid) {
             self.unified(first, second, |search| {
@@ -118,34 +137,83 @@ impl Search<'_> {
                 true
             })?;
         }
-        for &holder in &holders {
+        for summand in holders {
             self.case(|search| {
-                let rest = search.terms().sum([sum, holder]);
-                search.state.know(holder, by);
-                search
-                    .state
-                    .facts
-                    .push(Fact::Plain(holder, search.state.order.knower(by)));
+                let (rest, knower) = (
+                    search.terms().sum([sum, summand]),
+                    search.state.order.knower(by),
+                );
+                search.state.know(summand, by);
+                search.state.facts.push(Fact::Plain(summand, knower));
                 search.state.know(rest, by);
                 true
             })?;
-            // Rows cannot be reduced against a target whose summands are not all known.
-            if !self.sources_of(holder, Need::Indirect).is_empty() {
-                self.coverage.skip(Reason::SkippedCase);
-            }
-        }
-        // An attack may yet be found where the attacker picks the variable itself.
-        if let Some(&variable) = variables
-            .first()
-            .filter(|_| self.coverage.skipped.is_some())
-        {
-            self.case(|search| {
-                let rest = search.terms().sum([sum, variable]);
-                search.state.know(variable, by);
-                search.state.know(rest, by);
-                true
-            })?;
+            let sources = self.sources_of(summand, Need::Indirect);
+            self.branch_sources(&sources, &Want::Row { summand, sum, by }, None)?;
         }
         Ok(())
+    }
+
+    /// Trades a goal for its sum with a row that the attacker has. False if it has been so traded
+    /// before, since no row need be added twice.
+    pub(super) fn add_row(&mut self, sum: Term, row: Term, by: Vertex) -> bool {
+        let state = &mut self.state;
+        let [mut traded, new] = [sum, row].map(|term| state.without_known(term, by, by));
+        for index in (0..state.facts.len()).rev() {
+            if let Fact::Row { sum, row, by: then } = state.facts[index]
+                && then == by
+                && let [sum, row] = [sum, row].map(|term| state.without_known(term, by, by))
+                && state.bindings.terms.sum([sum, row]) == traded
+            {
+                if row == new {
+                    return false;
+                }
+                traded = sum;
+            }
+        }
+        state.facts.push(Fact::Row { sum, row, by });
+        let rest = state.bindings.terms.sum([sum, row]);
+        state.know(rest, by);
+        true
+    }
+
+    /// A variable that is also inside another summand, but only beside further variables, as in
+    /// `x ^ h(x ^ y)`. That inner sum becomes a variable in place of one of its own.
+    fn branch_shielded(&mut self, sum: Term, variable: Term, by: Vertex) -> Flow {
+        let terms = &self.state.bindings.terms;
+        let parts = terms.subterms(terms.summands(sum)).into_iter();
+        let inner = parts.filter(|&part| terms.is_sum(part) && terms.contains(part, variable));
+        let mut choices = Vec::new();
+        for inner in inner {
+            let pivots = self.pivots(inner).into_iter();
+            let open = terms
+                .summands(inner)
+                .into_iter()
+                .filter(|&s| self.state.bindings.as_open(s).is_some());
+            if open.into_iter().any(|other| other != variable) {
+                choices.extend(pivots.map(|pivot| (inner, pivot)));
+            }
+        }
+        // One that the attacker supplies would have to be traded back.
+        let rank = |&(_, pivot): &(Term, Term)| {
+            (!self.state.supplied_at(pivot).is_empty(), pivot != variable)
+        };
+        let Some((inner, pivot)) = choices.into_iter().min_by_key(rank) else {
+            self.coverage.skip(Reason::SkippedCase);
+            return Ok(());
+        };
+        self.case(|search| {
+            let state = &mut search.state;
+            let whole = state.bindings.new_variable(Sort::Any);
+            let value = state.bindings.terms.sum([whole, inner, pivot]);
+            state.facts.push(Fact::Row {
+                sum,
+                row: Term::ZERO,
+                by,
+            });
+            state.know(sum, by);
+            let var = state.bindings.as_open(pivot);
+            var.is_some_and(|var| state.bindings.bind(var, value))
+        })
     }
 }

@@ -6,6 +6,7 @@ use dbp_syntax::{MAX_RUNS, RoleId};
 use rustc_hash::FxHashSet;
 
 use super::spots::{Clear, Spot, Walk};
+use crate::algebra::outline::Outline;
 use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
 use crate::projection::{Projection, Role, StrandNode};
 use crate::query::Query;
@@ -23,8 +24,20 @@ pub(super) struct Instance {
     pub(super) equations: Vec<Vec<(Term, Term)>>,
     /// The spots of its sends, each with its node.
     pub(super) spots: Vec<(usize, Spot)>,
+    /// The outline of each of those spots.
+    pub(super) outlines: Vec<Outline>,
     /// The value that it takes for each counter that its role accepts.
     pub(super) accepted: Vec<Term>,
+}
+
+impl Instance {
+    fn outlined(mut self, terms: &Terms) -> Self {
+        let spots = self.spots.iter();
+        self.outlines = spots
+            .map(|(_, spot)| Outline::of(terms, spot.term))
+            .collect();
+        self
+    }
 }
 
 /// The spots of one role, over the variables of its strand and some more.
@@ -113,7 +126,7 @@ impl Sources {
             roles,
             runs: Vec::new(),
             casts: Vec::new(),
-            given,
+            given: given.outlined(terms),
             carried: (!is_deep).then_some(carried),
             out_of_reach: values
                 .map(|value| !is_deep && !reached.contains(value))
@@ -182,10 +195,13 @@ impl Sources {
                     .map(|(node, spot)| (*node, spot.map(&mut own)))
                     .collect();
                 variables.truncate(strand.variables.len());
-                Arc::new(Instance {
-                    variables,
-                    ..instance
-                })
+                Arc::new(
+                    Instance {
+                        variables,
+                        ..instance
+                    }
+                    .outlined(terms),
+                )
             });
         self.runs.push(instances.collect());
     }
@@ -212,11 +228,14 @@ impl Sources {
                     .map(|(_, spot)| (0, spot.map(&mut own)))
                     .collect();
                 variables.truncate(projection.roles.len());
-                Arc::new(Instance {
-                    variables,
-                    spots,
-                    ..Instance::default()
-                })
+                Arc::new(
+                    Instance {
+                        variables,
+                        spots,
+                        ..Instance::default()
+                    }
+                    .outlined(terms),
+                )
             });
         self.casts.push(instances.collect());
     }

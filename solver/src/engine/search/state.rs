@@ -94,6 +94,12 @@ pub(super) enum Want {
     Power { term: Term, at: Vertex },
     /// To be `summand` in a sum that helps to span a target.
     Summand { summand: Term, span: Span },
+    /// To be `summand` in something that the attacker has by a moment, and adds to `sum`.
+    Row {
+        summand: Term,
+        sum: Term,
+        by: Vertex,
+    },
 }
 
 impl Want {
@@ -101,13 +107,14 @@ impl Want {
         match *self {
             Self::Term { term, .. }
             | Self::Power { term, .. }
-            | Self::Summand { summand: term, .. } => term,
+            | Self::Summand { summand: term, .. }
+            | Self::Row { summand: term, .. } => term,
         }
     }
 
     pub(super) fn deadline(&self) -> Vertex {
         match self {
-            Self::Term { at, .. } | Self::Power { at, .. } => *at,
+            Self::Term { at, .. } | Self::Power { at, .. } | Self::Row { by: at, .. } => *at,
             Self::Summand { span, .. } => span.by,
         }
     }
@@ -173,6 +180,8 @@ pub(super) enum Fact {
     Plain(Term, KnowerId),
     /// A run does not pass this node before `by`.
     NotBefore { run: usize, node: usize, by: Vertex },
+    /// The goal on `sum` at `by` has been traded for the one on its sum with `row`.
+    Row { sum: Term, row: Term, by: Vertex },
     /// The round with this index is beaten in this way.
     Beaten(usize, Beaten),
     /// Whoever takes the step at this moment has `term`.

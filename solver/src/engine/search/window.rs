@@ -18,23 +18,25 @@ impl Search<'_> {
             .unwrap_or_default()
     }
 
-    pub(super) fn require_beaten(&mut self, round: usize) {
+    #[must_use]
+    pub(super) fn require_beaten(&mut self, round: usize) -> bool {
         match self.ways(round)[..] {
             [only] => self.beat(round, only),
-            _ => self.state.add(Goal::Round(round)),
+            _ => {
+                self.state.add(Goal::Round(round));
+                true
+            }
         }
     }
 
     pub(super) fn branch_round(&mut self, round: usize) -> Flow {
-        self.ways(round).into_iter().try_for_each(|way| {
-            self.case(|search| {
-                search.beat(round, way);
-                true
-            })
-        })
+        self.ways(round)
+            .into_iter()
+            .try_for_each(|way| self.case(|search| search.beat(round, way)))
     }
 
-    fn beat(&mut self, round: usize, way: Beaten) {
+    #[must_use]
+    fn beat(&mut self, round: usize, way: Beaten) -> bool {
         self.state.facts.push(Fact::Beaten(round, way));
         match (way, self.query.bounding()) {
             (Beaten::Delay, Some((_, WindowRule::Mafia))) => {
@@ -52,8 +54,12 @@ impl Search<'_> {
                     );
                 }
             }
+            (Beaten::Trip(trip), Some((_, WindowRule::Hijacking))) => {
+                return !self.cannot_be_relayed(trip);
+            }
             _ => {}
         }
+        true
     }
 
     /// The run whose delay the claiming run takes for a round, if that may be a true one.
