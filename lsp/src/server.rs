@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use gen_lsp_types::MessageType;
 use serde::Deserialize;
 use serde_json::Value;
 use tower_lsp::lsp_types::{InitializeParams, InitializeResult, InitializedParams};
@@ -57,12 +58,12 @@ impl Server {
 
     async fn notification(&self, Envelope { method, params }: Envelope) {
         if let Err(error) = self.attend(&method, params).await {
-            self.log_dropped(&method, &error.message);
+            self.log_dropped(MessageType::Warning, &method, &error.message);
         }
     }
 
-    pub(crate) fn log_dropped(&self, method: &str, cause: &str) {
-        let (workspace, log) = (self.workspace.clone(), Call::dropped(method, cause));
+    pub(crate) fn log_dropped(&self, kind: MessageType, method: &str, cause: &str) {
+        let (workspace, log) = (self.workspace.clone(), Call::dropped(kind, method, cause));
         tokio::spawn(async move { workspace.send([log]).await });
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use dbp_solver::Cancel;
-use gen_lsp_types::{ErrorCodes, Uri};
+use gen_lsp_types::{ErrorCodes, MessageType, Uri};
 use serde_json::{Value, json};
 
 use crate::client::call::Call;
@@ -94,7 +94,8 @@ impl Session {
             }
             (Some(Value::String(method)), None) => {
                 let error = self.notification(&method, params).err()?;
-                self.calls.push(Call::dropped(&method, error.message));
+                self.calls
+                    .push(Call::dropped(MessageType::Warning, &method, error.message));
                 None
             }
             (None, Some(_)) if field("result").or_else(|| field("error")).is_some() => None,

@@ -86,3 +86,26 @@ fn bad_messages_get_errors_and_dropped_ones_are_logged() {
     let told = tell(&mut session, "textDocument/didSave", document());
     assert_eq!(told[0]["method"], "window/logMessage");
 }
+
+#[test]
+fn the_bounded_verdict_comes_first_and_a_proof_upgrades_it() {
+    let mut session = opened();
+    let mut edit = document();
+    edit["contentChanges"] = json!([{"text": format!("{LOWE}claim A: secret nb\n")}]);
+    tell(&mut session, "textDocument/didChange", edit);
+    tell(&mut session, "textDocument/didSave", document());
+    let labels = |session: &mut Session| {
+        let reply = ask(session, "dbp/attacks", json!({}));
+        let results = reply["results"].as_array().unwrap().iter();
+        results
+            .map(|result| result["label"].to_string())
+            .collect::<String>()
+    };
+    assert!(labels(&mut session).contains("safe (up to 4 runs)"));
+    tell(&mut session, "dbp/refine", document());
+    let labels = labels(&mut session);
+    assert!(
+        labels.contains("unbounded") && !labels.contains("up to"),
+        "{labels}"
+    );
+}

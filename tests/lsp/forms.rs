@@ -140,7 +140,7 @@ fn calls_of_every_kind_have_signatures() {
 #[test]
 fn a_rename_keeps_to_the_scope_of_its_name() {
     let mut editor = opened(FORMS);
-    let cases: [(&str, &str, &[(&str, &str)]); 5] = [
+    let cases: [(_, _, &[(&str, &str)]); 5] = [
         ("timed |reply", "x", &[("reply", "x")]),
         ("after re|port", "last", &[("report", "last")]),
         ("const g, |hello", "hi", &[("hello", "hi")]),

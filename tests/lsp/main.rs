@@ -16,6 +16,7 @@ mod inlay_hints;
 mod lifecycle;
 mod navigation;
 mod purpose;
+mod refinement;
 mod rename;
 mod repair;
 mod robustness;

@@ -75,7 +75,9 @@ fn a_position_past_the_end_is_the_end() {
         let mut editor = Editor::on(text);
         let end = editor.position(text.len());
         let beyond = json!({"line": u32::MAX, "character": u32::MAX});
-        assert_eq!(ask_all(&mut editor, beyond), ask_all(&mut editor, end));
+        // The answers about the whole text may grow in between, by a slower pass of the solver.
+        let [beyond, end] = [beyond, end].map(|at| ask_all(&mut editor, at));
+        assert_eq!(beyond[..AT_A_POSITION.len()], end[..AT_A_POSITION.len()]);
     }
 }
 

@@ -37,9 +37,9 @@ impl Call {
     }
 
     /// Puts into the client's log that a notification had no effect, and why.
-    pub(crate) fn dropped(method: &str, cause: impl Display) -> Self {
+    pub(crate) fn dropped(kind: MessageType, method: &str, cause: impl Display) -> Self {
         let message = notice(format!("Dropped {method}: {cause}"));
-        let params = json!({"type": MessageType::Warning, "message": message});
+        let params = json!({"type": kind, "message": message});
         Self::notification("window/logMessage", params)
     }
 }

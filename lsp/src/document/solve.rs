@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use dbp_report::own_attack;
-use dbp_solver::{Cancel, Options, Outcome, Repairs, Verdict};
+use dbp_solver::{Cancel, Outcome, Reason, Repairs, Verdict};
 
 use super::source::Source;
 use crate::client::settings::Bounds;
@@ -19,23 +19,25 @@ pub(crate) struct Solve {
     pending: &'static [Pass],
 }
 
-/// A slower check, which adds to verdicts that have been shown and overturns none.
+/// A slower check, which adds to the verdicts that have been shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {
+    Proofs,
     Assumptions,
 }
 
 impl Pass {
-    const ALL: &[Self] = &[Self::Assumptions];
+    const ALL: &[Self] = &[Self::Proofs, Self::Assumptions];
 
-    fn can_add_to(self, outcome: &Outcome) -> bool {
-        match self {
-            Self::Assumptions => matches!(outcome.verdict, Verdict::Safe(_)),
+    fn can_add_to(self, verdict: &Verdict) -> bool {
+        match (self, verdict) {
+            (Self::Proofs, Verdict::Safe(safe)) => !safe.unbounded,
+            (Self::Proofs, Verdict::Attack(attack)) => {
+                attack.harmless.is_some_and(|h| !h.unbounded)
+            }
+            (Self::Proofs, Verdict::Unknown(unknown)) => unknown.reason != Reason::Unreachable,
+            (Self::Assumptions, _) => matches!(verdict, Verdict::Safe(_)),
         }
-    }
-
-    fn adjust(self, options: &mut Options) {
-        options.assumptions = self == Self::Assumptions;
     }
 }
 
@@ -53,15 +55,22 @@ impl Solve {
         }
     }
 
-    /// The first verdicts.
+    /// The first verdicts, those of the bounded search.
     pub(crate) fn run(source: Arc<Source>, bounds: Bounds, cancel: &Cancel) -> Self {
-        let outcomes = Fault::catch(|| source.model().check(&bounds.options(cancel)));
+        let mut options = bounds.options(cancel);
+        options.proofs = false;
+        let outcomes = Fault::catch(|| source.model().check(&options));
         Self::new(source, bounds, outcomes)
     }
 
     /// Whether a pass is still to come.
     pub(crate) fn awaits(&self, pass: Pass) -> bool {
-        self.pending.contains(&pass) && self.outcomes().iter().any(|o| pass.can_add_to(o))
+        let any =
+            |test: &dyn Fn(&Verdict) -> bool| self.outcomes().iter().any(|o| test(&o.verdict));
+        // Whoever stopped the search does not want it to start again.
+        let was_stopped =
+            any(&|v| matches!(v, Verdict::Unknown(u) if u.reason == Reason::Cancelled));
+        self.pending.contains(&pass) && !was_stopped && any(&|verdict| pass.can_add_to(verdict))
     }
 
     pub(crate) fn is_refined(&self) -> bool {
@@ -75,7 +84,7 @@ impl Solve {
         next.pending = at.map_or(&[], |at| &self.pending[at + 1..]);
         if let (Some(at), Ok(outcomes)) = (at, &mut next.outcomes) {
             let mut options = self.bounds.options(cancel);
-            self.pending[at].adjust(&mut options);
+            options.assumptions = self.pending[at] == Pass::Assumptions;
             let later = Fault::catch(|| self.source.model().check(&options));
             let pairs = outcomes.iter_mut().zip(later.unwrap_or_default());
             pairs.for_each(|(outcome, later)| add(&mut outcome.verdict, later.verdict));
@@ -109,9 +118,16 @@ impl Solve {
 }
 
 fn add(verdict: &mut Verdict, later: Verdict) {
-    if let (Verdict::Safe(safe), Verdict::Safe(later)) = (verdict, later) {
-        safe.unbounded |= later.unbounded;
-        safe.assumptions = later.assumptions.or(safe.assumptions.take());
+    match (verdict, later) {
+        (Verdict::Safe(safe), Verdict::Safe(later)) => {
+            safe.unbounded |= later.unbounded;
+            safe.assumptions = later.assumptions.or(safe.assumptions.take());
+        }
+        (Verdict::Attack(attack), Verdict::Attack(later)) if attack.bundle == later.bundle => {
+            attack.harmless = later.harmless.filter(|h| h.unbounded).or(attack.harmless);
+        }
+        (_, Verdict::Unknown(_)) | (Verdict::Attack(_), _) => {}
+        (verdict, later) => *verdict = later,
     }
 }
 

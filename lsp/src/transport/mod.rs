@@ -13,6 +13,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use futures::{FutureExt, SinkExt, Stream, StreamExt};
+use gen_lsp_types::MessageType;
 use tokio::io::AsyncWriteExt;
 use tokio::sync::mpsc::{self, Receiver, UnboundedReceiver, UnboundedSender};
 use tower_lsp::jsonrpc::{Error, Request, Response};
@@ -106,7 +107,8 @@ fn process_of(call: &Request) -> Option<u32> {
 /// Logs a notification that comes too early or too late.
 fn log_dropped(server: &Server, method: &str, is_initialized: bool) {
     match is_initialized {
-        true => server.log_dropped(method, "it came after shutdown"),
+        // An editor that is stopping may still have an edit to send, which is no fault.
+        true => server.log_dropped(MessageType::Log, method, "it came after shutdown"),
         // Until then the server may send nothing.
         false => drop(writeln!(
             io::stderr(),
