@@ -4,10 +4,16 @@
 return {
   cmd = { "dbp", "lsp" },
   filetypes = { "dbp" },
-  capabilities = { experimental = { dbpStatus = true, dbpShowAttack = true } },
+  capabilities = { experimental = { dbpStatus = true, dbpShowAttack = true, dbpShortLenses = true } },
+  on_init = function(client)
+    require("dbp.server").guard(client)
+  end,
   handlers = {
     ["dbp/status"] = function(_, status, context)
       require("dbp.status").changed(status, context.client_id)
+    end,
+    ["dbp/refined"] = function(_, document, context)
+      require("dbp.status").refined(document.uri, context.client_id)
     end,
   },
   commands = {

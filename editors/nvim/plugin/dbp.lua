@@ -12,10 +12,26 @@ end
 
 -- A plugin manager may add this folder to the runtime path after Neovim has read the ftdetect scripts.
 vim.cmd.runtime("ftdetect/dbp.lua")
+
+local group = vim.api.nvim_create_augroup("dbp", {})
+
+vim.api.nvim_create_autocmd({ "FileType", "BufFilePre", "BufFilePost" }, {
+  group = group,
+  nested = true,
+  callback = function(event)
+    if vim.bo[event.buf].filetype == "dbp" or package.loaded["dbp.buffer"] then
+      require("dbp.buffer")[event.event == "BufFilePre" and "leave" or "settle"](event.buf)
+    end
+  end,
+})
+if vim.v.vim_did_enter == 1 then
+  vim.cmd.doautoall("dbp FileType")
+end
+
 vim.lsp.enable("dbp")
 
 vim.api.nvim_create_autocmd("LspDetach", {
-  group = vim.api.nvim_create_augroup("dbp", {}),
+  group = group,
   callback = function(event)
     local client = vim.lsp.get_client_by_id(event.data.client_id)
     if client and client.name == "dbp" then

@@ -18,7 +18,7 @@ function Editor.start(options)
   if options.server ~= false then
     assert(vim.uv.fs_symlink(vim.env.DBP_BIN, home .. "/bin/dbp"))
   end
-  for _, name in ipairs({ "meadows.dbp", "lowe.dbp" }) do
+  for _, name in ipairs({ "meadows.dbp", "lowe.dbp", "directed.dbp" }) do
     assert(vim.uv.fs_copyfile(PLUGIN .. "/../test/" .. name, home .. "/" .. name))
   end
   local init = options.init or ("vim.opt.runtimepath:append(%q)"):format(PLUGIN)
@@ -123,6 +123,14 @@ function Editor:diagnostics()
     table.sort(found)
     return found
   ]])
+end
+
+--- The errors and warnings in Neovim's LSP log.
+function Editor:logged()
+  local log = self:lua("return vim.lsp.log.get_filename()")
+  return vim.tbl_filter(function(line)
+    return line:find("^%[ERROR%]") or line:find("^%[WARN%]")
+  end, vim.fn.filereadable(log) == 1 and vim.fn.readfile(log) or {})
 end
 
 --- The cursor as "file:line".

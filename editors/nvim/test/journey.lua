@@ -28,7 +28,7 @@ return function(test)
     })
     editor:expect(Editor.diagnostics, { "mafia@" .. RESPONSE })
     editor:see("1 attack")
-    editor:see("distance: safe")
+    editor:see("mafia: attack | distance: safe")
 
     editor:type("]d")
     editor:expect(Editor.place, "meadows.dbp:" .. RESPONSE)

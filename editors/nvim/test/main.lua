@@ -27,7 +27,7 @@ local function test(name, body)
   failures = failures + (ok and 0 or 1)
 end
 
-for _, file in ipairs({ "journey", "plugin" }) do
+for _, file in ipairs({ "journey", "verdicts", "buffers", "plugin" }) do
   require(file)(test)
 end
 os.exit(failures == 0 and 0 or 1)

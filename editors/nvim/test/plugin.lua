@@ -22,6 +22,18 @@ return function(test)
       { "claim V: agree P on n", agree = "dbpClaim", P = "dbpPeer", on = "dbpOn" },
       { "check mafia, distance", distance = "dbpOption" },
       { "environment { speed = 343 m/s }", speed = "dbpKey", ["m/s"] = "dbpQuantity" },
+      { "trusted CA, V", trusted = "dbpKeyword", CA = "dbpRole" },
+      { "keys symmetric", keys = "dbpKeyword", symmetric = "dbpOption" },
+      { "counter V: atc", counter = "dbpKeyword", V = "dbpRole", atc = "" },
+      { "equation open(commit(m, r), r) = 0x80", equation = "dbpKeyword", open = "dbpFunction", x80 = "dbpNumber" },
+      { "poll. V -> P: n", poll = "dbpLabel", V = "dbpSender" },
+      { "timed poll .. reply minus n", poll = "dbpLabelUse", reply = "dbpLabelUse", minus = "dbpMinus" },
+      { "timed minus d {", minus = "dbpMinus" },
+      { "claim V after poll: injective agree P", after = "dbpAfter", poll = "dbpAfterLabel", agree = "dbpClaim" },
+      { "claim V: secret k despite sk(V) expect attack", despite = "dbpClause", attack = "dbpClause" },
+      { "check terrorist expect attack", terrorist = "dbpOption", expect = "dbpClause" },
+      { "const -> keys: exp(counter), despite", const = "dbpSender", exp = "dbpFunction", counter = "", despite = "" },
+      { "equation. V -> P: expect, attack", equation = "dbpLabel", expect = "" },
       { "/* timed */", timed = "dbpComment" },
     }
     local lines = vim.tbl_map(function(case)

@@ -5,6 +5,7 @@ import { editorOf, type Focus, nameOf, reveal } from "./focus";
 import type { Panel } from "./panel";
 import type { Analysis } from "./protocol";
 import type { Server } from "./server";
+import { notice } from "./words";
 
 export class Commands {
   /** Where stepping stopped last. The cursor cannot tell, as an attack may offend twice on one line. */
@@ -47,7 +48,8 @@ export class Commands {
     const { document, analysis } = current;
     const attack = this.focus.attack(document, analysis) ?? analysis.attacks[0];
     if (attack === undefined || attack.offending.length === 0) {
-      this.say(attack === undefined ? "There is no attack to step through." : "This attack changes no message.");
+      const none = notice(this.server.status(document.uri), analysis) ?? "There is no attack to step through.";
+      this.say(attack === undefined ? none : "This attack changes no message.");
       return;
     }
     const { offending } = attack;

@@ -1,7 +1,7 @@
 // Remembers which protocol the user works on, and which of its diagrams they chose.
 
 import * as vscode from "vscode";
-import type { Analysis, Attack, Choice } from "./protocol";
+import { type Analysis, type Attack, attackWith, type Choice } from "./protocol";
 
 export class Focus {
   private readonly choices = new WeakMap<vscode.TextDocument, Choice>();
@@ -41,9 +41,9 @@ export class Focus {
   }
 
   /** The chosen attack, or the first if that one is gone. None if the honest run is chosen. */
-  attack(document: vscode.TextDocument, { attacks }: Analysis): Attack | undefined {
+  attack(document: vscode.TextDocument, analysis: Analysis): Attack | undefined {
     const choice = this.choices.get(document);
-    return choice?.kind === "honest" ? undefined : (attacks.find(({ id }) => id === choice?.id) ?? attacks[0]);
+    return choice?.kind === "honest" ? undefined : (attackWith(analysis, choice?.id) ?? analysis.attacks[0]);
   }
 }
 

@@ -7,11 +7,15 @@ export interface Range {
 
 export interface Result {
   claim: string;
+  name: string;
   role: string;
   verdict: "attack" | "safe" | "unknown";
   label: string;
   summary: string;
   impliedBy: string | null;
+  expected: boolean;
+  /** The ids of the attack that breaks it, or of those that would without an assumption. */
+  attacks: string[];
   range: Range;
 }
 
@@ -23,6 +27,7 @@ export interface Step {
 export interface Attack {
   id: string;
   claim: string;
+  name: string;
   role: string;
   summary: string;
   range: Range;
@@ -38,7 +43,16 @@ export interface Analysis {
   solving: boolean;
   results: Result[];
   attacks: Attack[];
+  /** The attacks that only an assumption keeps away. */
+  assumed?: Attack[];
   honest: { svg: string } | null;
+  /** The bug that stopped the analysis. */
+  failure?: string;
+}
+
+/** The attack with this id, be it one that only an assumption keeps away. */
+export function attackWith({ attacks, assumed = [] }: Analysis, id: string | null | undefined): Attack | undefined {
+  return [...attacks, ...assumed].find((attack) => attack.id === id);
 }
 
 /** The parameters of `dbp/status`. */
@@ -46,6 +60,10 @@ export interface Status {
   uri: string;
   state: "solving" | "done" | "stale" | "invalid";
   attacks: number;
+  /** How many of the attacks the file expects. */
+  expected?: number;
+  /** How many attacks it expects that are not there. */
+  missing?: number;
   unknown: number;
   safe: number;
 }

@@ -47,7 +47,7 @@ export class Server {
   /** Starts and stops queue up here, so that two servers never run at once. */
   private transition: Promise<void> = Promise.resolve();
 
-  /** Fires when a document's status changes, or the server starts or stops. */
+  /** Fires when a document's status or results change, or the server starts or stops. */
   readonly onDidChange = this.changed.event;
   /** Why there is no server, if there is none. */
   problem: string | undefined;
@@ -139,6 +139,7 @@ export class Server {
       this.statuses.set(vscode.Uri.parse(status.uri).toString(), status);
       this.changed.fire();
     });
+    client.onNotification("dbp/refined", () => this.changed.fire());
 
     let answered = false;
     const ended = (cause: unknown): void => {

@@ -124,8 +124,8 @@ export default function (test) {
     const code = await window();
     await code.expectStatus("1 attack");
     await code.configure({ "dbp.analyze": "onType", "dbp.runs": 1 });
-    // One run is too few for this attack.
-    await code.expectStatus("safe");
+    // One run is too few for the verifier to finish with an honest prover.
+    await code.expectStatus("1 unknown");
     await code.configure({ "dbp.analyze": "onType" });
     await code.expectStatus("1 attack");
     await addToMac(code, "nq");

@@ -17,6 +17,20 @@ const CASES = [
   ["claim V: agree P on n", { agree: "keyword", P: "entity.name.type", on: "keyword" }],
   ["check mafia, distance", { distance: "constant.language" }],
   ["environment { speed = 343 m/s }", { speed: "variable.other.property", "m/s": "keyword.other.unit" }],
+  ["trusted CA, V", { trusted: "keyword", CA: "entity.name.type.role" }],
+  ["keys symmetric", { keys: "keyword", symmetric: "constant.language" }],
+  ["counter V: atc", { counter: "keyword", V: "entity.name.type.role", atc: "variable" }],
+  ["equation open(c(m), r) = 0x80", { equation: "keyword", open: "entity.name.function", "0x80": "constant.numeric" }],
+  ["poll. V -> P: n", { "poll.": "entity.name.label", V: "entity.name.type" }],
+  ["timed poll .. reply minus d", { poll: "entity.name.label", reply: "entity.name.label", minus: "keyword" }],
+  ["timed minus d {", { timed: "keyword", minus: "keyword" }],
+  ["timed {", { timed: "keyword" }],
+  ["claim V after poll: injective agree P", { after: "keyword", poll: "entity.name.label", injective: "keyword" }],
+  ["claim V: secret k despite sk(V) expect attack", { despite: "keyword", "expect attack": "keyword" }],
+  ["check terrorist expect attack", { terrorist: "constant.language", "expect attack": "keyword" }],
+  ["const -> keys: exp(counter), despite", { const: "entity.name.type", exp: "entity.name.function", despite: "variable" }],
+  ["trusted -> V: expect, attack", { trusted: "entity.name.type", expect: "variable" }],
+  ["equation. V -> P: n", { "equation.": "entity.name.label" }],
   ["/* timed */", { timed: "comment.block" }],
 ];
 
@@ -44,6 +58,9 @@ export default function (test) {
     const snippets = JSON.parse(fs.readFileSync(new URL("../snippets.json", import.meta.url)));
     const before = {
       commitment: 'protocol "Snippet"\nroles V, P\n',
+      "diffie-hellman": 'protocol "Snippet"\nroles A, B\n',
+      certificate: 'protocol "Snippet"\nroles V, P, CA\n',
+      "double-sided": 'protocol "Snippet"\nroles V, P\n',
       ultrasound: fs.readFileSync(new URL("../../test/meadows.dbp", import.meta.url), "utf8"),
     };
     for (const { prefix, body } of Object.values(snippets)) {

@@ -6,9 +6,10 @@ import { CodeServer } from "./code-server.mjs";
 import language from "./language.mjs";
 import journey from "./journey.mjs";
 import setup from "./setup.mjs";
+import verdicts from "./verdicts.mjs";
 
 const tests = [];
-for (const register of [language, journey, setup]) {
+for (const register of [language, journey, verdicts, setup]) {
   register((name, body) => tests.push({ name, body }));
 }
 

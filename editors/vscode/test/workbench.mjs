@@ -1,5 +1,6 @@
 // What a user does in a VS Code window, and what they see there.
 
+import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
 import { inspect, isDeepStrictEqual } from "node:util";
 
@@ -128,6 +129,11 @@ export class Workbench {
 
   async expectNotification(pattern) {
     await expect(() => textOf(this.page.locator(".notification-list-item-message")), pattern);
+  }
+
+  /** Leaves a picture of the window beside those of failures, for a look at what no assertion covers. */
+  async picture(name) {
+    await this.page.screenshot({ path: path.join(process.env.DBP_FAILURES, "../pictures", `${name}.png`) });
   }
 
   async save() {

@@ -1,6 +1,6 @@
 // Turns a view into elements. Text goes in as text nodes, never as markup.
 
-import type { Analysis, Choice, Result, Step, View } from "../src/protocol";
+import { type Analysis, attackWith, type Choice, type Result, type Step, type View } from "../src/protocol";
 
 type Choose = (choice: Choice) => void;
 
@@ -8,15 +8,16 @@ export function render({ analysis, attackId }: View, choose: Choose): Node[] {
   if (analysis === null) {
     return [];
   }
-  const attack = analysis.attacks.find(({ id }) => id === attackId);
+  const attack = attackWith(analysis, attackId);
   const svg = (attack ?? analysis.honest)?.svg;
+  const verdicts = analysis.results.map((result) => verdict(analysis, result, choose));
   return [
     element("nav", "", element("h1", "", analysis.protocol), ...tabs(analysis, attackId, choose)),
     ...(attack === undefined ? [] : [element("p", "lead", ...sentence(attack.summary))]),
     ...(svg === undefined ? [] : [figure(svg)]),
     ...section("Offending messages", "ol", "offending", attack?.offending.map(linked)),
     ...section("Step by step", "ol", "steps", attack?.steps.map(linked)),
-    ...section("Verdicts", "ul", "verdicts", analysis.results.map(verdict)),
+    ...section("Verdicts", "ul", "verdicts", verdicts),
   ];
 }
 
@@ -37,18 +38,16 @@ function section(title: string, tag: "ol" | "ul", className: string, items: Node
   return items.length === 0 ? [] : [element("h2", "", title), element(tag, className, ...items)];
 }
 
-/** One button for each diagram: the attacks, then the honest run. */
-function tabs({ attacks, honest }: Analysis, attackId: string | null, choose: Choose): Node[] {
+/** One button for each diagram: the attacks, then the honest run. One without an assumption has its own while on show. */
+function tabs({ attacks, assumed = [], honest }: Analysis, attackId: string | null, choose: Choose): Node[] {
   const tab = (label: string, choice: Choice): Node => {
     const button = element("button", choice.kind, label);
     button.setAttribute("aria-pressed", String((choice.kind === "attack" ? choice.id : null) === attackId));
     button.addEventListener("click", () => choose(choice));
     return button;
   };
-  const buttons = attacks.map(({ id, claim, role }) => {
-    const ambiguous = attacks.some((other) => other.role !== role);
-    return tab(ambiguous ? `${claim} (${role})` : claim, { kind: "attack", id });
-  });
+  const shown = [...attacks, ...assumed.filter(({ id }) => id === attackId)];
+  const buttons = shown.map(({ id, name }) => tab(name, { kind: "attack", id }));
   return honest === null ? buttons : [...buttons, tab("honest run", { kind: "honest" })];
 }
 
@@ -85,8 +84,17 @@ function linked({ text, range }: Step): Node {
   return item;
 }
 
-function verdict(result: Result): Node {
-  const item = element("li", result.verdict, element("strong", "", ...sentence(result.label)));
+function verdict(analysis: Analysis, result: Result, choose: Choose): Node {
+  const look = result.expected ? `${result.verdict} expected` : result.verdict;
+  const item = element("li", look, element("strong", "", ...sentence(result.label)));
   item.append(element("span", "summary", ...sentence(result.summary)));
+  for (const { id, name } of analysis.assumed?.filter(({ id }) => result.attacks.includes(id)) ?? []) {
+    const button = element("button", "", `Show ${name}`);
+    button.addEventListener("click", () => {
+      choose({ kind: "attack", id });
+      item.closest("main")?.scrollIntoView();
+    });
+    item.append(button);
+  }
   return item;
 }

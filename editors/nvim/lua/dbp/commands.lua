@@ -10,19 +10,27 @@ local function complain(text)
   vim.notify("dbp: " .. text, vim.log.levels.WARN)
 end
 
---- The attack with this id or claim; without a name, the one on the cursor's line, or else the first.
----@param attacks dbp.Attack[]
+--- The attack with this id, or the one that breaks the claim of this name, be it that of another claim.
+--- Without a name, the one on the cursor's line, or else the first.
+---@param analysis dbp.Analysis
 ---@param name string?
 ---@param line integer counted from 0
 ---@return dbp.Attack?
-local function pick(attacks, name, line)
-  for _, attack in ipairs(attacks) do
-    local here = attack.range.start.line <= line and line <= attack.range["end"].line
-    if attack.id == name or attack.claim == name or (not name and here) then
+local function pick(analysis, name, line)
+  local id = name
+  for _, result in ipairs(analysis.results) do
+    local here = result.range.start.line <= line and line <= result.range["end"].line
+    if result.verdict == "attack" and (result.id == name or result.claim == name or (not name and here)) then
+      id = result.attacks[1]
+      break
+    end
+  end
+  for _, attack in ipairs(server.drawn(analysis)) do
+    if attack.id == id then
       return attack
     end
   end
-  return not name and attacks[1] or nil
+  return not name and analysis.attacks[1] or nil
 end
 
 --- Calls back with the attack that the user means. There is none for the honest run.
@@ -40,9 +48,10 @@ local function with_attack(name, callback)
       complain(problem or "no results")
       return
     end
-    local attack = pick(analysis.attacks, name or shown, line)
+    local attack = pick(analysis, name or shown, line)
     if name and name ~= view.HONEST and not attack then
-      complain(("no attack is called %q"):format(name))
+      local notice = view.notice(source, analysis)
+      complain(("no attack is called %q%s"):format(name, notice and " (" .. notice .. ")" or ""))
     else
       callback(source, analysis, attack)
     end
@@ -99,9 +108,14 @@ end
 ---@param start string
 ---@return string[]
 function M.complete(start)
-  local names = vim.tbl_map(function(attack)
-    return attack.id
-  end, server.attacks_now((view.subject())))
+  local analysis = server.analysis_now((view.subject()))
+  ---@type string[]
+  local names = {}
+  if analysis then
+    for _, result in ipairs(analysis.results) do
+      vim.list_extend(names, result.verdict == "attack" and { result.id } or result.attacks)
+    end
+  end
   table.insert(names, view.HONEST)
   return vim.tbl_filter(function(name)
     return vim.startswith(name, start)

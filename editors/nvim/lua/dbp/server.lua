@@ -19,12 +19,22 @@ local M = {}
 ---@field steps dbp.Step[]
 ---@field offending dbp.Step[]
 
+---@class dbp.Result
+---@field id string
+---@field claim string
+---@field label string
+---@field verdict "attack"|"safe"|"unknown"
+---@field range lsp.Range
+---@field attacks string[] the ids of the attack that breaks it, or of those that would without an assumption
+
 --- The answer to `dbp/attacks`.
 ---@class dbp.Analysis
 ---@field stale boolean
 ---@field solving boolean
----@field results { label: string, range: lsp.Range }[]
+---@field results dbp.Result[]
 ---@field attacks dbp.Attack[]
+---@field assumed? dbp.Attack[]
+---@field failure? string
 ---@field honest? { chart: dbp.ChartLine[] }
 
 local METHOD = "dbp/attacks"
@@ -51,7 +61,21 @@ end
 ---@param buffer integer
 ---@return vim.lsp.Client?
 function M.client(buffer)
-  return vim.lsp.get_clients({ bufnr = buffer, name = "dbp" })[1]
+  local client = vim.lsp.get_clients({ bufnr = buffer, name = "dbp" })[1]
+  return client and not client:is_stopped() and client or nil
+end
+
+--- Keeps a client from asking a server that is shutting down, which must refuse. Neovim would go on asking for
+--- hints and colours, and report each refusal as an error.
+---@param client vim.lsp.Client
+function M.guard(client)
+  local request = client.request
+  rawset(client, "request", function(...)
+    if client:is_stopped() then
+      return false
+    end
+    return request(...)
+  end)
 end
 
 ---@param buffer integer
@@ -76,13 +100,20 @@ function M.analysis(buffer, callback)
   end, buffer)
 end
 
---- A buffer's attacks at once, for completion, which cannot wait for a callback.
----@param buffer integer
+--- The attacks, and then those that only an assumption keeps away.
+---@param analysis dbp.Analysis
 ---@return dbp.Attack[]
-function M.attacks_now(buffer)
+function M.drawn(analysis)
+  return vim.list_extend(vim.list_slice(analysis.attacks), analysis.assumed or {})
+end
+
+--- A buffer's results at once, for completion, which cannot wait for a callback.
+---@param buffer integer
+---@return dbp.Analysis?
+function M.analysis_now(buffer)
   local client = M.client(buffer)
   local answer = client and client:request_sync(METHOD, M.params(buffer), 2000, buffer)
-  return answer and answer.result and answer.result.attacks or {}
+  return answer and answer.result
 end
 
 return M

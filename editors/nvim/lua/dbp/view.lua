@@ -44,20 +44,26 @@ local function draw_winbar(open, notice)
   local tabs = vim.tbl_map(function(id)
     return ("%%#%s# %s %%*"):format(id == open.shown and "DbpTabShown" or "DbpTab", literal(id))
   end, open.ids)
-  local bar = table.concat(tabs) .. "%<%=" .. (notice and "%#DbpNotice#" .. literal(notice) .. " " or "")
+  -- Many tabs are cut from the left, and never the notice.
+  local bar = "%<" .. table.concat(tabs) .. "%=" .. (notice and "%#DbpNotice#" .. literal(notice) .. " " or "")
   for _, window in ipairs(vim.fn.win_findbuf(open.buffer)) do
     vim.api.nvim_set_option_value("winbar", bar, { win = window, scope = "local" })
   end
 end
 
+--- Why the results are missing, or may not match the text.
 ---@param source integer
 ---@param analysis dbp.Analysis
 ---@return string?
-local function notice_of(source, analysis)
+function M.notice(source, analysis)
   if analysis.solving then
     return "solving…"
   elseif vim.b[source].dbp_status == "errors" then
     return "the text has errors"
+  elseif analysis.stale and #analysis.results == 0 then
+    return "not checked: write the file"
+  elseif analysis.failure then
+    return "dbp failed on this file"
   end
   return analysis.stale and "out of date" or nil
 end
@@ -81,7 +87,7 @@ end
 local function draw(open, analysis)
   local attack = open.wanted ~= M.HONEST and analysis.attacks[1] or nil
   open.ids = {}
-  for _, candidate in ipairs(analysis.attacks) do
+  for _, candidate in ipairs(server.drawn(analysis)) do
     table.insert(open.ids, candidate.id)
     attack = candidate.id == open.wanted and candidate or attack
   end
@@ -97,7 +103,7 @@ local function draw(open, analysis)
     vim.api.nvim_buf_set_lines(open.buffer, 0, -1, false, texts)
     vim.bo[open.buffer].modifiable = false
   end
-  draw_winbar(open, notice_of(open.source, analysis))
+  draw_winbar(open, M.notice(open.source, analysis))
 end
 
 --- Goes to the window of the protocol, opening one if need be.
