@@ -74,7 +74,8 @@ fn assert_causal(attack: &Value, about: &str) {
 
 #[test]
 fn every_attack_is_causal_and_shortens_the_distance() {
-    let more = dbp("check tests/cli/attacks --format json --timeout 600").json();
+    let folders = "tests/cli/attacks solver/tests/cases/features solver/tests/cases/verdicts";
+    let more = dbp(&format!("check {folders} --format json --timeout 600")).json();
     let mut bounding = 0;
     for file in library().iter().chain(items(&more["files"])) {
         for result in items(&file["results"])
@@ -201,6 +202,18 @@ fn a_safe_claim_says_what_it_rests_on() {
     assert_eq!(
         ["keys directed", "agents distinct", "luck"].map(draw),
         [0, 1, 2]
+    );
+}
+
+#[test]
+fn an_assumption_that_is_not_needed_is_named_too() {
+    let text = protocol("p1-echo") + "check distance\n";
+    let told = piped("check - --assumptions", &text)
+        .stdout
+        .replace("\n           ", " ");
+    assert!(
+        told.contains("can do without `keys directed` and `agents distinct`"),
+        "{told}"
     );
 }
 

@@ -80,21 +80,21 @@ impl<'a> Story<'a> {
         self.is_addressee(receive, send)
     }
 
-    /// The latest send before `event` that its run has taken from a run like the one at `peer`:
-    /// another run of the same agent in the same role.
-    fn earlier_partner(&self, event: usize, peer: usize) -> Option<usize> {
+    /// The sends before `event` that its run has taken from the agent at `peer` in the same role,
+    /// the latest first.
+    fn heard_before(&self, event: usize, peer: usize) -> impl Iterator<Item = usize> {
         let cast = |event| {
-            (
-                &self.party(event).agent,
-                self.party(event).run.as_ref().map(|run| run.role),
-            )
+            let party = self.party(event);
+            (&party.agent, party.run.as_ref().map(|run| run.role))
         };
         let earlier = self.bundle.events[..event].iter().rev();
-        let own = earlier.filter(|other| other.party == self.event(event).party);
-        let origin = own
-            .filter_map(|other| other.origin)
-            .find(|&origin| cast(origin) == cast(peer))?;
-        (self.event(origin).party != self.event(peer).party).then_some(origin)
+        let own = earlier.filter(move |other| other.party == self.event(event).party);
+        own.filter_map(|other| other.origin)
+            .filter(move |&origin| cast(origin) == cast(peer))
+    }
+
+    fn is_same_run(&self, event: usize, other: usize) -> bool {
+        self.event(event).party == self.event(other).party
     }
 
     /// What follows "sends message 2": its addressee, and what the run at the end of `arrow` makes
@@ -103,7 +103,9 @@ impl<'a> Story<'a> {
         let (taker, taken) = (self.who(arrow.receive), self.taken(send, arrow.receive));
         let addressee = match self.is_addressee(send, arrow.receive) {
             true => self
-                .earlier_partner(send, arrow.receive)
+                .heard_before(send, arrow.receive)
+                .next()
+                .filter(|&meant| !self.is_same_run(meant, arrow.receive))
                 .map(|meant| prose![" to ", self.who(meant)]),
             false => Some(self.supposed(" to ", send)),
         };
@@ -173,7 +175,10 @@ impl<'a> Story<'a> {
     fn mix_up(&self, send: usize, receive: usize) -> Prose {
         let mut others = (0..self.bundle.events.len()).filter(|&event| event != receive);
         let rival = others.find(|&event| self.event(event).origin == Some(send));
-        match (self.earlier_partner(receive, send), rival) {
+        let partner = self
+            .heard_before(receive, send)
+            .find(|&heard| !self.is_same_run(heard, send));
+        match (partner, rival) {
             (Some(partner), _) => prose![" although it was talking to ", self.who(partner)],
             (None, Some(rival)) => prose![" as ", self.who(rival), " does"],
             (None, None) => " although it is not from this round".into(),

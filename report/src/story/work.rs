@@ -44,20 +44,21 @@ impl Story<'_> {
     /// Takes from an intruder's work all but what only puts together a later message than `send`.
     pub(super) fn take_due(&self, work: &mut Vec<usize>, send: usize) -> Vec<usize> {
         let send = self.event(send);
-        let is_input = |term: &String| {
-            work.iter().any(|&other| match &self.event(other).action {
-                Action::Derive { inputs, .. } => {
-                    self.event(other).span == send.span && inputs.contains(term)
-                }
+        let may_wait = |index: usize| {
+            let event = self.event(index);
+            let is_plain = matches!(self.rule(index), Some(Rule::Fresh | Rule::Foresee));
+            event.span != send.span && (is_plain || self.only_joins(event))
+        };
+        let is_input = |term: &str| {
+            let mut due = work.iter().filter(|&&other| !may_wait(other));
+            due.any(|&other| match &self.event(other).action {
+                Action::Derive { inputs, .. } => inputs.iter().any(|input| input.contains(term)),
                 _ => false,
             })
         };
         let can_wait = |&index: &usize| {
-            let event = self.event(index);
-            event.span != send.span
-                && self.only_joins(event)
-                && !send.term.contains(&event.term)
-                && !is_input(&event.term)
+            let term = self.event(index).term.as_str();
+            may_wait(index) && !send.term.contains(term) && !is_input(term)
         };
         let (later, due) = work.iter().copied().partition(can_wait);
         *work = later;

@@ -311,8 +311,14 @@ impl<'a> Claim<'a> {
         };
         let (needed, open) = (named("attack"), named("unknown"));
         let rest = match needed.is_empty() && open.is_empty() {
-            true if tried.len() > 1 => named("safe").after("; it needs no single one of "),
-            true => named("safe").after("; it does not need "),
+            true => {
+                let tail = if tried.len() > 1 {
+                    ", one at a time"
+                } else {
+                    ""
+                };
+                named("safe").after("; it can do without ").before(tail)
+            }
             false => prose![
                 needed.after("; it rests on "),
                 open.after("; it is undecided without ")

@@ -37,8 +37,12 @@ impl Names {
         };
 
         let colluder = colluder.map(|role| trace.runs[0].values[role.0]);
+        let used = trace.terms(projection, terms).into_iter();
+        let values = trace.runs.iter().flat_map(|run| run.values.iter().copied());
+        let parts = terms.subterms(used.chain(values));
         for run in trace.runs.iter().chain(&trace.casts) {
-            for (&agent, stem) in run.values.iter().zip(&stems) {
+            let cast = run.values.iter().zip(&stems);
+            for (&agent, stem) in cast.filter(|(agent, _)| parts.contains(agent)) {
                 let is_attackers = trace.dishonest.contains(&agent) && Some(agent) != colluder;
                 names.give(agent, if is_attackers { attacker } else { stem });
             }
@@ -52,9 +56,7 @@ impl Names {
         let prover = colluder.map(|agent| names.of[&agent].clone());
         let is_declared = protocol.fresh.iter().any(|value| value.name.text == "x");
         let anything = if is_declared { "junk" } else { "x" };
-        let used = trace.terms(projection, terms).into_iter();
-        let values = trace.runs.iter().flat_map(|run| run.values.iter().copied());
-        for part in terms.subterms(used.chain(values)) {
+        for part in parts {
             match terms.shape(part) {
                 Shape::Made(_) => {
                     let place = names.stands_for.get(&part);
