@@ -50,3 +50,29 @@ fn completions_know_the_flags() {
         assert!(run.status == 0 && run.stdout.contains("timeout"), "{shell}");
     }
 }
+
+#[test]
+fn an_assumption_that_cannot_be_judged_is_not_passed_over() {
+    use dbp_report::{Checked, Colour};
+    use dbp_solver::{Options, Verdict};
+
+    let file = Checked::new("-".into(), protocol("p1-echo") + "check distance\n");
+    let (model, mut options) = (file.model().unwrap(), Options::default());
+    options.assumptions = true;
+    let mut outcomes = model.check(&options);
+    options.cancel.cancel();
+    let Verdict::Safe(safe) = &mut outcomes[0].verdict else {
+        panic!("{outcomes:?}");
+    };
+    safe.assumptions.as_mut().unwrap()[0].without = model.check(&options).remove(0).verdict;
+    let file = file.with_outcomes(outcomes);
+    let told = file.to_text(Colour::Plain).replace("\n           ", " ");
+    assert!(
+        told.contains("it is undecided without `keys directed`"),
+        "{told}"
+    );
+    let json: serde_json::Value = dbp_report::json(&[file]).parse().unwrap();
+    let result = &json["files"][0]["results"][0];
+    assert!(items(&result["rests_on"]).is_empty());
+    assert_eq!(result["assumptions"][0]["without"]["verdict"], "unknown");
+}
