@@ -1,16 +1,28 @@
 //! The choice of the goal on which to split a state into cases.
 
-use super::state::{Goal, Status};
+use super::state::{Goal, State, Status};
 use super::{Flow, Search, Stop};
 use crate::Reason;
 use crate::algebra::term::{Shape, Term, TermList};
 use crate::query::Searcher;
 
+/// What is added to the cases of a power whose root is still a variable.
 const VAGUE_POWER_COST: usize = 8;
+
+const OPENING_MOVES: usize = 4;
 
 /// So many of the newest goals are weighed anew at each step, and the others the less often the more
 /// there are.
 const WEIGHED_AT_ONCE: usize = 32;
+
+/// Which goal goes first, of those with several cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Tactic {
+    /// The one with the fewest cases for the dead ends that it has led to.
+    Blamed,
+    /// Changes of variables, then the checks that bind them, and linear algebra when little is vague.
+    SumsLast,
+}
 
 impl Search<'_> {
     /// Splits the state into cases on one goal.
@@ -36,6 +48,9 @@ impl Search<'_> {
     /// Any goal that has cases will do, so this is the one that looks likeliest to fail. Among
     /// equals it is the newest, which keeps the search on one line of thought.
     fn choose(&mut self) -> Result<Option<usize>, Stop> {
+        if let Some(goal) = self.opening_move() {
+            return Ok(Some(goal));
+        }
         let (mut best, awaited) = (None, self.awaited());
         let (mut waiting, step) = (0, self.meter.steps);
         for index in (0..self.state.goals.len()).rev() {
@@ -61,12 +76,46 @@ impl Search<'_> {
                 Some(cost) if self.may_bind(index, &awaited) => 1 + cost / 4,
                 Some(cost) => cost,
             };
-            let rank = self.blame.rank(index, cost);
+            let rank = self.rank(index, cost);
             if best.is_none_or(|(least, _)| rank < least) {
                 best = Some((rank, index));
             }
         }
         Ok(best.map(|(_, index)| index))
+    }
+
+    /// A distance bound most often fails in a window. So in a long protocol the first choices are
+    /// about that, before all that is forced has been worked through.
+    fn opening_move(&mut self) -> Option<usize> {
+        if self.meter.depth > OPENING_MOVES
+            || self.state.goals.len() < 4 * WEIGHED_AT_ONCE
+            || self.keys.is_on_trial()
+        {
+            return None;
+        }
+        let stretch = self.stretches().pop()?;
+        let request = self.state.runs[0].nodes[stretch.request];
+        let response = self.state.runs[0].nodes[stretch.response];
+        let State { goals, order, .. } = &mut self.state;
+        let mut open = (0..goals.len())
+            .rev()
+            .filter(|&goal| goals[goal].1 == Status::Open);
+        open.find(|&goal| match goals[goal].0 {
+            Goal::Derive { at, .. } => order.reaches(at, response) && !order.reaches(at, request),
+            Goal::InTime { .. } => true,
+            _ => false,
+        })
+    }
+
+    /// The lower, the sooner a goal with this many cases is taken.
+    fn rank(&self, goal: usize, cases: usize) -> f64 {
+        let factor = match &self.state.goals[goal].0 {
+            _ if self.turns.tactic == Tactic::Blamed => return self.blame.rank(goal, cases),
+            Goal::Know { .. } => 0.01,
+            Goal::Span(span) if self.state.bindings.terms.is_sum(span.target) => 100.0,
+            _ => 1.0,
+        };
+        cases as f64 * factor
     }
 
     /// What a state means in which no goal has cases.

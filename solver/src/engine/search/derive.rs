@@ -220,12 +220,17 @@ impl Search<'_> {
     /// Whether a run's variable may hold what gives the term before the attacker does.
     fn is_carried(&self, term: Term, need: Need) -> bool {
         let gives = |&pattern: &Term| self.may_give(pattern, term, need, Side::Strand);
-        self.state.bindings.terms.is_pair(term)
-            || self
-                .sources
-                .carried
-                .as_ref()
-                .is_none_or(|carried| carried.iter().any(gives))
+        let (terms, carried) = (&self.state.bindings.terms, self.sources.carried.as_ref());
+        if !terms.is_pair(term) {
+            return carried.is_none_or(|carried| carried.iter().any(gives));
+        }
+        // A pair is at no spot unless it is a summand, but its fields are.
+        let may_travel = |field: Term| {
+            let is_kept = self.has_kept_key(field) && !self.keys.is_bounded();
+            !is_kept || self.is_carried(field, Need::Any)
+        };
+        carried.is_none_or(|carried| carried.iter().any(gives))
+            || terms.fields(term).into_iter().all(may_travel)
     }
 
     /// A quick test that is true whenever a term at a spot may turn out to give the wanted one.

@@ -13,10 +13,6 @@ use crate::algebra::bindings::Honesty;
 use crate::algebra::term::{Op, Shape, Sort, Term, TermList, Terms, Unary};
 use crate::projection::Projection;
 
-/// The steps that the lemma and the claim each get at first. Each further turn is longer.
-const FIRST_TURN_STEPS: u64 = 10_000;
-const TURN_GROWTH: u64 = 4;
-
 /// A kind of long-term secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -68,6 +64,21 @@ impl Keys {
         self.stage == Stage::OnTrial
     }
 
+    pub(super) fn is_settled(&self) -> bool {
+        matches!(self.stage, Stage::Proved | Stage::ProvedWithinBound)
+    }
+
+    /// Forgets what held only within the last bound.
+    pub(super) fn raise_bound(&mut self) {
+        if self.is_bounded() {
+            self.stage = Stage::Unproved;
+        }
+    }
+
+    pub(super) fn is_bounded(&self) -> bool {
+        self.stage == Stage::ProvedWithinBound
+    }
+
     /// Whether the lemma keeps a term from the attacker, if its holders are honest.
     pub(super) fn covers(&self, terms: &Terms, term: Term) -> bool {
         self.stage != Stage::Unproved
@@ -82,46 +93,16 @@ impl Keys {
 }
 
 impl Search<'_> {
-    /// Searches for an attack at the present bound. Either the lemma or the claim may be far easier
-    /// than the other, so they take turns of growing length until one is settled.
-    pub(super) fn search_with_lemma(&mut self) -> Result<Coverage, Stop> {
-        let mut steps = FIRST_TURN_STEPS;
-        while self.keys.stage != Stage::Proved {
-            self.keys.stage = Stage::OnTrial;
-            let trial = self.turn(steps, Self::try_keys);
-            self.keys.stage = Stage::Unproved;
-            if let Some(coverage) = trial? {
-                self.keys.stage = match coverage.met_bound {
-                    true => Stage::ProvedWithinBound,
-                    false => Stage::Proved,
-                };
-                break;
-            }
-            if let Some(coverage) = self.turn(steps, |search| search.afresh(Self::start))? {
-                return Ok(coverage);
-            }
-            steps = steps.saturating_mul(TURN_GROWTH);
-        }
-        self.afresh(Self::start)
-    }
-
-    /// How a search ends, or `None` if it takes more than `steps`.
-    fn turn(
-        &mut self,
-        steps: u64,
-        search: fn(&mut Self) -> Result<Coverage, Stop>,
-    ) -> Result<Option<Coverage>, Stop> {
-        let allowed = self.meter.budget.max_steps;
-        let end = self.meter.steps.saturating_add(steps);
-        self.meter.budget.max_steps = allowed.min(end);
-        let outcome = search(self);
-        self.meter.budget.max_steps = allowed;
-        match outcome {
-            Err(Stop::Early(Reason::Timeout)) if self.meter.steps > end => {
-                self.check_limits().map(|()| None)
-            }
-            outcome => outcome.map(Some),
-        }
+    /// Settles the lemma at the present bound, unless it is cut short.
+    pub(super) fn prove_lemma(&mut self) -> Flow {
+        self.keys.stage = Stage::OnTrial;
+        let trial = self.try_keys();
+        self.keys.stage = match trial {
+            Ok(coverage) if coverage.met_bound => Stage::ProvedWithinBound,
+            Ok(_) => Stage::Proved,
+            Err(_) => Stage::Unproved,
+        };
+        trial.map(drop)
     }
 
     /// Drops kinds of key from the lemma until it holds for those that are left.

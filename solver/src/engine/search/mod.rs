@@ -24,6 +24,7 @@ mod sources;
 mod span;
 mod spots;
 mod state;
+mod turns;
 mod window;
 
 use std::sync::Arc;
@@ -39,6 +40,7 @@ use self::order::Vertex;
 use self::settle::Index;
 use self::sources::{Instance, Sources};
 use self::state::{Goal, Run, State};
+use self::turns::Turns;
 use crate::algebra::bindings::{Bindings, Honesty};
 use crate::algebra::term::{Term, Terms};
 use crate::projection::Projection;
@@ -68,6 +70,7 @@ pub(crate) struct Search<'a> {
     /// What `settle` has gathered from it.
     index: Index,
     keys: Keys,
+    turns: Turns,
     blame: Blame,
     meter: Meter,
     /// What the branches so far have left out.
@@ -89,6 +92,7 @@ impl<'a> Search<'a> {
                 true => (sort, Honesty::Honest),
                 false => (sort, Honesty::Dishonest),
             }));
+        let messages = &projection.narration.messages;
         Self {
             projection,
             query,
@@ -97,6 +101,11 @@ impl<'a> Search<'a> {
             sources,
             state: State::new(bindings),
             index: Index::default(),
+            turns: Turns::new(
+                messages
+                    .iter()
+                    .any(|&message| projection.terms.has_sum(message)),
+            ),
             blame: Blame::default(),
             meter: Meter::new(budget),
             coverage: Coverage::default(),
@@ -128,7 +137,7 @@ impl Searcher for Search<'_> {
         // One run beyond the bound is needed to tell whether the bound is met.
         let outcome = self
             .prepare_runs(bound + 1)
-            .and_then(|()| self.search_with_lemma());
+            .and_then(|()| self.search_in_turns());
         tracing::trace!(bound, steps = self.meter.steps, "searched");
         match outcome {
             Err(Stop::Attack(trace)) => Finding::Attack(trace),
