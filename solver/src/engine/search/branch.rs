@@ -9,7 +9,8 @@ use crate::query::Searcher;
 /// What is added to the cases of a power whose root is still a variable.
 const VAGUE_POWER_COST: usize = 8;
 
-const OPENING_MOVES: usize = 4;
+/// By this many choices, the values in a Response are often bound.
+const RESPONSE_DEPTH: usize = 8;
 
 /// So many of the newest goals are weighed anew at each step, and the others the less often the more
 /// there are.
@@ -48,7 +49,7 @@ impl Search<'_> {
     /// Any goal that has cases will do, so this is the one that looks likeliest to fail. Among
     /// equals it is the newest, which keeps the search on one line of thought.
     fn choose(&mut self) -> Result<Option<usize>, Stop> {
-        if let Some(goal) = self.opening_move() {
+        if let Some(goal) = self.response_goal() {
             return Ok(Some(goal));
         }
         let (mut best, awaited) = (None, self.awaited());
@@ -84,25 +85,25 @@ impl Search<'_> {
         Ok(best.map(|(_, index)| index))
     }
 
-    /// A distance bound most often fails in a window. So in a long protocol the first choices are
-    /// about that, before all that is forced has been worked through.
-    fn opening_move(&mut self) -> Option<usize> {
-        if self.meter.depth > OPENING_MOVES
-            || self.state.goals.len() < 4 * WEIGHED_AT_ONCE
-            || self.keys.is_on_trial()
-        {
+    /// A distance bound most often fails at a Response. So a long protocol's search turns to one once,
+    /// early on, before it has worked through all that is forced.
+    fn response_goal(&mut self) -> Option<usize> {
+        let is_long = self.state.goals.len() >= 4 * WEIGHED_AT_ONCE;
+        if self.meter.depth != RESPONSE_DEPTH || !is_long || self.keys.is_on_trial() {
             return None;
         }
-        let stretch = self.stretches().pop()?;
-        let request = self.state.runs[0].nodes[stretch.request];
-        let response = self.state.runs[0].nodes[stretch.response];
-        let State { goals, order, .. } = &mut self.state;
-        let mut open = (0..goals.len())
-            .rev()
-            .filter(|&goal| goals[goal].1 == Status::Open);
-        open.find(|&goal| match goals[goal].0 {
-            Goal::Derive { at, .. } => order.reaches(at, response) && !order.reaches(at, request),
-            Goal::InTime { .. } => true,
+        let response = self.stretches().pop()?.response;
+        let State {
+            goals,
+            bindings,
+            runs,
+            ..
+        } = &mut self.state;
+        let response = bindings.apply(runs[0].instance.patterns[response]);
+        let fields = bindings.terms.fields(response);
+        goals.iter().rposition(|goal| match *goal {
+            (Goal::Derive { term, .. }, Status::Open) => fields.contains(&bindings.apply(term)),
+            (Goal::InTime { .. }, Status::Open) => true,
             _ => false,
         })
     }
