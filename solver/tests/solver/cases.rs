@@ -90,3 +90,13 @@ fn verdicts_are_earned() {
 fn each_form_has_its_attack_and_its_safe_twin() {
     check_folder("features");
 }
+
+#[test]
+fn natural_protocols_with_sums_and_many_rounds_are_decided() {
+    check_folder("hard");
+}
+
+#[test]
+fn each_cut_keeps_its_attack() {
+    check_folder("solver");
+}

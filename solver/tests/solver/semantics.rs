@@ -178,7 +178,7 @@ fn a_prover_hands_over_no_more_than_it_must_in_whatever_order_the_fields_are() {
         let start = "check terrorist; V -> P: d; P -> V: senc((d, n), sh(V, P))";
         expect(
             &format!("{start}; timed {{; V -> P: {request}; P -> V: {response}; }}"),
-            "attack/2",
+            "attack/1",
         );
     };
     terrorist("senc(c, sh(V, P)), V, c", "h(c, n)");
@@ -190,7 +190,7 @@ fn a_prover_hands_over_no_more_than_it_must_in_whatever_order_the_fields_are() {
 }
 
 #[test]
-fn a_way_to_help_that_was_not_tried_is_never_taken_for_harmful() {
+fn the_one_harmless_way_to_help_is_found_among_many() {
     // Each challenge comes under several keys, of which only `h(n)` is useless in a later run.
     let terrorist = |keys: &[String]| {
         let round = |challenge: &str| {
@@ -211,25 +211,22 @@ fn a_way_to_help_that_was_not_tried_is_never_taken_for_harmful() {
     for place in 0..=4 {
         let mut keys: Vec<String> = lasting(4).collect();
         keys.insert(place, "h(n)".into());
-        assert_eq!(terrorist(&keys), "attack/2");
+        assert_eq!(terrorist(&keys), "attack/1");
     }
     assert_eq!(terrorist(&Vec::from_iter(lasting(4))), "safe");
-    assert_eq!(
-        terrorist(&Vec::from_iter(lasting(20))),
-        "unknown/SkippedHelp"
-    );
+    assert_eq!(terrorist(&Vec::from_iter(lasting(20))), "safe");
 }
 
 #[test]
-fn a_helper_stands_in_only_for_the_sends_that_the_response_waits_for() {
+fn a_helper_leaves_out_what_the_verifier_does_not_depend_on() {
     let block = |aside: &str| {
         format!(
             "roles S; check terrorist; V -> P: d; P -> V: senc((d, n), sh(V, P)); \
              timed {{; V -> P: c; P -> S: sign(1, sk(P)), h(sh(V, P), c); {aside}P -> V: h(c, n); }}"
         )
     };
-    expect(&block(""), "attack/3");
-    expect(&block("S -> V: S; "), "safe");
+    expect(&block(""), "attack/1");
+    expect(&block("S -> V: S; "), "attack/1");
 }
 
 #[test]
