@@ -8,7 +8,7 @@ const CHECK: &str = "check mafia, distance, terrorist";
 const SECRETS: &str = "protocol S\nroles A, B\nfresh A: a, b, c\nA -> B: b, h(a), h(c)\n";
 
 /// Applies the fix with this title at a place, and saves.
-fn fix(editor: &mut Editor, place: &str, title: &str) {
+pub(crate) fn fix(editor: &mut Editor, place: &str, title: &str) {
     let actions = editor.actions(place);
     let action = actions.iter().find(|action| action["title"] == title);
     let action = action.unwrap_or_else(|| panic!("{:?}", each(&actions, "title")));

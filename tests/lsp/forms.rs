@@ -7,21 +7,21 @@ use crate::harness::{Editor, each, list, words};
 const FORMS: &str = include_str!("fixtures/every-form.dbp");
 const OLD: &str = include_str!("fixtures/new-words-as-names.dbp");
 
-fn opened(text: &str) -> Editor {
+pub(crate) fn opened(text: &str) -> Editor {
     let mut editor = Editor::start(crate::harness::everything());
     editor.open(text);
     editor
 }
 
 /// The labels that are offered at the `|` of a last line.
-fn offered(editor: &mut Editor, text: &str, line: &str) -> Vec<String> {
+pub(crate) fn offered(editor: &mut Editor, text: &str, line: &str) -> Vec<String> {
     editor.rewrite(&format!("{text}{}", line.replace('|', "")));
     let position = editor.position(text.len() + line.find('|').unwrap());
     let items = editor.ask("completion", json!({"position": position}));
     each(list(&items), "label")
 }
 
-fn renaming(editor: &Editor, place: &str, name: &str) -> Value {
+pub(crate) fn renaming(editor: &Editor, place: &str, name: &str) -> Value {
     let mut params = editor.cursor(place);
     params["newName"] = json!(name);
     params
@@ -29,10 +29,14 @@ fn renaming(editor: &Editor, place: &str, name: &str) -> Value {
 
 #[test]
 fn every_word_has_a_hover() {
-    let mut editor = opened(FORMS);
+    assert_hovers(FORMS, &["Every", "form", "ms"]);
+}
+
+pub(crate) fn assert_hovers(text: &str, others: &[&str]) {
+    let mut editor = opened(text);
     let mut start = 0;
-    for word in FORMS.split(|c: char| !c.is_ascii_alphanumeric()) {
-        let is_other = ["Every", "form", "ms"].contains(&word);
+    for word in text.split(|c: char| !c.is_ascii_alphanumeric()) {
+        let is_other = others.contains(&word);
         if word.starts_with(char::is_alphabetic) && !is_other {
             let hover = editor.ask("hover", json!({"position": editor.position(start)}));
             assert!(

@@ -20,6 +20,7 @@ mod refinement;
 mod rename;
 mod repair;
 mod robustness;
+mod scenes;
 mod scheduling;
 mod semantic_tokens;
 mod settings;

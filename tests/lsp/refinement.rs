@@ -4,10 +4,10 @@ use serde_json::{Value, json};
 
 use crate::harness::{Editor, each, list, words};
 
-const DIRECTED: &str = include_str!("fixtures/directed.dbp");
+const DIRECTED: &str = include_str!("../../editors/test/directed.dbp");
 
 /// The reply to `dbp/attacks`, once a pass has made it `wanted`.
-fn refined(editor: &mut Editor, wanted: impl Fn(&Value) -> bool) -> Value {
+pub(crate) fn refined(editor: &mut Editor, wanted: impl Fn(&Value) -> bool) -> Value {
     loop {
         editor.expect("dbp/refined", |_| true);
         let reply = editor.attacks();

@@ -34,6 +34,11 @@ return function(test)
       { "check terrorist expect attack", terrorist = "dbpOption", expect = "dbpClause" },
       { "const -> keys: exp(counter), despite", const = "dbpSender", exp = "dbpFunction", counter = "", despite = "" },
       { "equation. V -> P: expect, attack", equation = "dbpLabel", expect = "" },
+      { "anchors V: left", anchors = "dbpKeyword", V = "dbpRole" },
+      { "V@left -> P@up: at", V = "dbpSender", left = "dbpAnchor", up = "dbpAnchor", at = "" },
+      { 'scene "T" expect attack {', scene = "dbpKeyword", T = "dbpString", expect = "dbpClause" },
+      { "  claimed at -4 m within 1 m", claimed = "dbpPlacing", ["4"] = "dbpQuantity", within = "dbpPlacing" },
+      { "  dishonest P at 1 m }", dishonest = "dbpPlacing", P = "dbpPlaced", at = "dbpPlacing" },
       { "/* timed */", timed = "dbpComment" },
     }
     local lines = vim.tbl_map(function(case)

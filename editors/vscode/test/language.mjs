@@ -31,6 +31,9 @@ const CASES = [
   ["const -> keys: exp(counter), despite", { const: "entity.name.type", exp: "entity.name.function", despite: "variable" }],
   ["trusted -> V: expect, attack", { trusted: "entity.name.type", expect: "variable" }],
   ["equation. V -> P: n", { "equation.": "entity.name.label" }],
+  ["V@left -> P@up: at", { V: "entity.name.type", left: "variable.other.property", up: "variable.other.property" }],
+  ['scene "T" expect attack { left at -4 m }', { expect: "keyword", left: "variable", "-4": "constant.numeric" }],
+  ['scene "T" { claimed at 4 m within 1 m }', { scene: "keyword", claimed: "keyword", within: "keyword" }],
   ["/* timed */", { timed: "comment.block" }],
 ];
 
@@ -61,6 +64,7 @@ export default function (test) {
       "diffie-hellman": 'protocol "Snippet"\nroles A, B\n',
       certificate: 'protocol "Snippet"\nroles V, P, CA\n',
       "double-sided": 'protocol "Snippet"\nroles V, P\n',
+      "two-anchors": 'protocol "Snippet"\nroles V, P\n',
       ultrasound: fs.readFileSync(new URL("../../test/meadows.dbp", import.meta.url), "utf8"),
     };
     for (const { prefix, body } of Object.values(snippets)) {

@@ -9,7 +9,7 @@ pub(crate) struct Cursor<'a> {
     source: &'a Source,
     /// The word that the cursor is in or just behind; empty if there is none.
     pub(crate) word: Span,
-    /// The tokens of the statement before `word`, without comments and labels.
+    /// The tokens of the statement before `word`, without comments, labels and anchors.
     pub(crate) statement: Vec<Token>,
     /// Whether the statement has a label, and so is a message.
     pub(crate) is_labelled: bool,
@@ -132,6 +132,14 @@ impl<'a> Cursor<'a> {
             {
                 self.statement.clear();
                 return self.is_labelled = true;
+            }
+            TokenKind::Name
+                if self
+                    .statement
+                    .pop_if(|last| last.kind == TokenKind::At)
+                    .is_some() =>
+            {
+                return;
             }
             TokenKind::OpenBrace => self.block = Some(self.text(0)),
             TokenKind::CloseBrace => self.block = None,

@@ -118,6 +118,10 @@ pub(crate) fn signature(source: &Source, symbol: Symbol) -> String {
             format!("function {}/{}", function.name.text, function.arity)
         }
         Symbol::Constant(id) => format!("const {}", protocol.constants[id.0].text),
+        Symbol::Anchor(id) => {
+            let anchor = &protocol.anchors[id.0];
+            format!("anchors {}: {}", role(anchor.owner), anchor.name.text)
+        }
         Symbol::Let(id) => source.text.excerpt(protocol.lets[id.0].span),
         Symbol::Template(id) | Symbol::Parameter(id, _) => {
             source.text.excerpt(protocol.templates[id.0].span)

@@ -40,7 +40,7 @@ pub(crate) fn slots(text: &Text, tokens: &[Token], protocol: &Protocol) -> Vec<S
         // `frsh V: n` has a colon too, but after two words of which the first is no role.
         let mut kinds = code.map(|token| token.kind);
         let has_head = match (kinds.next(), kinds.next()) {
-            (Some(Keyword | Key), _) => false,
+            (Some(Keyword | Key), _) | (_, Some(Keyword)) => false,
             (Some(Arrow), _) | (_, Some(Arrow | Colon)) => true,
             _ => is_role(first) || kinds.any(|kind| kind == Arrow),
         };

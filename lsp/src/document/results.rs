@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use dbp_report::{Finding, finding, implying, own_attack, without_assumptions};
-use dbp_solver::{Outcome, Subject, Verdict};
+use dbp_solver::{Outcome, Property, Subject, Verdict};
 use dbp_syntax::{ClaimKind, Protocol, Span};
 
 use crate::client::settings::Bounds;
@@ -58,8 +58,11 @@ impl Results {
         self.outcomes().chunk_by(|a, b| a.span == b.span)
     }
 
-    /// The term of a secrecy claim, as it was written.
-    pub(crate) fn secret(&self, outcome: &Outcome) -> Option<Span> {
+    /// What tells a claim from others of its kind: its secret, or its scene's title.
+    pub(crate) fn topic(&self, outcome: &Outcome) -> Option<Span> {
+        if let Property::Position(scene) = outcome.property {
+            return Some(self.protocol().scenes[scene].title.span);
+        }
         let Subject::Claim(index) = outcome.subject else {
             return None;
         };
@@ -78,12 +81,14 @@ impl Results {
     pub(crate) fn id(&self, outcome: &Outcome) -> String {
         let role = &self.protocol().roles[outcome.role.0].text;
         let id = format!("{}/{role}", outcome.property.keyword());
-        let alike =
-            |other: &&Outcome| (other.property, other.role) == (outcome.property, outcome.role);
-        let earlier = self.outcomes().iter().filter(alike);
-        let earlier = earlier.take_while(|other| other.subject != outcome.subject);
-        match (&outcome.subject, earlier.count()) {
-            (Subject::Rounds(_), 0) => id,
+        let earlier = self
+            .outcomes()
+            .iter()
+            .take_while(|other| !is_same_claim(other, outcome));
+        let earlier =
+            earlier.filter(|other| is_alike(other, outcome) && other.role == outcome.role);
+        match (outcome.property, earlier.count()) {
+            (Property::Bounding(_), 0) => id,
             (_, earlier) => format!("{id}/{earlier}"),
         }
     }
@@ -113,10 +118,11 @@ impl Results {
         self.now.text.line_of(self.follow(span).start)
     }
 
-    /// Where the statements that ask for an outcome are now: its claim, or the word `timed` of each
-    /// of its rounds.
+    /// Where the statements that ask for an outcome are now: its claim or scene, or the word
+    /// `timed` of each of its rounds.
     pub(crate) fn headings(&self, outcome: &Outcome) -> Vec<Span> {
-        let Subject::Rounds(rounds) = &outcome.subject else {
+        let (Property::Bounding(_), Subject::Rounds(rounds)) = (outcome.property, &outcome.subject)
+        else {
             return self.find(outcome.span).into_iter().collect();
         };
         let keyword = |&round: &usize| {
@@ -142,6 +148,15 @@ impl Results {
     }
 }
 
+/// Whether two outcomes are about the same kind of claim.
+pub(crate) fn is_alike(one: &Outcome, other: &Outcome) -> bool {
+    one.property.keyword() == other.property.keyword()
+}
+
+pub(crate) fn is_same_claim(one: &Outcome, other: &Outcome) -> bool {
+    (one.property, &one.subject) == (other.property, &other.subject)
+}
+
 /// The assumptions on which a safe outcome rests, each with the attack that it has without it.
 pub(crate) fn rests_on(outcome: &Outcome) -> Vec<(&str, Outcome)> {
     let mut tried = without_assumptions(outcome);
@@ -155,5 +170,6 @@ fn statements(protocol: &Protocol) -> impl Iterator<Item = Span> {
     let leaks = protocol.leaks.iter().map(|leak| leak.span);
     let claims = protocol.claims.chunk_by(|a, b| a.span == b.span);
     let claims = claims.map(|same| same[0].span);
-    messages.chain(leaks).chain(claims)
+    let scenes = protocol.scenes.iter().map(|scene| scene.header);
+    messages.chain(leaks).chain(claims).chain(scenes)
 }

@@ -7,7 +7,7 @@ use gen_lsp_types::Range;
 use serde::Serialize;
 
 use super::labels;
-use crate::document::results::{Results, rests_on};
+use crate::document::results::{Results, is_alike, rests_on};
 use crate::document::snapshot::Snapshot;
 
 #[derive(Serialize)]
@@ -134,7 +134,7 @@ fn claim(document: &Snapshot, results: &Results, outcome: &Outcome) -> Claim {
         name: match results
             .outcomes()
             .iter()
-            .any(|other| other.property == outcome.property && other.role != outcome.role)
+            .any(|other| is_alike(other, outcome) && other.role != outcome.role)
         {
             true => format!("{name} ({role})"),
             false => name,

@@ -61,14 +61,21 @@ fn with_implied<'a>(results: &'a Results, outcome: &'a Outcome) -> Vec<&'a Outco
 fn toggle(document: &Snapshot, results: &Results, claims: &[&Outcome]) -> Option<Vec<TextEdit>> {
     let first = *claims.first()?;
     let mark = expectation(results.protocol(), first);
+    if let Property::Position(_) = first.property {
+        let title_end = results.topic(first)?.end;
+        return Some(vec![match mark {
+            Some(mark) => edit(Span::new(before_blanks(document, mark.start), mark.end), ""),
+            None => edit(Span::new(title_end, title_end), MARK),
+        }]);
+    }
     let Property::Bounding(_) = first.property else {
         let siblings = results.outcomes().iter().filter(|o| o.span == first.span);
         let list = List {
             statement: first.span,
-            items: siblings.filter_map(|o| results.secret(o)).collect(),
+            items: siblings.filter_map(|o| results.topic(o)).collect(),
             mark,
         };
-        return Some(list.toggle(document, |item| Some(item) == results.secret(first)));
+        return Some(list.toggle(document, |item| Some(item) == results.topic(first)));
     };
     let is_chosen = |word: &str| claims.iter().any(|claim| claim.property.keyword() == word);
     if document.protocol().check.is_none() {
@@ -129,11 +136,9 @@ impl List {
     /// Turns the mark round for the chosen items. If others share it, they part company.
     fn toggle(&self, document: &Snapshot, is_chosen: impl Fn(Span) -> bool) -> Vec<TextEdit> {
         let (text, end) = (document.text(), self.statement.end);
-        let before_mark = |mark: Span| {
-            let before = Span::new(self.statement.start, mark.start);
-            before.start + text.slice(before).trim_end().len()
-        };
-        let unmarked_end = self.mark.map_or(end, before_mark);
+        let unmarked_end = self
+            .mark
+            .map_or(end, |mark| before_blanks(document, mark.start));
         let mark = if self.mark.is_some() { "" } else { MARK };
         let (chosen, kept): (Vec<Span>, Vec<_>) = self.items.iter().partition(|&&i| is_chosen(i));
         let (false, [first, .., last]) = (kept.is_empty(), self.items.as_slice()) else {
@@ -182,6 +187,11 @@ impl List {
             .last()
             .map_or(self.statement.end, |last| last.span.end)
     }
+}
+
+/// Where the text before a byte ends, without its trailing space.
+fn before_blanks(document: &Snapshot, offset: usize) -> usize {
+    document.text().as_str()[..offset].trim_end().len()
 }
 
 fn edit(span: Span, text: impl Into<String>) -> TextEdit {

@@ -34,7 +34,10 @@ fn numbers(document: &Snapshot) -> impl Iterator<Item = InlayHint> {
 }
 
 fn times(document: &Snapshot) -> impl Iterator<Item = InlayHint> {
-    let windows = document.source.honest_run().map(|run| &run.windows);
+    // In a file with scenes alone, nobody stands at `far`.
+    let has_far = !document.protocol().scenarios.is_empty();
+    let run = has_far.then(|| document.source.honest_run()).flatten();
+    let windows = run.map(|run| &run.windows);
     let rounds = document.protocol().timed.iter();
     rounds
         .zip(windows.into_iter().flatten())

@@ -3,9 +3,9 @@
 use dbp_report::{expectation, inert, label_in};
 use dbp_solver::{Outcome, Verdict};
 
-use crate::document::results::Results;
+use crate::document::results::{Results, is_alike, is_same_claim};
 
-/// The claim's keyword, with its term where that is one of several: `mafia`, `secret k`.
+/// The claim's keyword, with its topic where that is one of several: `mafia`, `secret k`.
 pub(super) fn name(
     results: &Results,
     outcome: &Outcome,
@@ -13,12 +13,9 @@ pub(super) fn name(
 ) -> String {
     const LONGEST: usize = 24;
     let keyword = outcome.property.keyword();
-    let mut alike = results
-        .outcomes()
-        .iter()
-        .filter(|o| o.property == outcome.property);
-    let has_rival = alike.any(|other| other.subject != outcome.subject && is_rival(other));
-    let Some(term) = results.secret(outcome).filter(|_| has_rival) else {
+    let mut alike = results.outcomes().iter().filter(|o| is_alike(o, outcome));
+    let has_rival = alike.any(|other| !is_same_claim(other, outcome) && is_rival(other));
+    let Some(term) = results.topic(outcome).filter(|_| has_rival) else {
         return keyword.to_owned();
     };
     // VS Code draws `$(name)` as an icon.

@@ -86,13 +86,16 @@ fn type_index(kind: TokenKind, name: Option<&Occurrence>) -> Option<u32> {
         (_, Some(Symbol::Let(_) | Symbol::Template(_))) => Type::Macro,
         (_, Some(Symbol::Parameter(..) | Symbol::Variable(..))) => Type::Parameter,
         (_, Some(Symbol::Constant(_))) => Type::EnumMember,
+        (_, Some(Symbol::Anchor(_))) => Type::Property,
         (_, Some(Symbol::Label(_))) => Type::Label,
         (_, Some(Symbol::Function(_) | Symbol::Builtin(_) | Symbol::Equation(_))) => Type::Function,
         (TokenKind::Keyword, _) => Type::Keyword,
         (TokenKind::Key, _) => Type::Property,
         (TokenKind::Text, _) => Type::String,
-        (TokenKind::Number | TokenKind::Unit, _) => Type::Number,
-        (TokenKind::Arrow | TokenKind::Caret | TokenKind::DotDot, _) => Type::Operator,
+        (TokenKind::Number | TokenKind::Unit | TokenKind::Minus, _) => Type::Number,
+        (TokenKind::Arrow | TokenKind::Caret | TokenKind::DotDot | TokenKind::At, _) => {
+            Type::Operator
+        }
         (TokenKind::Comment | TokenKind::Label, _) => Type::Comment,
         _ => return None,
     };

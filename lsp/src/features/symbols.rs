@@ -31,7 +31,11 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
     let role = |id: dbp_syntax::RoleId| &protocol.roles[id.0].text;
     let message = |index: usize| {
         let message = &protocol.messages[index];
-        let (from, to) = (role(message.from), role(message.to));
+        let end = |id| match message.anchor_of(id) {
+            Some(anchor) => format!("{}@{}", role(id), protocol.anchors[anchor.0].name.text),
+            None => role(id).clone(),
+        };
+        let (from, to) = (end(message.from), end(message.to));
         let number = document.source.number(MessageId(index)).to_string();
         let label = message.label.as_ref().map_or(&number, |label| &label.text);
         let name = format!("{label}. {from} -> {to}");
@@ -42,6 +46,7 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
     for (declared, name) in names::declared(protocol, Scope::File) {
         let kind = match declared {
             Symbol::Role(_) => SymbolKind::Class,
+            Symbol::Anchor(_) => SymbolKind::Property,
             Symbol::Fresh(_) => SymbolKind::Variable,
             Symbol::Let(_) | Symbol::Constant(_) => SymbolKind::Constant,
             Symbol::Function(_) | Symbol::Template(_) => SymbolKind::Function,
@@ -99,6 +104,10 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
     statements.dedup();
     for (span, kind) in statements {
         all.push(symbol(document, text.excerpt(span), None, kind, span));
+    }
+    for scene in &protocol.scenes {
+        let name = format!("scene {}", text.excerpt(scene.title.span));
+        all.push(symbol(document, name, None, SymbolKind::Module, scene.span));
     }
     all.sort_by_key(|symbol| symbol.range.start);
     all

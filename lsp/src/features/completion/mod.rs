@@ -1,5 +1,6 @@
 //! Completion. In a message it offers only what the sender has at that line.
 
+mod scene;
 mod terms;
 
 use dbp_syntax::{ENVIRONMENT_KEYS, FreshId, Message, RoleId, Symbol, TokenKind, ValueKind};
@@ -33,7 +34,9 @@ struct List<'a> {
 
 impl<'a> List<'a> {
     fn fill(&mut self) {
-        use TokenKind::{Arrow, Colon, Comma, DotDot, Equals, Keyword, Name, Number, OpenParen};
+        use TokenKind::{
+            Arrow, At, Colon, Comma, DotDot, Equals, Keyword, Name, Number, OpenParen,
+        };
         let cursor = self.cursor;
         let kinds: Vec<_> = cursor.statement.iter().map(|token| token.kind).collect();
         let start = cursor.statement.first().map_or(0, |first| first.span.start);
@@ -44,10 +47,14 @@ impl<'a> List<'a> {
             (_, [_, Equals, .., Number]) if cursor.block == Some("environment") => {
                 self.units(cursor.text(0))
             }
+            _ if cursor.block == Some("scene") => self.placement(),
             (_, []) => self.statements(),
+            (_, [.., Name, At]) => self.anchors(self.role(kinds.len() - 2)),
             (_, [Name, Arrow]) => self.roles(self.role(0)),
             (_, [Name, Arrow, Name, Colon, ..]) => self.terms(held(self.role(0))),
-            ("fresh" | "private" | "counter" | "knows" | "leak" | "claim", [_]) => self.roles(None),
+            ("anchors" | "fresh" | "private" | "counter" | "knows" | "leak" | "claim", [_]) => {
+                self.roles(None)
+            }
             ("trusted", [_] | [.., Comma]) => self.roles(None),
             ("leak", [_, _, Colon, ..]) => self.terms(held(self.role(1))),
             ("knows", [_, _, Colon, ..]) => self.terms(Stock::Lasting),
@@ -67,6 +74,8 @@ impl<'a> List<'a> {
                 Some(("attack", _)) => {}
                 _ => self.connectives(&["expect"]),
             },
+            ("scene", [_, _]) => self.connectives(&["expect"]),
+            ("scene", [_, _, Keyword]) => self.connectives(&["attack"]),
             ("matching", [_]) => self.words(Kind::Matching),
             ("keys", [_]) => self.words(Kind::Keys),
             ("agents", [_]) => self.words(Kind::Agents),
@@ -179,8 +188,10 @@ impl<'a> List<'a> {
             .collect();
         pairs.retain(|(from, to)| from != to);
         pairs.sort_by_key(|&(from, to)| last.map(|last| (from != last.to, to != last.from)));
-        for (from, to) in pairs {
-            let (from, to) = (&protocol.roles[from.0].text, &protocol.roles[to.0].text);
+        let heads = pairs
+            .into_iter()
+            .flat_map(|(from, to)| self.heads(from, to));
+        for (from, to) in heads.collect::<Vec<_>>() {
             let head = format!("{from} -> {to}:");
             self.add(&head, ItemKind::Snippet, Some(format!("{head} $0")))
                 .detail = Some("message".into());

@@ -2,7 +2,7 @@
 
 use dbp_report::describe_node;
 use dbp_solver::Step;
-use dbp_syntax::{MessageId, Timed};
+use dbp_syntax::{MessageId, Protocol, Timed};
 
 use super::Section;
 use crate::client::markup::Writer;
@@ -18,7 +18,7 @@ pub(super) fn section(document: &Snapshot, writer: Writer, offset: usize) -> Opt
         [message.from, message.to].map(|role| writer.code(&protocol.roles[role.0].text));
     let windows = protocol.timed.iter();
     let windows: Vec<_> = windows
-        .filter_map(|window| Some((window, part(window, id)?)))
+        .filter_map(|window| Some((window, part(protocol, window, id)?)))
         .collect();
     let mut title = format!("Message {}", document.source.number(id));
     if let [(_, part)] = windows[..] {
@@ -50,14 +50,21 @@ pub(super) fn section(document: &Snapshot, writer: Writer, offset: usize) -> Opt
 }
 
 /// What a message is to a window, if it is in it.
-fn part(window: &Timed, id: MessageId) -> Option<&'static str> {
-    match id {
-        _ if id == window.request => Some("the Request"),
-        _ if id == window.response => Some("the Response"),
-        _ => (window.request..window.response)
-            .contains(&id)
-            .then_some("timed"),
-    }
+fn part(protocol: &Protocol, window: &Timed, id: MessageId) -> Option<&'static str> {
+    let sender = |id: MessageId| protocol.messages[id.0].from;
+    let is_placed = || {
+        let mut placed = protocol.scenes.iter().flat_map(|scene| &scene.windows);
+        placed.any(|&index| protocol.timed[index].span == window.span)
+    };
+    let is_joint = window.response.0 > window.request.0 + 1 && is_placed();
+    Some(match id {
+        _ if !(window.request..=window.response).contains(&id) => return None,
+        _ if is_joint && sender(id) == sender(window.request) => "a Request",
+        _ if is_joint => "a Response",
+        _ if id == window.request => "the Request",
+        _ if id == window.response => "the Response",
+        _ => "timed",
+    })
 }
 
 fn name(document: &Snapshot, writer: Writer, window: &Timed) -> String {

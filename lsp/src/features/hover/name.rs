@@ -41,6 +41,21 @@ pub(super) fn describe(document: &Snapshot, writer: Writer, symbol: Symbol) -> O
             "The label of message {}.",
             document.source.number(id)
         )],
+        Symbol::Anchor(id) => {
+            let owner = name(protocol.anchors[id.0].owner);
+            let places = protocol.scenes.iter().filter_map(|scene| {
+                let antenna = scene
+                    .antennas
+                    .iter()
+                    .find(|antenna| antenna.anchor == Some(id))?;
+                let [place, title] = [antenna.position.span, scene.title.span]
+                    .map(|span| writer.code(&document.text().excerpt(span)));
+                Some(format!("- {place} in the scene {title}"))
+            });
+            let kind =
+                format!("- an antenna of {owner}, which shares its run, knowledge and clock");
+            std::iter::once(kind).chain(places).collect()
+        }
         Symbol::Role(role) => duties(document, writer, role),
         Symbol::Let(id) => roles
             .map(|role| holding(role, &protocol.lets[id.0].name.text))

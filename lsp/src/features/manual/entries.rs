@@ -170,6 +170,61 @@ pub(super) const ENTRIES: &[Entry] = &[
                one.",
     },
     Entry {
+        word: "anchors",
+        kind: Kind::Statement,
+        form: "anchors V: left, right",
+        snippet: "anchors ${1:V}: ${2:left}, ${3:right}",
+        text: "Declares antennas of one role, which share its run, its knowledge and its \
+               clock. In a window each of its messages names one, as in `V@left -> P: a`.",
+    },
+    Entry {
+        word: "scene",
+        kind: Kind::Statement,
+        form: "scene \"Title\" {\n  V at 0 m\n  claimed at 1 m\n  dishonest P at 10 m\n}",
+        snippet: "scene \"${1:Title}\" {\n\t$0\n}",
+        text: "Puts everyone at coordinates, and claims that the verifier does not take the \
+               prover to be at the claimed point. Each scene is one `position` claim.",
+    },
+    Entry {
+        word: "claimed",
+        kind: Kind::Placement,
+        form: "claimed at 40 m, 0 m within 1 m",
+        snippet: "claimed at ${1:0} m, ${2:0} m",
+        text: "Where the verifier believes the prover to be. The prover must really be \
+               somewhere else.",
+    },
+    Entry {
+        word: "dishonest",
+        kind: Kind::Placement,
+        form: "dishonest P at 10 m, 0 m",
+        snippet: "dishonest ${1:P} at ${2:0} m, ${3:0} m",
+        text: "Places a dishonest prover. It is one more attacker, and all attackers have its \
+               keys.",
+    },
+    Entry {
+        word: "attacker",
+        kind: Kind::Placement,
+        form: "attacker at 90 m, 0 m",
+        snippet: "attacker at ${1:0} m, ${2:0} m",
+        text: "Places one of up to 8 attackers. They pool what they know, at the speed of the \
+               signal.",
+    },
+    Entry {
+        word: "at",
+        kind: Kind::Connective,
+        form: "left at 0 m, 0 m, 2 m",
+        snippet: "at ${1:0} m, ${2:0} m",
+        text: "Gives x, y and z. Missing coordinates are 0, and any may be negative.",
+    },
+    Entry {
+        word: "within",
+        kind: Kind::Connective,
+        form: "claimed at 40 m, 0 m within 1 m",
+        snippet: "within ${1:1} m",
+        text: "How far from the claimed point the verifier still accepts the prover; 10 cm \
+               unless given.",
+    },
+    Entry {
         word: "mafia",
         kind: Kind::Scenario,
         form: "check mafia",

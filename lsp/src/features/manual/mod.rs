@@ -17,6 +17,7 @@ pub(crate) enum Kind {
     Matching,
     Keys,
     Agents,
+    Placement,
     Connective,
 }
 
