@@ -82,9 +82,11 @@ impl Checked {
     }
 }
 
-pub(crate) fn check(path: &Path, runs: usize, repeats: usize) -> Checked {
+/// Checks a file at its default bound, or at `runs`.
+pub(crate) fn check(path: &Path, runs: impl Into<Option<usize>>, repeats: usize) -> Checked {
     let mut command = dbp();
-    command.args(["check", "--format", "json", "--runs", &runs.to_string()]);
+    command.args(["check", "--format", "json"]);
+    command.args(runs.into().map(|runs| format!("--runs={runs}")));
     let finished = repeat(command.arg(path), repeats);
     let json: Value = serde_json::from_str(&finished.stdout).expect("dbp prints JSON");
     let results = json["files"][0]["results"]

@@ -153,6 +153,16 @@ impl Terms {
         openings.any(|opening| self.same_head(opening.pattern, term))
     }
 
+    /// For an agent's private key, its public one, if some rule takes public keys apart. Everyone has
+    /// that key, though it may be in no message.
+    pub(crate) fn opened_public_key(&mut self, key: Term) -> Option<Term> {
+        let opens_keys =
+            |opening: &Opening| matches!(self.shape(opening.pattern), Shape::Unary(Unary::Pk, _));
+        let is_opened = matches!(self.shape(key), Shape::Unary(Unary::Sk, _))
+            && self.rules.openings.iter().any(opens_keys);
+        is_opened.then(|| self.unary(Unary::Pk, key))
+    }
+
     /// Every way to give a pattern's variables the values that make it a ground term.
     pub(crate) fn matches(&mut self, pattern: Term, term: Term, mut values: Values) -> Vec<Values> {
         let fits = match self.shape(pattern) {

@@ -129,7 +129,7 @@ impl Role {
                 Some(since(term)?.max(since(signed)?).max(since(public)?))
             }
             Shape::Unary(Unary::Pk, key) if !terms.is_public(term) => since(key),
-            Shape::Power(..) => Some(self.knowledge.rebuilds(terms, term)?.0),
+            Shape::Power(..) => Some(self.knowledge.rebuilds(terms, term).first()?.0),
             Shape::Binary(_, left, right) => Some(since(left)?.max(since(right)?)),
             Shape::Unary(Unary::OneWay(_), argument) => since(argument),
             _ => since(term),

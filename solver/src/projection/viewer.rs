@@ -30,6 +30,8 @@ pub(super) struct Viewer<'a> {
     due: Vec<Vec<Term>>,
     /// The equations for the present node.
     equations: Vec<(Term, Term)>,
+    /// Further ways to rebuild a power: the moment, the power, a lower one, and what to put on that.
+    other_ways: Vec<(usize, Term, Term, TermList)>,
     /// For each public key that it only received, the variable for the private half.
     signers: Vec<(Term, Term)>,
 }
@@ -42,6 +44,7 @@ impl<'a> Viewer<'a> {
             moment: 0,
             due: vec![Vec::new(); role.nodes.len() + 1],
             equations: Vec::new(),
+            other_ways: Vec::new(),
             signers: Vec::new(),
             role,
         }
@@ -67,6 +70,14 @@ impl<'a> Viewer<'a> {
             for term in std::mem::take(&mut self.due[self.moment]) {
                 let equation = (self.view(term), self.structure(term));
                 self.equations.push(equation);
+            }
+            while self.role.nodes[node].is_receive()
+                && let Some(due) = self.other_ways.iter().position(|way| way.0 <= self.moment)
+            {
+                let (_, power, from, on) = self.other_ways.remove(due);
+                let equation = (self.view(power), self.raised(from, &on));
+                self.equations
+                    .extend((equation.0 != equation.1).then_some(equation));
             }
             self.role.nodes[node].equations = std::mem::take(&mut self.equations);
         }
@@ -184,12 +195,18 @@ impl<'a> Viewer<'a> {
                 self.terms.binary(Op::Sign, signed, key)
             }
             Shape::Power(..) => {
-                let Some((_, from, on)) = self.role.knowledge.rebuilds(self.terms, term) else {
+                let mut ways = self.role.knowledge.rebuilds(self.terms, term).into_iter();
+                let Some((_, from, on)) = ways.next() else {
                     return self.variable(Sort::Any, term);
                 };
-                let from = self.view(from);
-                let on: TermList = on.into_iter().map(|exponent| self.view(exponent)).collect();
-                self.terms.power(from, on)
+                // Another way is a further check, unless it starts from what the role rebuilds too.
+                for (moment, from, on) in ways {
+                    let sees = self.role.sees_since(self.terms, from);
+                    if !self.terms.is_power(from) || sees.is_none_or(|since| since > moment) {
+                        self.other_ways.push((moment, term, from, on));
+                    }
+                }
+                self.raised(from, &on)
             }
             _ => {
                 let parts = self.terms.arguments(term).into_iter();
@@ -197,6 +214,15 @@ impl<'a> Viewer<'a> {
                 self.terms.with_arguments(term, &parts)
             }
         }
+    }
+
+    fn raised(&mut self, base: Term, exponents: &[Term]) -> Term {
+        let base = self.view(base);
+        let exponents: TermList = exponents
+            .iter()
+            .map(|&exponent| self.view(exponent))
+            .collect();
+        self.terms.power(base, exponents)
     }
 
     /// Verifying a signature names the signer's key without holding it: it is the private half of

@@ -49,19 +49,46 @@ impl Knowledge {
             }
             return;
         }
-        if !terms.is_pair(pattern) {
-            for &term in &self.order {
-                let is_alike = terms.same_head(pattern, term)
-                    || (terms.is_power(pattern) && terms.is_power(term));
-                if is_alike && self.has(term) {
-                    for values in terms.matches(pattern, term, values.clone()) {
-                        self.extend_fit(terms, patterns.clone(), values, out);
-                    }
+        for term in self.candidates(terms, pattern) {
+            for values in terms.matches(pattern, term, values.clone()) {
+                self.extend_fit(terms, patterns.clone(), values, out);
+            }
+        }
+        // Or it builds the term. Any exponent of a power may be the one that it puts on last.
+        let (root, exponents) = terms.root_and_exponents(pattern);
+        for last in 0..exponents.len() {
+            let (mut others, mut patterns) = (exponents.clone(), patterns.clone());
+            patterns.extend([others.remove(last), terms.power(root, others)]);
+            self.extend_fit(terms, patterns, values.clone(), out);
+        }
+        if exponents.is_empty() {
+            patterns.extend(terms.arguments(pattern));
+            self.extend_fit(terms, patterns, values, out);
+        }
+    }
+
+    /// The terms with the same outermost function as a pattern that it has without building them.
+    fn candidates(&self, terms: &mut Terms, pattern: Term) -> Vec<Term> {
+        let is_alike = |&term: &Term| match terms.is_power(pattern) {
+            true => terms.is_power(term),
+            false => terms.same_head(pattern, term) && !terms.is_pair(term),
+        };
+        let known = self.order.iter().copied().filter(is_alike);
+        let mut found: Vec<Term> = known.filter(|&term| self.has(term)).collect();
+        let mut next = 0;
+        while let Some(&term) = found.get(next).filter(|_| self.can_take_off()) {
+            next += 1;
+            let (root, exponents) = terms.root_and_exponents(term);
+            for off in (0..exponents.len()).filter(|&off| self.has(exponents[off])) {
+                let mut others = exponents.clone();
+                others.remove(off);
+                let lower = terms.power(root, others);
+                if !found.contains(&lower) {
+                    found.push(lower);
                 }
             }
         }
-        patterns.extend(terms.arguments(pattern));
-        self.extend_fit(terms, patterns, values, out);
+        found
     }
 
     /// Whether it can derive a term that it may not be watching.

@@ -184,6 +184,9 @@ impl Knowledge {
         if !openings.is_empty() {
             self.entry(term).openings = openings;
         }
+        if let Some(public) = terms.opened_public_key(term) {
+            self.register(terms, public);
+        }
         if terms.is_power(term) {
             self.powers.entry(arguments[0]).or_default().push(term);
         }

@@ -27,9 +27,13 @@ impl Knowledge {
         std::iter::once(root).chain(powers).collect()
     }
 
+    pub(super) fn can_take_off(&self) -> bool {
+        !matches!(self.holder, Holder::Agent(_))
+    }
+
     fn can_shift(&self, terms: &Terms, from: Term, to: Term) -> bool {
         let (off, on) = changes(terms, from, to);
-        (off.is_empty() || !matches!(self.holder, Holder::Agent(_)))
+        (off.is_empty() || self.can_take_off())
             && off.iter().chain(&on).all(|&exponent| self.has(exponent))
     }
 
@@ -52,9 +56,9 @@ impl Knowledge {
         }
     }
 
-    /// The first moment at which it can build a power by putting on exponents, with what it starts
-    /// from and what it puts on.
-    pub(crate) fn rebuilds(&self, terms: &Terms, power: Term) -> Option<(usize, Term, TermList)> {
+    /// Each way to build a power by putting on exponents, the earliest first: the moment from which
+    /// it can, what it starts from, and what it puts on.
+    pub(crate) fn rebuilds(&self, terms: &Terms, power: Term) -> Vec<(usize, Term, TermList)> {
         let ways = self.kin(terms, power).into_iter().filter_map(|from| {
             let (off, on) = changes(terms, from, power);
             let mut moment = self
@@ -65,6 +69,8 @@ impl Knowledge {
             }
             Some((moment, from, on))
         });
-        ways.min_by_key(|(moment, _, on)| (*moment, std::cmp::Reverse(on.len())))
+        let mut ways: Vec<_> = ways.collect();
+        ways.sort_by_key(|(moment, _, on)| (*moment, std::cmp::Reverse(on.len())));
+        ways
     }
 }

@@ -10,6 +10,7 @@ use super::order::Vertex;
 use super::state::{Fact, Goal, Status};
 use super::{Flow, Search, Stop};
 use crate::Reason;
+use crate::algebra::bindings::Honesty;
 use crate::algebra::term::{Term, Terms};
 use crate::trace::Trace;
 
@@ -67,6 +68,13 @@ impl Search<'_> {
         }
     }
 
+    /// Notes that an exponent is put on a root, once somebody has that at a moment.
+    pub(super) fn note_raising(&mut self, root: Term, exponent: Term, at: Vertex) {
+        if self.is_colluding() {
+            self.state.facts.push(Fact::Raises { root, exponent, at });
+        }
+    }
+
     /// A moment for one step of a deduction that starts at `start` and is done by `end`. It needs one
     /// of its own only where it matters who takes the step.
     pub(super) fn step_between(&mut self, start: Vertex, end: Vertex) -> Vertex {
@@ -91,16 +99,45 @@ impl Search<'_> {
             });
             let uses = state.facts.iter().filter_map(|fact| match *fact {
                 Fact::Uses { term, at } => Some((term, at)),
+                // If the root has turned out to be a power, the prover may have raised its true root.
+                Fact::Raises { root, exponent, at } => {
+                    let root = state.bindings.apply(root);
+                    (!state.bindings.terms.is_power(root)).then_some((exponent, at))
+                }
                 _ => None,
             });
             let inside = derived
                 .chain(uses)
                 .filter(|&(_, at)| state.order.is_between(at));
-            used.extend(inside.map(|(term, _)| state.bindings.apply(term)));
+            let inside: Vec<Term> = inside.map(|(term, _)| term).collect();
+            used.extend(inside.into_iter().map(|term| state.bindings.apply(term)));
         }
         used.sort_unstable();
         used.dedup();
         used
+    }
+
+    /// The dishonest agents that may yet turn out to be the prover. The helper would then lack their keys.
+    fn possible_provers(&mut self) -> Vec<Term> {
+        let (prover, state) = (self.prover(), &mut self.state);
+        let variables = state
+            .runs
+            .iter()
+            .chain(&state.casts)
+            .flat_map(|run| &run.instance.variables);
+        let values: Vec<Term> = variables
+            .map(|&variable| state.bindings.apply(variable))
+            .collect();
+        let is_friend = |agent| {
+            state.facts.iter().any(|fact| matches!(*fact, Fact::Friend(friend) if state.bindings.peek(friend) == agent))
+        };
+        let mut agents = state.bindings.terms.subterms(values);
+        agents.retain(|&agent| {
+            state.bindings.honesty(agent) == Honesty::Dishonest
+                && Some(agent) != prover
+                && !is_friend(agent)
+        });
+        agents
     }
 
     /// Whether every collusion that extends the state lets the helper come back.
@@ -121,8 +158,10 @@ impl Search<'_> {
         {
             return Ok(false);
         }
-        let mut used = key.clone();
-        let trace = self.extract(&mut used);
+        let mut used = [key.clone(), self.possible_provers()].concat();
+        let mut trace = self.extract(&mut used);
+        let keyless = used.split_off(key.len());
+        trace.dishonest.retain(|agent| !keyless.contains(agent));
         let Some(collusions) = &mut self.collusions else {
             return Ok(false);
         };
@@ -139,6 +178,15 @@ impl Search<'_> {
 
     /// Ends the search with a solved state, unless it is a collusion that is not harmless.
     pub(super) fn propose(&mut self) -> Flow {
+        if self.is_colluding()
+            && let Some((agent, prover)) = self.possible_provers().pop().zip(self.prover())
+        {
+            self.unified(agent, prover, |_| true)?;
+            return self.case(|search| {
+                search.state.facts.push(Fact::Friend(agent));
+                true
+            });
+        }
         let mut used = if self.is_colluding() {
             self.used_by_helper()
         } else {

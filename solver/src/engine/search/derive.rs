@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::order::Vertex;
 use super::sources::MAX_CASTS;
-use super::spots::{Clear, Spot, Walk};
+use super::spots::{Clear, Path, Spot, Walk};
 use super::state::{Goal, Run, Shift, Span, Status, Want, Way};
 use super::{Flow, Search};
 use crate::Reason;
@@ -141,6 +141,7 @@ impl Search<'_> {
         let (plain, devious): (SourceList, SourceList) = sources.into_iter().partition(is_plain);
         self.branch_sources(&plain, &want, Some(goal))?;
         self.branch_compose(term, at)?;
+        self.branch_public_key(term, &want)?;
         self.case(|search| {
             search
                 .state
@@ -155,12 +156,19 @@ impl Search<'_> {
     fn branch_compose(&mut self, term: Term, at: Vertex) -> Flow {
         if self.terms().is_composable(term) {
             self.case(|search| {
-                let is_at_once = !search.terms().is_power(term);
-                for argument in search.terms().arguments(term) {
-                    search.state.know(argument, at);
-                    if is_at_once {
+                let (root, exponents) = search.terms().root_and_exponents(term);
+                if exponents.is_empty() {
+                    for argument in search.terms().arguments(term) {
+                        search.state.know(argument, at);
                         search.note_use(argument, at);
                     }
+                    return true;
+                }
+                let start = search.step_between(search.state.outset, at);
+                search.state.know(root, start);
+                for exponent in exponents {
+                    search.state.know(exponent, at);
+                    search.note_raising(root, exponent, start);
                 }
                 true
             })?;
@@ -175,6 +183,24 @@ impl Search<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The cases in which a rule takes an agent's private key out of its public one.
+    fn branch_public_key(&mut self, key: Term, want: &Want) -> Flow {
+        let Some(public) = self.terms().opened_public_key(key) else {
+            return Ok(());
+        };
+        let (outset, mut spots) = (self.state.outset, Vec::new());
+        let (terms, spare) = self.state.bindings.terms_and_spare();
+        Walk {
+            terms,
+            clear: &Clear::default(),
+            spare,
+        }
+        .open(public, &Path::default(), &mut spots);
+        spots
+            .iter()
+            .try_for_each(|spot| self.take(spot, want, |_| Some(outset)))
     }
 
     pub(super) fn spot(&self, source: Source) -> &(usize, Spot) {
@@ -439,14 +465,17 @@ impl Search<'_> {
 
     /// Adds the goals on the way to a spot, and gives a moment at which the attacker has got there.
     fn unlock(&mut self, spot: &Spot, send: Vertex, by: Vertex) -> Vertex {
-        let mut opened = send;
+        let (mut opened, mut in_one_hand) = (send, send);
         for lock in &spot.path.locks {
             opened = self.step_between(opened, by);
             self.state.know(lock.key, opened);
             if let Some(cipher) = lock.opens {
                 self.note_use(cipher, opened);
-                self.note_use(lock.key, opened);
+                in_one_hand = opened;
             }
+            // Only whoever has the term so far can take a lock off it.
+            let step = self.step_between(in_one_hand, by);
+            self.note_use(lock.key, step);
         }
         for &(left, right) in &spot.path.conditions {
             self.state.add(Goal::Equal(left, right));

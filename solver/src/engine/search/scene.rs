@@ -21,7 +21,7 @@ impl Search<'_> {
         self.query.site.clone()
     }
 
-    fn prover(&self) -> Option<Term> {
+    pub(super) fn prover(&self) -> Option<Term> {
         let (prover, _) = self.query.bounding()?;
         Some(
             self.state

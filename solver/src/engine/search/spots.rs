@@ -173,7 +173,7 @@ impl Walk<'_> {
     }
 
     /// Goes on into what each rule takes out of a term.
-    fn open(&mut self, term: Term, path: &Path, out: &mut Vec<Spot>) {
+    pub(super) fn open(&mut self, term: Term, path: &Path, out: &mut Vec<Spot>) {
         if !self.terms.may_open(term) {
             return;
         }

@@ -186,6 +186,14 @@ pub(super) enum Fact {
     Beaten(usize, Beaten),
     /// Whoever takes the step at this moment has `term`.
     Uses { term: Term, at: Vertex },
+    /// In a collusion, this dishonest agent is not the prover, so the helper has its keys.
+    Friend(Term),
+    /// Whoever has `root` at this moment goes on to put `exponent` on it.
+    Raises {
+        root: Term,
+        exponent: Term,
+        at: Vertex,
+    },
 }
 
 /// How the attacker first gets a term.
