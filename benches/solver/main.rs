@@ -44,7 +44,11 @@ fn protocols_folder() -> PathBuf {
 
 /// The name and the path of each protocol in the library.
 fn protocols() -> Vec<(String, PathBuf)> {
-    let entries = fs::read_dir(protocols_folder()).expect("the library is readable");
+    protocols_in(&protocols_folder())
+}
+
+fn protocols_in(folder: &Path) -> Vec<(String, PathBuf)> {
+    let entries = fs::read_dir(folder).expect("the folder is readable");
     let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "dbp"));
     paths.sort();

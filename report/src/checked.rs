@@ -83,6 +83,13 @@ impl Checked {
         finding(protocol, &self.outcomes, outcome)
     }
 
+    /// The same text with one error in place of its model, such as why it has no export.
+    #[must_use]
+    pub fn with_error(self, error: Diagnostic) -> Self {
+        let reading = Reading::Refused(error);
+        Self { reading, ..self }
+    }
+
     /// The lines of the text.
     pub fn lines(&self) -> &LineIndex {
         &self.lines

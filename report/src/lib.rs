@@ -16,7 +16,7 @@ mod words;
 
 pub use checked::Checked;
 pub use diagram::chart::ChartLine;
-pub use export::tamarin::tamarin;
+pub use export::{Prover, export, tamarin};
 pub use finding::{
     Finding, INTERNAL_ERROR, Level, MISSING_ATTACK, expectation, finding, implying, own_attack,
     without_assumptions,

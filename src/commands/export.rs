@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
+use dbp_report::Prover;
 
-use crate::input::with_model;
+use crate::input::Input;
 use crate::output::{Failure, Status, print};
 
 #[derive(clap::Args)]
@@ -21,15 +22,19 @@ pub(crate) struct Args {
 enum Tool {
     /// A Tamarin theory, with a lemma for each claim
     Tamarin,
+    /// A ProVerif model, with a query for each claim
+    Proverif,
 }
 
 pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
-    with_model(&args.file, |_, model| {
-        let text = match args.to {
-            Tool::Tamarin => dbp_report::tamarin(model),
-        };
-        // `with_model` has refused a file with errors, and every other has an export.
-        print(text.unwrap_or_default())?;
-        Ok(Status::Success)
-    })
+    let prover = match args.to {
+        Tool::Tamarin => Prover::Tamarin,
+        Tool::Proverif => Prover::ProVerif,
+    };
+    let file = Input::new(&args.file).load();
+    match file.model().map(|model| dbp_report::export(model, prover)) {
+        Some(Ok(text)) => print(text).map(|_| Status::Success),
+        Some(Err(refusal)) => Err(file.with_error(*refusal).into()),
+        None => Err(file.into()),
+    }
 }

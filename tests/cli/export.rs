@@ -1,130 +1,158 @@
-//! `dbp export`: the theories, and their comparison with a real Tamarin.
+//! `dbp export`: what holds for every prover. Each has its own tests in a module.
 
 #[cfg(unix)]
 mod cross_check;
+mod proverif;
+mod tamarin;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use insta::assert_snapshot;
 use serde_json::Value;
 
 use crate::harness::*;
 
+const PROVERS: [&str; 2] = ["tamarin", "proverif"];
+
+fn protocols_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = Path::new(ROOT).join(folder).read_dir().unwrap();
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "dbp"));
+    paths.sort();
+    paths
+}
+
 /// The library, then the protocols that only test the export.
 fn protocols() -> Vec<PathBuf> {
-    let below = |folder: &str| {
-        let entries = Path::new(ROOT).join(folder).read_dir().unwrap();
-        let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "dbp"));
-        paths.sort();
-        paths
-    };
-    [below("protocols"), below("tests/cli/export")].concat()
+    ["protocols", "tests/cli/export"]
+        .map(Path::new)
+        .map(protocols_in)
+        .concat()
 }
 
 fn name(path: &Path) -> &str {
     path.file_stem().unwrap().to_str().unwrap()
 }
 
-fn theory(source: &str) -> String {
-    let run = piped("export - --to tamarin", source);
-    assert_eq!((run.status, run.stderr.as_str()), (0, ""));
-    run.stdout
+/// The text of the one of `protocols` with this name.
+fn source(wanted: &str) -> String {
+    let paths = protocols();
+    fs::read_to_string(paths.iter().find(|path| name(path) == wanted).unwrap()).unwrap()
 }
 
-fn lemmas(theory: &str) -> Vec<&str> {
-    let heads = theory
-        .lines()
-        .filter_map(|line| line.strip_prefix("lemma "));
-    heads
-        .map(|head| head.split([' ', ':']).next().unwrap())
-        .collect()
+/// The export, or else what the user is told.
+fn export(prover: &str, source: &str) -> Result<String, String> {
+    let run = piped(&format!("export - --to {prover}"), source);
+    match (run.status, run.stdout.is_empty(), run.stderr.is_empty()) {
+        (0, false, true) => Ok(run.stdout),
+        (2, true, false) => Err(run.stderr),
+        _ => panic!("{run:?}"),
+    }
 }
 
-/// Each lemma about a claim, with dbp's result for that claim.
-fn paired<'a>(theory: &'a str, file: &'a Value) -> Vec<(&'a str, &'a Value)> {
-    let mut lemmas = lemmas(theory);
-    lemmas.retain(|lemma| !["sources", "executable"].contains(lemma));
+/// Each lemma or query about a claim, with dbp's result for that claim.
+fn paired<'a>(mut questions: Vec<&'a str>, file: &'a Value) -> Vec<(&'a str, &'a Value)> {
+    questions.retain(|question| !["sources", "executable"].contains(question));
     let results = items(&file["results"]).iter();
     let results: Vec<_> = results
-        .filter(|result| result["claim"] != "terrorist")
+        .filter(|result| !["terrorist", "position"].contains(&text(&result["claim"])))
         .collect();
-    assert_eq!(lemmas.len(), results.len());
-    lemmas.into_iter().zip(results).collect()
+    assert_eq!(questions.len(), results.len());
+    questions.into_iter().zip(results).collect()
 }
 
 #[test]
-fn a_rule_has_the_long_term_keys_that_its_decrypting_takes() {
-    let theory = theory(include_str!("export/keys.dbp"));
-    for premises in [
-        "!Key(sh($A, $B)), In(<senc(m, k), sum>)",
-        "!Key(sk($A)), In(senc(n, sign(",
-    ] {
-        assert!(theory.contains(premises), "{theory}");
-    }
-}
-
-#[test]
-fn theories() {
-    let chosen = [
-        "p1-echo",
-        "brands-chaum",
-        "nspk",
-        "hancke-kuhn-rounds",
-        "names",
-        "relayed",
-        "sums",
-        "tickets",
-    ];
-    let paths = protocols();
-    for wanted in chosen {
-        let path = paths.iter().find(|path| name(path) == wanted).unwrap();
-        let theory = theory(&fs::read_to_string(path).unwrap());
-        assert_snapshot!(wanted, theory);
-    }
-}
-
-#[test]
-fn every_claim_of_the_library_has_its_lemma() {
+fn every_claim_of_the_library_has_its_question() {
     for file in library() {
         let source = fs::read_to_string(Path::new(ROOT).join(text(&file["path"]))).unwrap();
-        let theory = theory(&source);
-        assert!(lemmas(&theory).contains(&"executable"));
-        for (lemma, result) in paired(&theory, file) {
-            assert!(lemma.starts_with(text(&result["claim"])), "{lemma}");
+        let (theory, model) = (export("tamarin", &source), export("proverif", &source));
+        for refusal in [&theory, &model]
+            .into_iter()
+            .filter_map(|one| one.as_ref().err())
+        {
+            let forms = ["exclusive or", "a position claim"];
+            assert!(forms.iter().any(|form| refusal.contains(form)), "{refusal}");
+        }
+        let (lemmas, queries) = (
+            theory.as_deref().map(tamarin::lemmas),
+            model.as_deref().map(proverif::queries),
+        );
+        for questions in lemmas.into_iter().chain(queries) {
+            assert!(questions.contains(&"executable"));
+            for (question, result) in paired(questions, file) {
+                assert!(question.starts_with(text(&result["claim"])), "{question}");
+            }
         }
     }
 }
 
 #[test]
-fn users_text_stays_in_line_comments() {
-    let theory = theory(include_str!("export/names.dbp"));
-    for line in theory.lines().filter(|line| !line.starts_with("//")) {
+fn beside_another_claim_a_scene_is_named_as_left_out() {
+    let source = format!(
+        "{}claim V: secret a\n",
+        include_str!("export/refused/scene.dbp")
+    );
+    for prover in PROVERS {
+        let text = export(prover, &source).unwrap();
+        assert!(text.contains("- The position claim \"Hall\"."), "{text}");
         assert!(
-            line.is_ascii() && !line.contains(['*', '\\', '{']),
-            "{line}"
+            text.contains("secret_1") && !text.contains("mafia"),
+            "{text}"
         );
-        assert_eq!(line.matches('\'').count() % 2, 0, "{line}");
     }
 }
 
 #[test]
-fn a_file_with_errors_has_no_theory() {
-    let run = piped(
-        "export - --to tamarin",
-        "protocol T\nroles A, B\nA -> B: sk(B)\n",
-    );
-    assert_eq!((run.status, run.stdout.as_str()), (2, ""));
-    assert!(run.stderr.contains("cannot build"), "{}", run.stderr);
+fn a_file_with_errors_has_no_export() {
+    for prover in PROVERS {
+        let error = export(prover, "protocol T\nroles A, B\nA -> B: sk(B)\n").unwrap_err();
+        assert!(error.contains("cannot build"), "{error}");
+    }
 }
 
 #[test]
-fn the_largest_masked_tuple_is_exported() {
-    let names: Vec<String> = (0..2000).map(|n| format!("n{n}")).collect();
-    let names = names.join(", ");
-    let theory = theory(&format!(
-        "protocol T\nroles A, B\nfresh A: {names}\nA -> B: ({names}) ^ sh(A, B)\n"
-    ));
-    assert!(theory.contains("n1999 = snd(snd("));
+fn what_a_prover_cannot_express_is_refused_by_name_and_place() {
+    let refusals = [
+        ("proverif", "scene", "a position claim", "<stdin>:12:1"),
+        ("tamarin", "scene", "a position claim", "<stdin>:12:1"),
+        ("proverif", "sum-in-claim", "exclusive or", "<stdin>:6:17"),
+        (
+            "proverif",
+            "five-exponents",
+            "a power of more than 4 exponents",
+            "<stdin>:6:9",
+        ),
+        (
+            "proverif",
+            "power-of-a-name",
+            "a power of an agent's name",
+            "<stdin>:5:9",
+        ),
+        (
+            "proverif",
+            "power-in-equation",
+            "an equation that holds a power",
+            "<stdin>:5:1",
+        ),
+        (
+            "tamarin",
+            "power-in-equation",
+            "an equation that holds a power",
+            "<stdin>:5:1",
+        ),
+        (
+            "tamarin",
+            "equation-in-sum",
+            "an equation that is applied to a part of a sum",
+            "<stdin>:7:1",
+        ),
+    ];
+    for (prover, name, form, place) in refusals {
+        let path = format!("{ROOT}/tests/cli/export/refused/{name}.dbp");
+        let error = export(prover, &fs::read_to_string(path).unwrap()).unwrap_err();
+        assert!(
+            error.contains(&format!("cannot express {form}\n")) && error.contains(place),
+            "{error}"
+        );
+    }
 }

@@ -106,6 +106,7 @@ impl Describer<'_> {
             text: self.speller.message(&self.projection.terms, node.meaning),
             pattern: self.pattern(node.pattern),
             equations: node.equations.iter().map(sides).collect(),
+            accepts: Vec::new(),
             learns: Vec::new(),
             checks: Vec::new(),
             checks_later: Vec::new(),
@@ -115,6 +116,9 @@ impl Describer<'_> {
             unreadable: Vec::new(),
         };
         let mut nodes: Vec<Node> = self.role.nodes.iter().map(blank).collect();
+        for acceptance in &self.role.acceptances {
+            nodes[acceptance.node].accepts.push(acceptance.counter);
+        }
         for (index, node) in self.role.nodes.iter().enumerate() {
             if node.is_receive() {
                 self.read(index, &mut nodes);

@@ -27,6 +27,8 @@ pub struct Node {
     /// Equations that must hold from here on, each between an opaque part received earlier and
     /// the shape that the role can now see in it.
     pub equations: Vec<(Pattern, Pattern)>,
+    /// The counters of other roles that it accepts here. An agent accepts each value once.
+    pub accepts: Vec<FreshId>,
     /// The fresh values and keys that the role has from here on.
     pub learns: Vec<String>,
     /// The parts of this message that it checks at once.

@@ -1,56 +1,33 @@
 //! The lemmas: one that the protocol can run, and one for each claim, in the order of dbp's results.
 
-use dbp_solver::Model;
-use dbp_syntax::{ClaimKind, RoleId, Scenario};
+use dbp_syntax::{RoleId, Scenario};
 
-use super::layout::{comment, fact, join};
-use super::names::{Names, Namespace};
+use super::DIALECT;
+use super::layout::comment;
 use super::sources::Sources;
+use crate::export::names::{Names, Namespace};
+use crate::export::translation::{Claim, EventKind, Translation};
+use crate::export::windows::Bound;
+use crate::export::{call, join};
 
-/// A verifier and a prover, with the numbers of their `timed` blocks.
-struct Bound {
-    verifier: RoleId,
-    prover: RoleId,
-    rounds: Vec<usize>,
-}
+const KEYS_ARE_LOST: &str = "(Ex other message #at. Lost(other, message) @ #at)";
 
-pub(super) fn lemmas(model: &Model, names: &Names) -> Option<Vec<String>> {
-    let protocol = model.protocol();
-    let mut bounds: Vec<Bound> = Vec::new();
-    for (index, timed) in protocol.timed.iter().enumerate() {
-        let request = &protocol.messages[timed.request.0];
-        let (verifier, prover) = (request.from, request.to);
-        match bounds
-            .iter_mut()
-            .find(|bound| (bound.verifier, bound.prover) == (verifier, prover))
-        {
-            Some(bound) => bound.rounds.push(index + 1),
-            None => bounds.push(Bound {
-                verifier,
-                prover,
-                rounds: vec![index + 1],
-            }),
+pub(super) fn lemmas(translation: &Translation) -> Vec<String> {
+    let mut lemmas = vec![executable(translation)];
+    let mut taken = Namespace::new(DIALECT);
+    for bound in &translation.bounds {
+        for &scenario in &translation.protocol.scenarios {
+            let name = taken.claim(&translation.title(bound, scenario));
+            lemmas.extend(bounding(translation, &name, scenario, bound));
         }
     }
-    let mut lemmas = vec![executable(names)];
-    let mut taken = Namespace::default();
-    for bound in &bounds {
-        let parties = match bounds.len() {
-            1 => String::new(),
-            _ => format!(
-                "_{}_{}",
-                names.roles[bound.verifier.0], names.roles[bound.prover.0]
-            ),
-        };
-        for &scenario in &protocol.scenarios {
-            let name = taken.claim(&format!("{}{parties}", scenario.keyword()));
-            lemmas.extend(bounding(&name, scenario, bound, names));
-        }
-    }
-    for index in 0..protocol.claims.len() {
-        lemmas.push(claim(model, index, names)?);
-    }
-    Some(lemmas)
+    lemmas.extend(
+        translation
+            .claims
+            .iter()
+            .map(|claim| statement(translation, claim)),
+    );
+    lemmas
 }
 
 /// The lemma that `sources` has placed the events for.
@@ -75,27 +52,30 @@ pub(super) fn sources(sources: &Sources) -> String {
     )
 }
 
-fn executable(names: &Names) -> String {
+fn executable(translation: &Translation) -> String {
+    let names = &translation.names;
     let mut variables = names.variables.clone();
-    let runs: Vec<String> = (names.roles.iter())
-        .map(|role| variables.claim(&format!("run_{role}")))
+    let players: Vec<&String> = translation
+        .players()
+        .map(|role| &names.roles[role.id.0])
         .collect();
-    let times: Vec<String> = (names.roles.iter())
-        .map(|role| variables.claim(&format!("done_{role}")))
-        .collect();
-    let ends = names
-        .roles
+    let mut each = |word: &str| -> Vec<String> {
+        players
+            .iter()
+            .map(|role| variables.claim(&format!("{word}_{role}")))
+            .collect()
+    };
+    let (runs, times) = (each("run"), each("done"));
+    let ends = players
         .iter()
         .zip(&runs)
         .zip(&times)
         .map(|((role, run), time)| {
-            format!(
-                "{} @ #{time}",
-                fact(
-                    &format!("Done_{role}"),
-                    [run].into_iter().chain(&names.roles)
-                )
-            )
+            let done = call(
+                &format!("Done_{role}"),
+                [run].into_iter().chain(&names.roles),
+            );
+            format!("{done} @ #{time}")
         });
     let only_these = join(runs.iter().map(|run| format!("run = {run}")), " | ");
     comment(
@@ -113,7 +93,13 @@ fn executable(names: &Names) -> String {
     )
 }
 
-fn bounding(name: &str, scenario: Scenario, bound: &Bound, names: &Names) -> Option<String> {
+fn bounding(
+    translation: &Translation,
+    name: &str,
+    scenario: Scenario,
+    bound: &Bound,
+) -> Option<String> {
+    let names = &translation.names;
     let (verifier, prover) = (&names.roles[bound.verifier.0], &names.roles[bound.prover.0]);
     let meaning = match scenario {
         Scenario::Mafia => {
@@ -131,24 +117,50 @@ fn bounding(name: &str, scenario: Scenario, bound: &Bound, names: &Names) -> Opt
         other => unreachable!("no case for {other:?}"),
     };
     let mut variables = names.variables.clone();
-    let mut time = |word: &str, round: usize| match bound.rounds.len() {
-        1 => format!("#{word}"),
-        _ => format!("#{}", variables.claim(&format!("{word}_{round}"))),
+    let mut numbered = |word: &str, number: usize| match bound.trips().count() {
+        1 if DIALECT.reserved.split(' ').any(|reserved| reserved == word) => word.to_owned(),
+        _ => variables.claim(&format!("{word}_{number}")),
     };
     let everyone = std::iter::once("run").chain(names.roles.iter().map(String::as_str));
-    let mut times = vec!["#done".to_owned()];
+    let mut quantified = vec!["run".to_owned(), names.roles.join(" "), "#done".to_owned()];
     let mut premises = vec![format!(
         "{} @ #done",
-        fact(&format!("Done_{verifier}"), everyone)
+        call(&format!("Done_{verifier}"), everyone)
     )];
     let mut conclusions = Vec::new();
-    for &round in &bound.rounds {
-        let (open, close) = (time("request", round), time("response", round));
-        premises.push(format!(
-            "Request_{round}(run) @ {open} & Response_{round}(run) @ {close}"
-        ));
-        conclusions.push(window(scenario, prover, &open, &close));
-        times.extend([open, close]);
+    for window in &bound.windows {
+        // A dishonest prover lies about its delay.
+        if window.minus.is_some() && scenario != Scenario::Mafia {
+            continue;
+        }
+        let (first, mut holds) = (quantified.len(), Vec::new());
+        for trip in &window.trips {
+            let number = trip.number;
+            let [open, close] =
+                ["request", "response"].map(|word| format!("#{}", numbered(word, number)));
+            premises.push(format!(
+                "Request_{number}(run) @ {open} & Response_{number}(run) @ {close}"
+            ));
+            holds.push(is_near(scenario, prover, &open, &close));
+            quantified.extend([open, close]);
+        }
+        if window.minus.is_some() {
+            let (open, close) = (&quantified[first], &quantified[quantified.len() - 1]);
+            let delay = numbered("delay", window.number);
+            let [subtracts, asked, answered] =
+                [EventKind::Subtracts, EventKind::Asked, EventKind::Answered]
+                    .map(|kind| kind(window.number).name());
+            premises.push(format!("{subtracts}(run, {delay}) @ #done"));
+            holds.push(format!(
+                "(Ex #at #sent. {asked}({delay}) @ #at & {answered}({prover}, {delay}) @ #sent\n          \
+                 & {open} < #at & #sent < {close})"
+            ));
+            quantified.push(delay);
+        }
+        conclusions.push(match &holds[..] {
+            [only] => only.clone(),
+            _ => format!("({})", holds.join("\n        & ")),
+        });
     }
     let mut honest: Vec<RoleId> = others(bound.verifier, names).collect();
     let mut name = name.to_owned();
@@ -156,19 +168,22 @@ fn bounding(name: &str, scenario: Scenario, bound: &Bound, names: &Names) -> Opt
         // This ranking orders a run's steps first, which settles most cases of "in the window".
         name += " [heuristic=i]";
         honest.retain(|&role| role != bound.prover);
-        times.push("#before".to_owned());
+        quantified.push("#before".to_owned());
         premises.push(format!("Dishonest({prover}) @ #before"));
     }
     conclusions.extend(honest.into_iter().map(|role| is_dishonest(role, names)));
-    let quantified = format!("run {} {}", names.roles.join(" "), times.join(" "));
+    if translation.protocol.agents_any {
+        conclusions.push(format!("{verifier} = {prover}"));
+    }
+    conclusions.extend(translation.has_despite().then(|| KEYS_ARE_LOST.to_owned()));
     Some(
         meaning.lines().map(comment).collect::<String>()
-            + &implication(&name, &quantified, &premises, &conclusions),
+            + &implication(&name, &quantified.join(" "), &premises, &conclusions),
     )
 }
 
-/// What, in the window from `open` to `close`, shows that the prover is near.
-fn window(scenario: Scenario, prover: &str, open: &str, close: &str) -> String {
+/// What, in the trip from `open` to `close`, shows that the prover is near.
+fn is_near(scenario: Scenario, prover: &str, open: &str, close: &str) -> String {
     let inside = format!("{open} < #at & not ({close} < #at)");
     let is_new = format!("not (Ex #known. K(message) @ #known & #known < {open})");
     match scenario {
@@ -189,50 +204,82 @@ fn window(scenario: Scenario, prover: &str, open: &str, close: &str) -> String {
     }
 }
 
-fn claim(model: &Model, index: usize, names: &Names) -> Option<String> {
-    let protocol = model.protocol();
-    let (claim, number) = (&protocol.claims[index], index + 1);
-    let role = &names.roles[claim.role.0];
+fn statement(translation: &Translation, claim: &Claim) -> String {
+    let (names, number) = (&translation.names, claim.number);
     let mut variables = names.variables.clone();
-    let values: Vec<String> = (model.claim(index)?.ours.iter())
+    let values: Vec<String> = (0..claim.values)
         .map(|_| variables.claim("value"))
         .collect();
-    let (word, event, meaning, conclusion) = match claim.kind {
-        ClaimKind::Secret(_) => (
-            "secret",
-            "Secret",
-            format!(
-                "With honest peers, the attacker never learns the value in {role}'s Secret_{number}."
-            ),
+    let run = (!claim.despite.is_empty()).then(|| "run".to_owned());
+    let arguments = [run.as_slice(), &names.roles, &values].concat();
+    let (kind, conclusion) = match claim.peer {
+        None => (
+            EventKind::Secret(number),
             format!("not (Ex #known. K({}) @ #known)", values[0]),
         ),
-        ClaimKind::Agree { peer, .. } => {
-            let peer_name = &names.roles[peer.0];
-            let running = fact(
-                &format!("Running_{number}"),
-                [peer_name, role].into_iter().chain(&values),
+        Some(peer) => {
+            let both = [peer, claim.role].map(|role| &names.roles[role.0]);
+            let running = call(
+                &EventKind::Running(number).name(),
+                both.into_iter().chain(&values),
             );
-            let conclusion = format!("(Ex #before. {running} @ #before & #before < #done)");
-            let meaning = format!(
-                "With honest peers, {peer_name} was running with {role} and the same values."
-            );
-            ("agree", "Commit", meaning, conclusion)
+            let mut conclusion = format!("{running} @ #before & #before < #done");
+            if claim.injective {
+                conclusion += &is_only_claimant(translation, claim, &values, &mut variables);
+            }
+            (
+                EventKind::Commit(number),
+                format!("(Ex #before. {conclusion})"),
+            )
         }
-        ref other => unreachable!("no case for {other:?}"),
     };
-    let arguments: Vec<&String> = names.roles.iter().chain(&values).collect();
-    let premise = format!("{} @ #done", fact(&format!("{event}_{number}"), &arguments));
+    let premise = format!("{} @ #done", call(&kind.name(), &arguments));
     let mut conclusions = vec![conclusion];
     conclusions.extend(others(claim.role, names).map(|role| is_dishonest(role, names)));
-    let quantified = format!("{} #done", join(arguments, " "));
-    Some(
-        comment(&meaning)
-            + &implication(
-                &format!("{word}_{number}"),
-                &quantified,
-                &[premise],
-                &conclusions,
-            ),
+    if run.is_some() {
+        conclusions.push(format!(
+            "(Ex other message #at. Lost(other, message) @ #at\n          \
+             & not (<other, message> = <run, '{}'>))",
+            claim.title()
+        ));
+    } else if translation.has_despite() {
+        conclusions.push(KEYS_ARE_LOST.to_owned());
+    }
+    let quantified = format!("{} #done", arguments.join(" "));
+    claim
+        .meaning(names)
+        .lines()
+        .map(comment)
+        .collect::<String>()
+        + &implication(&claim.title(), &quantified, &[premise], &conclusions)
+}
+
+/// That no other run with honest agents commits to the same peer and values.
+fn is_only_claimant(
+    translation: &Translation,
+    claim: &Claim,
+    values: &[String],
+    variables: &mut Namespace,
+) -> String {
+    let (mut cast, mut strangers) = (translation.names.roles.clone(), Vec::new());
+    for role in others(claim.role, &translation.names).filter(|&role| Some(role) != claim.peer) {
+        cast[role.0] = variables.claim(&cast[role.0]);
+        strangers.push(cast[role.0].clone());
+    }
+    let commit = call(
+        &EventKind::Commit(claim.number).name(),
+        cast.iter().chain(values),
+    );
+    let excuses = strangers
+        .iter()
+        .map(|agent| format!(" | (Ex #known. Dishonest({agent}) @ #known)"));
+    format!(
+        "\n          & (All {}#at. {commit} @ #at ==> #at = #done{})",
+        strangers
+            .iter()
+            .map(|agent| format!("{agent} "))
+            .collect::<String>(),
+        excuses.collect::<String>(),
     )
 }
 
@@ -256,6 +303,10 @@ fn implication(
     format!(
         "lemma {name}:\n  \"All {quantified}.\n       {}\n   ==> {}\"\n",
         premises.join("\n     & "),
-        conclusions.join("\n     | "),
+        if conclusions.is_empty() {
+            "F".to_owned()
+        } else {
+            conclusions.join("\n     | ")
+        },
     )
 }

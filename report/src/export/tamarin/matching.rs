@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::term::{Term, Var};
+use crate::export::term::{Term, Var, unify};
 
 /// The variables of a run, from one rule to the next.
 #[derive(Default)]
@@ -29,6 +29,8 @@ pub(super) struct Match {
     pub(super) definitions: Vec<(Var, Term)>,
     /// Pairs that must be equal.
     pub(super) checks: Vec<(Term, Term)>,
+    /// Whether a premise binds a variable that no splitting or decrypting takes out of it.
+    pub(super) sees_inside: bool,
 }
 
 /// A term that the role has, and the pattern that it should fit.
@@ -58,20 +60,18 @@ impl Bindings {
         state: &[Term],
         input: Option<&Term>,
         equations: &[(Term, Term)],
+        is_untyped: impl Fn(Var) -> bool,
     ) -> Match {
-        let mut goals = Vec::new();
-        for (part, shape) in equations {
-            match (self.resolve(part), self.resolve(shape)) {
-                (Term::Var(var), shape) if shape.vars().all(|other| other != var) => {
-                    self.known.remove(&var);
-                    self.replaced.insert(var, shape);
-                }
-                (part, shape) => goals.push(Goal {
-                    value: Term::ZERO,
-                    pattern: Term::xor([part, shape]),
-                }),
-            }
-        }
+        let left_over = unify(equations, &mut self.replaced, is_untyped);
+        self.known.retain(|var| !self.replaced.contains_key(var));
+        let has_sum = |term: &Term| term.subterms().any(Term::is_sum);
+        let (sums, checks): (Vec<_>, Vec<_>) =
+            (left_over.into_iter()).partition(|(part, shape)| has_sum(part) || has_sum(shape));
+        let goal = |(part, shape)| Goal {
+            value: Term::ZERO,
+            pattern: Term::xor([part, shape]),
+        };
+        let mut goals: Vec<Goal> = sums.into_iter().map(goal).collect();
         let first_sum = self.sums;
         let mut premise = |term| self.premise(&self.resolve(term), &mut goals);
         let mut found = Match {
@@ -79,6 +79,12 @@ impl Bindings {
             input: input.map(premise),
             ..Match::default()
         };
+        // An equation of the file, or a signature's key, is a match on what lies inside a function.
+        let unmasked = goals.iter().flat_map(|goal| goal.pattern.unmasked());
+        let unmasked: BTreeSet<Var> = unmasked.filter_map(Term::as_var).collect();
+        for var in found.state.iter().chain(&found.input).flat_map(matched) {
+            found.sees_inside |= !unmasked.contains(&var) && self.known.insert(var);
+        }
         let wanted: Vec<_> = goals
             .iter()
             .map(|goal| (goal.value.clone(), goal.pattern.clone()))
@@ -93,6 +99,11 @@ impl Bindings {
                 self.known.extend(pattern.vars());
                 found.checks.push((value, pattern));
             }
+        }
+        for (part, shape) in checks {
+            found
+                .checks
+                .push((self.resolve(&part), self.resolve(&shape)));
         }
         let needed: BTreeSet<Var> = self.replaced.values().flat_map(Term::vars).collect();
         for spent in (first_sum..self.sums)
@@ -224,6 +235,12 @@ impl Bindings {
     fn has(&self, term: &Term) -> bool {
         term.vars().all(|var| self.known.contains(&var))
     }
+}
+
+/// The variables that a premise binds: those that lie in no sum, power or symmetric key.
+pub(super) fn matched(premise: &Term) -> impl Iterator<Item = Var> {
+    let parts = premise.walk(|term| if term.commutes() { &[] } else { term.parts() });
+    parts.filter_map(Term::as_var)
 }
 
 /// Whether a check would only repeat how a variable was solved for.

@@ -1,84 +1,98 @@
 //! A protocol as a theory for the Tamarin prover. `docs/tamarin.md` explains the encoding.
 
+mod agents;
 mod layout;
 mod lemmas;
 mod matching;
-mod names;
 mod printer;
 mod rules;
+mod signature;
 mod sources;
-mod term;
-
-use std::collections::BTreeSet;
 
 use dbp_solver::Model;
-use dbp_syntax::{Matching, Protocol, RoleId, Scenario};
 
-use self::layout::{comment, facts, join};
-use self::names::{Names, identifier};
+use self::layout::comment;
 use self::rules::Rule;
-use self::term::{Term, Var};
+use super::Refusal;
+use super::header::header;
+use super::names::Dialect;
+use super::term::{Term, Var};
+use super::translation::Translation;
 
-/// The declaration of each function that a rule can use, by the name that it is used under.
-const FUNCTIONS: [(&str, &str); 5] = [
-    ("senc", "senc/2, sdec/2"),
-    ("aenc", "aenc/2, adec/2"),
-    ("sign", "sign/2"),
-    ("h", "h/1"),
-    ("mac", "mac/1"),
-];
+const DIALECT: Dialect = Dialect {
+    prover: "Tamarin",
+    reserved: "all axiom begin builtins diff else end equations ex exp functions heuristic \
+        if in inv last lemma let mult mun new not one out pair pmult em predicates private process \
+        restriction rule tactic theory then true union xor zero dh_neutral tone tplus \
+        adec aenc fst h mac pk sdec senc sh sign sk snd \
+        at before cipher done known message other request response run sender sent",
+    // The truth values. Unlike the reserved words, `f` and `t` are too handy to give up.
+    literals: &["F", "T"],
+    // The nullary functions of its built-ins, and the operators that are words.
+    prefixes: &[
+        "zero",
+        "one",
+        "DH_neutral",
+        "tone",
+        "true",
+        "not",
+        "XOR",
+        "All",
+        "Ex",
+    ],
+    ignores_case: true,
+    quotes_constants: true,
+};
 
-const EQUATIONS: [(&str, &str); 2] = [
-    ("senc", "sdec(senc(m, k), k) = m"),
-    ("aenc", "adec(aenc(m, pk(a)), sk(a)) = m"),
-];
+const USAGE: &str = "  tamarin-prover --prove FILE
 
-/// A Tamarin theory with one lemma for each claim but terrorist fraud, and one that the protocol
-/// can run. `None` if the text has errors.
-pub fn tamarin(model: &Model) -> Option<String> {
-    if !model.is_valid() {
-        return None;
-    }
-    let protocol = model.protocol();
-    let mut names = Names::new(protocol);
-    let roles = (0..protocol.roles.len()).map(RoleId);
-    let strands: Vec<_> = roles.clone().map(|role| model.strand(role)).collect();
+A verified claim holds for any number of runs. The trace of a falsified one is an attack.";
+
+pub(super) fn theory(model: &Model) -> Result<String, Refusal> {
+    let translation = Translation::new(model, DIALECT)?;
     let mut rules = Vec::new();
-    for role in roles {
-        rules.extend(rules::rules(model, role, &strands[role.0], &mut names)?);
+    for role in translation.players() {
+        rules.extend(rules::rules(&translation, role)?);
     }
-    let needs = Needs::of(&rules);
+    let needs = Needs::of(&translation, &rules);
     let sources = (!needs.xor)
-        .then(|| sources::annotate(protocol, &mut rules))
+        .then(|| sources::annotate(translation.protocol, &mut rules))
         .flatten();
 
-    let name = names
-        .variables
-        .clone()
-        .claim(&identifier(&protocol.title.text));
+    let header = header(&translation, USAGE, &differences(&translation, &needs));
+    let header = header
+        .iter()
+        .map(|line| comment(line).trim_end().to_owned() + "\n");
     let mut text = format!(
-        "{}\ntheory {name}\nbegin\n\n{}\n{}\n",
-        header(protocol, &names, &needs),
-        signature(protocol, &names, &needs),
-        agents(&names, &needs),
+        "{}\ntheory {}\nbegin\n\n{}\n{}\n",
+        header.collect::<String>(),
+        translation
+            .names
+            .variables
+            .clone()
+            .spell(&translation.protocol.title.text),
+        signature::signature(&translation, &needs),
+        agents::agents(&translation, &needs),
     );
-    for (strand, rules) in strands.iter().zip(rules.chunk_by(|a, b| a.role == b.role)) {
-        text += &printer::print(protocol, &names, strand, rules);
+    for (role, rules) in translation
+        .players()
+        .zip(rules.chunk_by(|a, b| a.role == b.role))
+    {
+        text += &printer::print(&translation, role, rules);
     }
     for lemma in sources
         .iter()
         .map(lemmas::sources)
-        .chain(lemmas::lemmas(model, &names)?)
+        .chain(lemmas::lemmas(&translation))
     {
         text += &lemma;
         text.push('\n');
     }
-    Some(text + "end\n")
+    Ok(text + "end\n")
 }
 
 /// What the rules use, and the rest of the theory must provide for.
 struct Needs {
-    functions: BTreeSet<String>,
     xor: bool,
     keys: bool,
     equality: bool,
@@ -87,15 +101,13 @@ struct Needs {
 }
 
 impl Needs {
-    fn of(rules: &[Rule]) -> Self {
+    fn of(translation: &Translation, rules: &[Rule]) -> Self {
         let terms = || rules.iter().flat_map(Rule::subterms);
-        let function = |term: &Term| match term {
-            Term::Apply(function, _) => Some(function.clone()),
-            _ => None,
-        };
         Self {
-            functions: terms().filter_map(function).collect(),
-            xor: terms().any(|term| matches!(term, Term::Xor(_))),
+            xor: translation
+                .terms()
+                .chain(terms())
+                .any(|term| matches!(term, Term::Xor(_))),
             keys: rules.iter().any(|rule| !rule.keys().is_empty()),
             equality: rules.iter().any(|rule| !rule.found.checks.is_empty()),
             sums: terms().any(|term| matches!(term, Term::Var(Var::Sum(_)))),
@@ -103,102 +115,27 @@ impl Needs {
     }
 }
 
-fn header(protocol: &Protocol, names: &Names, needs: &Needs) -> String {
-    let mut lines = vec![
-        format!("{}, exported by dbp.", protocol.title.text),
-        String::new(),
-        "  tamarin-prover --prove FILE".into(),
-        String::new(),
-        "A verified claim holds for any number of runs. The trace of a falsified one is an attack."
-            .into(),
-        String::new(),
-        "Left out:".into(),
-        "  - The bound on runs, and times, distances and costs. Only the order of events counts."
-            .into(),
+/// The ways in which the theory lets the attacker do more than dbp does.
+fn differences(translation: &Translation, needs: &Needs) -> Vec<String> {
+    let differences = [
+        (
+            needs.sums && translation.is_typed(),
+            "The type of a fresh value at the step that takes it out of a sum. A proof\n\
+             still holds, but an attack may break `matching typed`.",
+        ),
+        (
+            translation.uses("exp"),
+            "That powers have no products, inverses or unit. A proof still holds, but an\n\
+             attack may use them.",
+        ),
+        (
+            translation.claims.iter().any(|claim| claim.injective),
+            "The counting of partners: an injective lemma lets only one run claim the same values.\n\
+             A proof still holds, but in an attack each claiming run may have a partner of its own.",
+        ),
     ];
-    if !protocol.timed.is_empty() && protocol.scenarios.contains(&Scenario::Terrorist) {
-        lines.push("  - Terrorist fraud. It has no lemma.".into());
-    }
-    if needs.sums && protocol.matching == Matching::Typed {
-        lines.push(
-            "  - The type of a fresh value at the step that takes it out of a sum. A proof".into(),
-        );
-        lines.push("    still holds, but an attack may break `matching typed`.".into());
-    }
-    if !names.renamed.is_empty() {
-        lines.extend([String::new(), "Renamed:".into()]);
-        lines.extend(
-            names
-                .renamed
-                .iter()
-                .map(|(ours, theirs)| format!("  {ours} is {theirs}")),
-        );
-    }
-    let comments = lines
-        .iter()
-        .map(|line| comment(line).trim_end().to_owned() + "\n");
-    comments.collect()
-}
-
-fn signature(protocol: &Protocol, names: &Names, needs: &Needs) -> String {
-    let used = |table: &[(&str, &str)]| -> Vec<String> {
-        let rows = table
-            .iter()
-            .filter(|(name, _)| needs.functions.contains(*name));
-        rows.map(|&(_, text)| text.to_owned()).collect()
-    };
-    let mut text = String::from(if needs.xor { "builtins: xor\n\n" } else { "" });
-    text += &comment(
-        "Keys are functions of agents' names. The attacker cannot apply the private ones.",
-    );
-    text += "functions: pk/1, sk/1 [private], sh/2 [private]\n";
-    let mut functions = used(&FUNCTIONS);
-    let declared = names.functions.iter().zip(&protocol.functions);
-    functions.extend(declared.map(|(name, function)| format!("{name}/{}", function.arity)));
-    if !functions.is_empty() {
-        text += &format!("functions: {}\n", functions.join(", "));
-    }
-    let equations = used(&EQUATIONS);
-    if !equations.is_empty() {
-        text += &format!("equations: {}\n", equations.join(", "));
-    }
-    text
-}
-
-/// The rule that makes an agent dishonest, and the restrictions.
-fn agents(names: &Names, needs: &Needs) -> String {
-    let mut text = comment("The attacker has a dishonest agent's keys, and acts for it.");
-    text += "rule Dishonest_agent:\n    [ ]\n  --[ Dishonest($A) ]->\n";
-    text += &facts(
-        "    [",
-        &["Out(sk($A))", "Out(sh($A, $B))", "Out(sh($B, $A))"].map(String::from),
-        "]",
-    );
-    if needs.keys {
-        text += "\nrule Keys:\n    [ ]\n  -->\n    [ !Key(sk($A)), !Key(sh($A, $B)) ]\n";
-    }
-    text += "\nrestriction dishonest_agents_have_no_runs:\n";
-    text += "  \"All run agent #i #j. Step(run, agent) @ #i & Dishonest(agent) @ #j ==> F\"\n";
-
-    let roles = &names.roles;
-    let mut conditions = Vec::new();
-    for (index, role) in roles.iter().enumerate() {
-        let others = roles[index + 1..].iter().chain(&names.constants);
-        let differences: Vec<String> = others
-            .map(|other| format!("not ({role} = {other})"))
-            .collect();
-        conditions.extend(differences.chunks(3).map(|line| join(line, " & ")));
-    }
-    text += "\n";
-    text += &comment("The agents of one run differ from each other and from every constant.");
-    text += &format!(
-        "restriction distinct_agents:\n  \"All {} #at. Start({}) @ #at\n   ==> {}\"\n",
-        roles.join(" "),
-        roles.join(", "),
-        conditions.join("\n     & "),
-    );
-    if needs.equality {
-        text += "\nrestriction equality:\n  \"All x y #i. Eq(x, y) @ #i ==> x = y\"\n";
-    }
-    text
+    let present = differences
+        .into_iter()
+        .filter(|(is_present, _)| *is_present);
+    present.map(|(_, text)| text.to_owned()).collect()
 }

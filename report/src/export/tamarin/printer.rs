@@ -2,40 +2,38 @@
 
 use std::collections::BTreeMap;
 
-use dbp_solver::{Step, Strand};
-use dbp_syntax::{Protocol, RoleId};
+use dbp_solver::Step;
+use dbp_syntax::ValueKind;
 
-use super::layout::{comment, fact, facts};
-use super::names::Names;
-use super::rules::{Rule, agents, is_untyped};
-use super::term::{Term, Var};
+use super::agents::{private_value, start};
+use super::layout::{self, comment, sorted, spell};
+use super::rules::{Rule, is_untyped};
+use crate::export::call;
+use crate::export::term::{Term, Var};
+use crate::export::translation::{Role, Translation};
 
 /// The rules of one role, each under the statement that it comes from.
-pub(super) fn print(protocol: &Protocol, names: &Names, strand: &Strand, rules: &[Rule]) -> String {
-    let mut namespace = names.variables.clone();
+pub(super) fn print(translation: &Translation, role: &Role, rules: &[Rule]) -> String {
+    let mut namespace = translation.names.variables.clone();
     let mut locals = BTreeMap::new();
     let mut text = String::new();
     for rule in rules {
-        text += &heading(protocol, rule);
+        text += &comment(&rule.source.heading(translation.protocol, role.id));
         let defined = rule.found.definitions.iter().map(|&(var, _)| var);
         for var in rule.subterms().filter_map(Term::as_var).chain(defined) {
             match var {
-                Var::Agent(_) | Var::Fresh(_) => {}
+                Var::Run | Var::Agent(_) | Var::Private(_) | Var::Fresh(_) => {}
                 _ if locals.contains_key(&var) => {}
                 Var::Sum(_) => drop(locals.insert(var, namespace.claim("sum"))),
                 Var::Part(part) => {
                     let name = namespace.claim("part");
-                    text += &comment(&format!(
-                        "{name} is taken unread, as {}.",
-                        strand.opaque[part]
-                    ));
+                    text += &comment(&format!("{name} is taken unread, as {}.", role.parts[part]));
                     locals.insert(var, name);
                 }
             }
         }
         let printer = Printer {
-            protocol,
-            names,
+            translation,
             locals: &locals,
             rule,
         };
@@ -45,56 +43,37 @@ pub(super) fn print(protocol: &Protocol, names: &Names, strand: &Strand, rules: 
     text
 }
 
-fn heading(protocol: &Protocol, rule: &Rule) -> String {
-    let role = |id: RoleId| &protocol.roles[id.0].text;
-    comment(
-        &match rule.node.as_ref().map(|node| (node.step, &node.text)) {
-            Some((Step::Send(id) | Step::Receive(id), text)) => {
-                let message = &protocol.messages[id.0];
-                format!(
-                    "{}. {} -> {}: {text}",
-                    id.number(),
-                    role(message.from),
-                    role(message.to)
-                )
-            }
-            Some((Step::Leak, text)) => format!("leak {}: {text}", role(rule.role)),
-            None => format!("{} sends and receives nothing.", role(rule.role)),
-        },
-    )
-}
-
 struct Printer<'a> {
-    protocol: &'a Protocol,
-    names: &'a Names,
+    translation: &'a Translation<'a>,
     /// The spellings of parts and sums.
     locals: &'a BTreeMap<Var, String>,
-    rule: &'a Rule,
+    rule: &'a Rule<'a>,
 }
 
 impl Printer<'_> {
-    fn step(&self) -> Option<Step> {
-        self.rule.node.as_ref().map(|node| node.step)
-    }
-
     fn role(&self) -> &str {
-        &self.names.roles[self.rule.role.0]
+        &self.translation.names.roles[self.rule.role.0]
     }
 
     fn rule(&self) -> String {
         let (rule, role) = (self.rule, self.role());
-        let mut text = match self.step() {
-            Some(Step::Send(id)) => format!("rule {role}_sends_{}:\n", id.number()),
-            Some(Step::Receive(id)) => format!("rule {role}_receives_{}:\n", id.number()),
-            Some(Step::Leak) => format!("rule {role}_leaks_at_step_{}:\n", rule.index + 1),
-            None => format!("rule {role}_idles:\n"),
+        let mut head = match rule.step() {
+            Some(Step::Send(id)) => format!("{role}_sends_{}", id.number()),
+            Some(Step::Receive(id)) => format!("{role}_receives_{}", id.number()),
+            Some(Step::Leak) => format!("{role}_leaks_at_step_{}", rule.index + 1),
+            None => format!("{role}_idles"),
+        };
+        head += if rule.found.sees_inside {
+            " [no_derivcheck]:"
+        } else {
+            ":"
         };
         for (at, (var, value)) in rule.found.definitions.iter().enumerate() {
             let lead = if at == 0 { "let" } else { "   " };
-            text += &format!("  {lead} {} = {}\n", self.var(*var), self.spell(value));
+            head += &format!("\n  {lead} {} = {}", self.var(*var), self.spell(value));
         }
         if !rule.found.definitions.is_empty() {
-            text += "  in\n";
+            head += "\n  in";
         }
         let state =
             |passed: usize, terms: &[Term]| self.run_fact(&format!("State_{role}_{passed}"), terms);
@@ -102,40 +81,60 @@ impl Printer<'_> {
             0 => "Fr(~run)".to_owned(),
             passed => state(passed, &rule.found.state),
         }];
-        premises.extend(rule.made.iter().map(|&var| fact("Fr", [self.var(var)])));
+        premises.extend(rule.made.iter().map(|&var| self.origin(var)));
         premises.extend(rule.keys().iter().map(|key| self.fact("!Key", [key])));
         premises.extend(rule.found.input.iter().map(|term| self.fact("In", [term])));
-        let next = rule.next.iter().map(|terms| state(rule.index + 1, terms));
-        let output = rule.output.iter().map(|term| self.fact("Out", [term]));
-        text += &facts("    [", &premises, "]");
-        text += &facts("  --[", &self.actions(), "]->");
-        text + &facts("    [", &next.chain(output).collect::<Vec<_>>(), "]")
+        let mut results: Vec<String> = rule
+            .next
+            .iter()
+            .map(|terms| state(rule.index + 1, terms))
+            .collect();
+        results.extend(rule.output.iter().map(|term| self.fact("Out", [term])));
+        let mut claims = self.translation.claims.iter();
+        if rule.next.is_none()
+            && claims.any(|claim| claim.role == rule.role && !claim.despite.is_empty())
+        {
+            results.push(self.run_fact(&format!("Ended_{role}"), &self.translation.cast()));
+        }
+        layout::rule(&head, &premises, &self.actions(), &results)
+    }
+
+    /// The premise that gives a value which the run does not receive.
+    fn origin(&self, var: Var) -> String {
+        match var {
+            Var::Private(id) => private_value(self.translation, id),
+            Var::Fresh(id) if self.translation.protocol.fresh[id.0].kind == ValueKind::Counter => {
+                call("Counter", [self.var(var)])
+            }
+            _ => call("Fr", [self.var(var)]),
+        }
     }
 
     fn actions(&self) -> Vec<String> {
-        let (rule, step, agents) = (self.rule, self.step(), agents(self.protocol));
+        let (rule, step, agents) = (self.rule, self.rule.step(), self.translation.cast());
         let mut actions = vec![self.run_fact("Step", [&agents[rule.role.0]])];
         if rule.index == 0 {
-            actions.push(self.fact("Start", &agents));
+            actions.extend(start(self.translation));
         }
         match step {
             Some(Step::Send(_)) => actions.push(self.run_fact("Send", &rule.output)),
             Some(Step::Receive(_)) => actions.push(self.run_fact("Receive", &rule.found.input)),
             _ => {}
         }
-        for (round, timed) in self.protocol.timed.iter().enumerate() {
-            if step == Some(Step::Send(timed.request)) {
-                actions.push(self.run_fact(&format!("Request_{}", round + 1), []));
-            } else if step == Some(Step::Receive(timed.response)) {
-                actions.push(self.run_fact(&format!("Response_{}", round + 1), []));
+        for trip in self
+            .translation
+            .bounds
+            .iter()
+            .flat_map(|bound| bound.trips())
+        {
+            if step == Some(Step::Send(trip.request)) {
+                actions.push(self.run_fact(&format!("Request_{}", trip.number), []));
+            } else if step == Some(Step::Receive(trip.response)) {
+                actions.push(self.run_fact(&format!("Response_{}", trip.number), []));
             }
         }
-        actions.extend(
-            rule.found
-                .checks
-                .iter()
-                .map(|(left, right)| self.fact("Eq", [left, right])),
-        );
+        let checks = rule.found.checks.iter();
+        actions.extend(checks.map(|(left, right)| self.fact("Eq", [left, right])));
         actions.extend(
             rule.events
                 .iter()
@@ -148,38 +147,35 @@ impl Printer<'_> {
     }
 
     fn fact<'t>(&self, name: &str, terms: impl IntoIterator<Item = &'t Term>) -> String {
-        fact(name, terms.into_iter().map(|term| self.spell(term)))
+        call(name, terms.into_iter().map(|term| self.spell(term)))
     }
 
     /// A fact whose first argument is the run.
     fn run_fact<'t>(&self, name: &str, terms: impl IntoIterator<Item = &'t Term>) -> String {
         let terms = terms.into_iter().map(|term| self.spell(term));
-        fact(name, std::iter::once("~run".to_owned()).chain(terms))
+        call(name, std::iter::once(self.var(Var::Run)).chain(terms))
     }
 
     fn spell(&self, term: &Term) -> String {
-        term.spell(&|var| self.var(var))
+        spell(term, self.translation.protocol, &|var| self.var(var))
     }
 
     fn var(&self, var: Var) -> String {
+        let (protocol, names) = (self.translation.protocol, &self.translation.names);
+        // A `let` cannot give its variable a sort.
+        let is_defined = || {
+            self.rule
+                .found
+                .definitions
+                .iter()
+                .any(|(defined, _)| *defined == var)
+        };
         match var {
-            Var::Agent(role) => format!("${}", self.names.roles[role.0]),
-            Var::Fresh(id) => {
-                // A `let` cannot give its variable a sort.
-                let is_plain = is_untyped(self.protocol, self.rule.role, var)
-                    || self
-                        .rule
-                        .found
-                        .definitions
-                        .iter()
-                        .any(|(defined, _)| *defined == var);
-                format!(
-                    "{}{}",
-                    if is_plain { "" } else { "~" },
-                    self.names.fresh[id.0]
-                )
+            Var::Fresh(id) if is_untyped(protocol, self.rule.role, var) || is_defined() => {
+                names.fresh[id.0].clone()
             }
             Var::Part(_) | Var::Sum(_) => self.locals[&var].clone(),
+            _ => sorted(names, var),
         }
     }
 }

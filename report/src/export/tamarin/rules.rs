@@ -1,22 +1,23 @@
 //! One rewriting rule for each node of a role's strand.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use dbp_solver::{Model, Node, Step, Strand};
-use dbp_syntax::{ClaimKind, Matching, Protocol, RoleId};
+use dbp_solver::Step;
+use dbp_syntax::{Matching, Protocol, RoleId};
 
-use super::matching::{Bindings, Match};
-use super::names::Names;
-use super::term::{Term, Var};
+use super::DIALECT;
+use super::matching::{Bindings, Match, matched};
+use crate::export::term::{Term, Var};
+use crate::export::translation::{Move, Role, Translation};
+use crate::export::{Refusal, refusal};
 
-pub(super) struct Rule {
+pub(super) struct Rule<'a> {
     pub(super) role: RoleId,
     /// How many of the role's rules come before it.
     pub(super) index: usize,
-    /// `None` in the one rule of a role without nodes, which only starts and ends a run.
-    pub(super) node: Option<Node>,
+    pub(super) source: &'a Move,
     pub(super) found: Match,
-    /// The fresh values that are first used here.
+    /// The role's own values, and the true private ones, that are first used here.
     pub(super) made: Vec<Var>,
     /// What is sent or leaked.
     pub(super) output: Option<Term>,
@@ -32,104 +33,60 @@ pub(super) struct Event {
     pub(super) terms: Vec<Term>,
 }
 
-/// The rules of one role, or `None` if the text has errors.
-pub(super) fn rules(
-    model: &Model,
-    role: RoleId,
-    strand: &Strand,
-    names: &mut Names,
-) -> Option<Vec<Rule>> {
-    let protocol = model.protocol();
-    let mut claims = claim_events(model, role, strand, names)?;
+/// The rules of one role.
+pub(super) fn rules<'a>(
+    translation: &Translation,
+    role: &'a Role,
+) -> Result<Vec<Rule<'a>>, Refusal> {
+    let protocol = translation.protocol;
     let mut bindings = Bindings::default();
-    let count = strand.nodes.len().max(1);
-    let rule = |index: usize| {
-        let node = strand.nodes.get(index);
-        let term = node.map(|node| Term::new(&node.pattern, names));
-        let equations: Vec<_> = (node.iter().flat_map(|node| &node.equations))
-            .map(|(part, shape)| (Term::new(part, names), Term::new(shape, names)))
-            .collect();
-        let mut events = claims.remove(&index).unwrap_or_default();
-
+    let rule = |(index, source): (usize, &'a Move)| {
         let state = bindings.state();
-        for role in 0..protocol.roles.len() {
-            bindings.add(Var::Agent(RoleId(role)));
+        for role in &translation.roles {
+            bindings.add(Var::Agent(role.id));
         }
-        let sides = equations.iter().flat_map(|(part, shape)| [part, shape]);
-        let claimed = events.iter().flat_map(|event| &event.terms);
-        let vars = term.iter().chain(sides).chain(claimed).flat_map(Term::vars);
-        let is_own = |var| matches!(var, Var::Fresh(id) if protocol.fresh[id.0].owner == role);
-        let made = vars
-            .filter(|&var| is_own(var) && bindings.add(var))
-            .collect();
-
-        let receives = node.is_some_and(|node| matches!(node.step, Step::Receive(_)));
-        let (input, output) = if receives { (term, None) } else { (None, term) };
-        let found = bindings.step(&state, input.as_ref(), &equations);
-        for term in events.iter_mut().flat_map(|event| &mut event.terms) {
-            *term = bindings.resolve(term);
-        }
-        Rule {
-            role,
+        let private = source
+            .terms()
+            .flat_map(Term::vars)
+            .filter(|var| matches!(var, Var::Private(_)));
+        let own = source.made.iter().map(|&id| Var::Fresh(id)).chain(private);
+        let made = own.filter(|&var| bindings.add(var)).collect();
+        let is_untyped = |var| is_untyped(protocol, role.id, var);
+        let found = bindings.step(&state, source.input.as_ref(), &source.equations, is_untyped);
+        let events = source.events.iter().map(|event| Event {
+            name: event.kind.name(),
+            terms: event
+                .terms
+                .iter()
+                .map(|term| bindings.resolve(term))
+                .collect(),
+        });
+        let rule = Rule {
+            role: role.id,
             index,
-            node: node.cloned(),
+            source,
             found,
             made,
-            output: output.map(|term| bindings.resolve(&term)),
-            next: (index + 1 < count).then(|| bindings.state()),
-            events,
+            output: source.output.as_ref().map(|term| bindings.resolve(term)),
+            next: (index + 1 < role.moves.len()).then(|| bindings.state()),
+            events: events.collect(),
+        };
+        match &source.node {
+            Some(node) if !protocol.equations.is_empty() && !rule.binds_what_it_checks() => {
+                let form = "an equation that is applied to a part of a sum";
+                let help = "send that part outside the sum, or under `senc`";
+                Err(refusal(DIALECT.prover, form, node.span, help))
+            }
+            _ => Ok(rule),
         }
     };
-    Some((0..count).map(rule).collect())
-}
-
-/// The events that a role has for `claim` statements, by the index of their node.
-fn claim_events(
-    model: &Model,
-    role: RoleId,
-    strand: &Strand,
-    names: &mut Names,
-) -> Option<BTreeMap<usize, Vec<Event>>> {
-    let protocol = model.protocol();
-    // Only leaks come after it, and nothing can keep a run from those.
-    let last_message = strand
-        .nodes
-        .iter()
-        .rposition(|node| node.step != Step::Leak);
-    let mut events: BTreeMap<usize, Vec<Event>> = BTreeMap::new();
-    for (index, claim) in protocol.claims.iter().enumerate() {
-        let is_peer = matches!(claim.kind, ClaimKind::Agree { peer, .. } if peer == role);
-        if claim.role != role && !is_peer {
-            continue;
-        }
-        let view = model.claim(index)?;
-        let (end, everyone) = (last_message.unwrap_or(0), agents(protocol));
-        let (name, node, mut terms, patterns) = match claim.kind {
-            _ if is_peer => {
-                let both = [role, claim.role].map(|role| everyone[role.0].clone());
-                ("Running", view.peer_nodes - 1, both.to_vec(), &view.theirs)
-            }
-            ClaimKind::Secret(_) => ("Secret", end, everyone, &view.ours),
-            ClaimKind::Agree { .. } => ("Commit", end, everyone, &view.ours),
-            ref other => unreachable!("no case for {other:?}"),
-        };
-        terms.extend(patterns.iter().map(|pattern| Term::new(pattern, names)));
-        let name = format!("{name}_{}", index + 1);
-        events.entry(node).or_default().push(Event { name, terms });
-    }
-    Some(events)
-}
-
-/// The agents of a run, in the order of the roles.
-pub(super) fn agents(protocol: &Protocol) -> Vec<Term> {
-    let roles = (0..protocol.roles.len()).map(RoleId);
-    roles.map(|role| Term::Var(Var::Agent(role))).collect()
+    role.moves.iter().enumerate().map(rule).collect()
 }
 
 /// Whether `var`, in a rule of `role`, can be any term and not only a name or a fresh value.
 pub(super) fn is_untyped(protocol: &Protocol, role: RoleId, var: Var) -> bool {
     match var {
-        Var::Agent(_) => false,
+        Var::Run | Var::Agent(_) | Var::Private(_) => false,
         Var::Fresh(id) => {
             protocol.fresh[id.0].owner != role && protocol.matching == Matching::Untyped
         }
@@ -137,7 +94,25 @@ pub(super) fn is_untyped(protocol: &Protocol, role: RoleId, var: Var) -> bool {
     }
 }
 
-impl Rule {
+impl Rule<'_> {
+    pub(super) fn step(&self) -> Option<Step> {
+        self.source.step()
+    }
+
+    /// Whether each variable of its premises and checks gets its value by a match or a `let`.
+    fn binds_what_it_checks(&self) -> bool {
+        let defined = self.found.definitions.iter().map(|&(var, _)| var);
+        let bound = self.premises().flat_map(matched).chain(defined);
+        let bound: BTreeSet<Var> = bound.chain(self.made.iter().copied()).collect();
+        let checked = self
+            .found
+            .checks
+            .iter()
+            .flat_map(|(left, right)| [left, right]);
+        let mut used = self.premises().chain(checked).flat_map(Term::vars);
+        used.all(|var| matches!(var, Var::Agent(_)) || bound.contains(&var))
+    }
+
     pub(super) fn premises(&self) -> impl Iterator<Item = &Term> {
         self.found.state.iter().chain(&self.found.input)
     }

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use dbp_syntax::{Protocol, RoleId};
 
 use super::rules::{Event, Rule, is_untyped};
-use super::term::{Term, Var};
+use crate::export::term::{Term, Var};
 
 /// Past this many ciphertexts or values, or nodes in a ciphertext, there is no lemma. Tamarin
 /// could not handle such a theory anyway, and the analysis stays quick.
@@ -40,7 +40,7 @@ struct Opened {
 
 struct Analysis<'a> {
     protocol: &'a Protocol,
-    rules: &'a [Rule],
+    rules: &'a [Rule<'a>],
     opened: Vec<Opened>,
 }
 
@@ -202,10 +202,15 @@ impl Analysis<'_> {
                 .all(|(left, right)| self.can_match((a, left), (b, right)))
         };
         let is_public = |term: &Term| matches!(term, Term::Var(Var::Agent(_)) | Term::Constant(_));
+        let is_value = |term: &Term| matches!(term, Term::Var(Var::Fresh(_) | Var::Private(_)));
         match (left, right) {
             _ if self.received(a, left).or(self.received(b, right)).is_some() => true,
             (Term::Constant(_), Term::Constant(_)) => left == right,
-            (Term::Var(Var::Fresh(_)), Term::Var(Var::Fresh(_))) => true,
+            _ if is_value(left) && is_value(right) => true,
+            _ if left.is_power() || right.is_power() => true,
+            (Term::Apply(f, _), Term::Apply(g, _)) if self.protocol.keys_symmetric && f == "sh" => {
+                f == g
+            }
             (Term::Apply(f, lefts), Term::Apply(g, rights)) => f == g && all(lefts, rights),
             _ => match left.as_pair().zip(right.as_pair()) {
                 Some((lefts, rights)) => all(&lefts, &rights),

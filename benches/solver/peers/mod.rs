@@ -1,10 +1,13 @@
 //! The same protocols under other provers, whose paths come from the environment.
 
+mod classics;
+mod spdl;
+
+use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
-use crate::measure::{check, dbp, median, repeat, run};
+use crate::measure::{check, median, repeat};
 use crate::protocols_folder;
 
 /// The longest that a peer may take.
@@ -25,20 +28,6 @@ const DBVERIFY: [(&str, &str); 11] = [
     ("reid", "Reid"),
 ];
 
-/// `protocols/nspk.dbp` for Scyther, with the nearest claims that it has.
-const NSPK: &str = "protocol nspk(A, B) {
-  role A {
-    fresh na: Nonce; var nb: Nonce;
-    send_1(A, B, {na, A}pk(B)); recv_2(B, A, {na, nb}pk(A)); send_3(A, B, {nb}pk(B));
-    claim(A, Secret, nb); claim(A, Niagree);
-  }
-  role B {
-    var na: Nonce; fresh nb: Nonce;
-    recv_1(A, B, {na, A}pk(B)); send_2(B, A, {na, nb}pk(A)); recv_3(A, B, {nb}pk(B));
-    claim(B, Secret, nb); claim(B, Niagree);
-  }
-}";
-
 fn setting(name: &str) -> Option<PathBuf> {
     let path = env::var_os(name).map(PathBuf::from);
     if path.is_none() {
@@ -55,8 +44,13 @@ pub(crate) fn compare() {
     if let Some((prover, models)) = setting("DBP_TAMARIN").zip(setting("DBP_DBVERIFY")) {
         tamarin(&prover, &models);
     }
+    let fixtures = || Path::new(env!("CARGO_MANIFEST_DIR")).join("solver/tests/cases/proofs");
+    let folder = env::var_os("DBP_CLASSICS").map_or_else(fixtures, PathBuf::from);
+    if let Some(prover) = setting("DBP_PROVERIF") {
+        classics::proverif(&prover, &folder);
+    }
     if let Some(prover) = setting("DBP_SCYTHER") {
-        scyther(&prover);
+        classics::scyther(&prover, &folder);
     }
 }
 
@@ -80,23 +74,4 @@ fn tamarin(prover: &Path, models: &Path) {
         );
     }
     println!("median: {:.0} times faster than Tamarin", median(ratios));
-}
-
-fn scyther(prover: &Path) {
-    let model = tempfile::NamedTempFile::new().expect("there is a temporary folder");
-    fs::write(model.path(), NSPK).expect("it is writable");
-    let (mut theirs, mut ours) = (Command::new(prover), dbp());
-    theirs.args(["--max-runs=4", "--plain"]).arg(model.path());
-    ours.args(["check", "--format", "json", "--runs", "4"]);
-    ours.arg(protocols_folder().join("nspk.dbp"));
-    let output = run(&mut theirs).stdout;
-    assert_eq!(output.matches("Fail").count(), 2, "{output}");
-    // Both take so little that the machine's drift would decide, unless they take turns.
-    let turns = (0..501).map(|_| (run(&mut theirs).ms, run(&mut ours).ms));
-    let (theirs, ours) = turns.unzip();
-    println!(
-        "nspk at 4 runs: Scyther {:.1} ms, dbp {:.1} ms",
-        median(theirs),
-        median(ours)
-    );
 }

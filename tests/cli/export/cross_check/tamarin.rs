@@ -1,16 +1,14 @@
-//! Proves the exported theories with the Tamarin at `DBP_TAMARIN`, and compares it with dbp.
-//!
-//! `DBP_TAMARIN_SECONDS` is the time for each lemma, and `DBP_TAMARIN_ONLY` a list of protocols.
+//! The theories under a real Tamarin. Its time is for each lemma.
 
-use std::env;
 use std::fs::{self, File};
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use super::{lemmas, name, paired, protocols, theory};
-use crate::harness::{Folder, checked, text};
+use super::{Answer, Comparison, cases};
+use crate::export::tamarin::lemmas;
+use crate::harness::Folder;
 
 /// No rule outputs `g`, which is private, so the lemma is true. A prover that finds a trace against
 /// it cannot be believed about attacks on a theory with exclusive or.
@@ -23,12 +21,16 @@ lemma never: \"All #i. Accepted() @ #i ==> F\"
 end
 ";
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Answer {
-    Verified,
-    Falsified,
-    OutOfTime,
-}
+/// `Raise` makes the very power that `Accept` waits for, so the lemma is false. A prover that
+/// verifies it cannot be believed about proofs of a theory with powers.
+const POWER_CONTROL: &str = "theory Control begin
+builtins: diffie-hellman
+rule Share: [ Fr(~a) ] --> [ Out('g'^~a), First(~a) ]
+rule Raise: [ Fr(~b), In(x) ] --> [ Out(x^~b), Second(~b) ]
+rule Accept: [ First(~a), Second(~b), In(('g'^~a)^~b) ] --[ Accepted() ]-> [ ]
+lemma never: \"All #i. Accepted() @ #i ==> F\"
+end
+";
 
 struct Prover {
     path: std::ffi::OsString,
@@ -75,8 +77,8 @@ impl Prover {
             .lines()
             .rfind(|line| line.starts_with(&format!("  {lemma} (")));
         match summary {
-            Some(line) if line.contains("verified") => Answer::Verified,
-            Some(line) if line.contains("falsified") => Answer::Falsified,
+            Some(line) if line.contains("verified") => Answer::Holds,
+            Some(line) if line.contains("falsified") => Answer::Broken,
             _ => panic!("no answer for {lemma}:\n{log}"),
         }
     }
@@ -91,52 +93,39 @@ impl Prover {
 #[test]
 #[ignore = "needs the path of a Tamarin prover in DBP_TAMARIN"]
 fn tamarin_agrees() {
-    let seconds = env::var("DBP_TAMARIN_SECONDS").map_or(20, |text| text.parse().unwrap());
+    let mut comparison = Comparison::new("tamarin");
     let prover = Prover {
-        path: env::var_os("DBP_TAMARIN").expect("DBP_TAMARIN must be set"),
-        limit: Duration::from_secs(seconds),
+        path: comparison.path.clone(),
+        limit: Duration::from_secs(comparison.seconds),
         folder: Folder::new(),
     };
-    let mut paths = protocols();
-    if let Ok(only) = env::var("DBP_TAMARIN_ONLY") {
-        paths.retain(|path| only.split(',').any(|wanted| wanted == name(path)));
-    }
-    assert!(!paths.is_empty());
-    let control = prover.prove(XOR_CONTROL, "never");
-    println!("XOR control (a true lemma): {control:?}");
-
-    let mut faults = Vec::new();
-    for path in &paths {
-        let source = fs::read_to_string(path).unwrap();
-        let (theory, file) = (theory(&source), checked(&source));
-        if !prover.is_well_formed(&theory) {
-            faults.push(format!(
-                "{}: does not load in time, or has a warning",
-                name(path)
-            ));
+    let mut failed = vec![
+        ("xor", XOR_CONTROL, Answer::Broken),
+        ("diffie-hellman", POWER_CONTROL, Answer::Holds),
+    ];
+    failed.retain(|(built_in, control, wrong)| {
+        let answer = prover.prove(control, "never");
+        println!("control for {built_in}: {answer:?}, where {wrong:?} is wrong");
+        answer == *wrong
+    });
+    for case in cases("tamarin") {
+        let theory = &case.export;
+        if !prover.is_well_formed(theory) {
+            let fault = format!("{}: does not load in time, or has a warning", case.name);
+            println!("{fault}");
+            comparison.faults.push(fault);
         }
-        let doubts_attacks = control == Answer::Falsified && theory.contains("\nbuiltins: xor\n");
-        let claims = paired(&theory, &file);
-        for lemma in lemmas(&theory) {
-            let result = claims.iter().find(|(claim, _)| *claim == lemma);
-            let ours = result.map_or("holds", |(_, result)| text(&result["verdict"]));
-            let theirs = prover.prove(&theory, lemma);
-            let judgement = match (ours, theirs) {
-                ("unknown", _) | (_, Answer::OutOfTime) => "open",
-                ("holds" | "safe", Answer::Verified) | ("attack", Answer::Falsified) => "agree",
-                ("safe", Answer::Falsified) if doubts_attacks => {
-                    "differ, but it fails the XOR control"
-                }
-                _ => "DIFFER",
-            };
-            let line = format!(
-                "{:22} {lemma:16} {ours:7} {:10} {judgement}",
-                name(path),
-                format!("{theirs:?}")
-            );
-            println!("{line}");
-            faults.extend((judgement == "DIFFER").then_some(line));
-        }
+        let built_ins = theory.lines().find(|line| line.starts_with("builtins: "));
+        let relevant = failed
+            .iter()
+            .filter(|(name, ..)| built_ins.is_some_and(|line| line.contains(name)));
+        let doubtful: Vec<Answer> = relevant.map(|&(.., wrong)| wrong).collect();
+        let lemmas = lemmas(theory);
+        let answers: Vec<Answer> = lemmas
+            .iter()
+            .map(|lemma| prover.prove(theory, lemma))
+            .collect();
+        comparison.judge(&case, &lemmas, &answers, &doubtful);
     }
-    assert!(faults.is_empty(), "{}", faults.join("\n"));
+    comparison.finish();
 }
