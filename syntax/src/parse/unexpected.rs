@@ -129,6 +129,11 @@ impl Reader<'_> {
             (_, Kind::Name) if self.kind(at + 1) == Some(Kind::Arrow) => {
                 error.with_help("each statement needs a line of its own")
             }
+            (_, Kind::Name) if self.layout.source(found.span) == "mod" && expected.has("^") => {
+                error.with_help(
+                    "leave the modulus out: a power is `exp(g, x)`, in a group that needs no name",
+                )
+            }
             (Kind::Comma, Kind::CloseParen | Kind::Comma) => {
                 error.with_fix("Remove the `,`", [(previous.span, "")])
             }

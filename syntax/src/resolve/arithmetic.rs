@@ -9,6 +9,16 @@ use crate::{Callee, Diagnostic, Expr, ExprKind, Span};
 /// `n + 3` is three steps, and a larger number gets no fix.
 const MOST_STEPS: usize = 8;
 
+/// The help for the unknown name `base` in `base^x`.
+pub(super) fn power_help(base: &str) -> String {
+    let (declaration, power) = (format!("const {base}"), format!("exp({base}, x)"));
+    format!(
+        "`^` is exclusive or: for a power, declare {} and write {}",
+        quoted(&declaration),
+        quoted(&power)
+    )
+}
+
 impl Resolver<'_> {
     pub(super) fn report_arithmetic(&mut self, sign: Span, parts: &[Term]) {
         self.terms(parts);
@@ -136,10 +146,11 @@ impl Resolver<'_> {
             };
             edits.sort_by_key(|(span, _)| *span);
             edits.dedup_by(|one, other| one.0 == other.0 && one.0.start < one.0.end);
-            let mut error = Diagnostic::error(code, first, message).with_help(match is_quoted(text) {
-                true => "`^` is exclusive or here, and a string takes double quotes".into(),
-                false => format!("`^` is exclusive or: for a power, declare `const {text}` and write `exp({text}, x)`"),
-            });
+            let mut error =
+                Diagnostic::error(code, first, message).with_help(match is_quoted(text) {
+                    true => "`^` is exclusive or here, and a string takes double quotes".into(),
+                    false => power_help(text),
+                });
             if self.scope.builtin("exp").is_some() {
                 error = error.with_fix("Change every power to `exp`", edits);
             }

@@ -1,8 +1,10 @@
 //! The error for an unknown name: what may have been meant, and how to declare it.
 
 use super::Resolver;
+use super::arithmetic::power_help;
 use crate::diagnostic::suggest::closest;
 use crate::lex::characters::{is_line_end, quoted};
+use crate::powers::is_generator;
 use crate::protocol::symbol::Builtin;
 use crate::{Diagnostic, MAX_ROLES, RoleId, Span, ValueKind};
 
@@ -86,6 +88,10 @@ impl Resolver<'_> {
                         "declare it as a fresh value of the prover, and let the prover send it",
                     )
                     .with_suggestion(closest(word, fresh))
+            }
+            // A fix for the name alone would leave an exclusive or.
+            Wanted::Value if is_generator(word) && self.layout.text[span.end..].trim_start().starts_with('^') => {
+                error("name").with_help(power_help(word))
             }
             Wanted::Value => {
                 let constants = protocol.constants.iter().map(|name| name.text.as_str());

@@ -179,6 +179,15 @@ fn an_unknown_generator_leads_to_exp_everywhere() {
     );
 }
 
+#[test]
+fn a_power_inside_another_habit_is_not_left_a_sum() {
+    let text = mended(&format!("{HEAD}A -> B: ENC(G^x^k, m)\n"));
+    assert!(
+        text.ends_with("A -> B: senc(m, exp(exp(G, x), k))\n"),
+        "{text}"
+    );
+}
+
 fn warnings(text: &str) -> Vec<Diagnostic> {
     let (protocol, errors) = parse(text);
     assert_eq!(errors, []);
@@ -241,6 +250,7 @@ fn a_keyword_of_another_tool_does_not_weaken_the_claim() {
         "A -> B: m#1, x",
         "A -> B: f(m) % v, x",
         "A -> B: m % 2",
+        "A -> B: h(m ^ x mod k)",
     ] {
         let errors = parse(&format!("{HEAD}{message}{line}")).1;
         assert!(

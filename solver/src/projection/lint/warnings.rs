@@ -1,6 +1,6 @@
 //! The warnings about what would make a verdict say little.
 
-use dbp_syntax::{Callee, Diagnostic, Expr, ValueKind, powers_as_sums};
+use dbp_syntax::{Callee, Diagnostic, Expr, ExprKind, ValueKind, powers_as_sums};
 use rustc_hash::FxHashSet;
 
 use super::{Linter, calls};
@@ -20,6 +20,7 @@ impl Linter<'_> {
         }
         self.found.extend(powers_as_sums(text, self.protocol));
         self.keys();
+        self.cut_tuples();
     }
 
     fn nothing_to_check(&mut self) {
@@ -61,6 +62,27 @@ impl Linter<'_> {
             let warning = Diagnostic::warning("unused-fresh", value.name.span, message);
             self.found
                 .push(warning.with_help("use it in a message, or remove it"));
+        }
+    }
+
+    /// `let a, b = (x, y)` reads as if it gave `a = x`. Sending `a` would then seem to keep `x` safe.
+    fn cut_tuples(&mut self) {
+        let protocol = self.protocol;
+        for names in protocol.lets.chunk_by(|one, other| one.span == other.span) {
+            if let [first, _, ..] = names
+                && let [value] = first.value.parts()
+                && let ExprKind::Tuple(fields) = &protocol.unabbreviated(value).kind
+                && fields.len() == names.len()
+                && !self.is_full()
+            {
+                let message = format!(
+                    "this does not take the tuple apart: `{}` is a one-way function of all of it",
+                    first.name.text
+                );
+                let help = "to name the fields, write one `let` for each; to derive keys from them, cut `h(…)`";
+                self.found
+                    .push(Diagnostic::warning("cut-tuple", value.span, message).with_help(help));
+            }
         }
     }
 
