@@ -7,13 +7,13 @@ use dbp_solver::Model;
 use crate::measure::{self, Checked, median_ms};
 
 /// Runs a measurement on a file that holds a text.
-fn with_file<T>(text: &str, measure: impl FnOnce(&std::path::Path) -> T) -> T {
+pub(crate) fn with_file<T>(text: &str, measure: impl FnOnce(&std::path::Path) -> T) -> T {
     let file = tempfile::NamedTempFile::new().expect("there is a temporary folder");
     fs::write(file.path(), text).expect("it is writable");
     measure(file.path())
 }
 
-fn report(size: String, checked: &Checked) {
+pub(crate) fn report(size: String, checked: &Checked) {
     let verdicts = checked.verdicts.join(" ");
     println!(
         "{size:>14}{:10.1} ms{:7.1} MB  {verdicts}",
@@ -34,8 +34,8 @@ fn chain(messages: usize) -> String {
 }
 
 pub(crate) fn messages() {
-    for messages in [4, 8, 16, 32, 64, 128, 256] {
-        let checked = with_file(&chain(messages), |path| measure::check(path, 4, 5));
+    for messages in [4, 16, 32, 64, 128, 320] {
+        let checked = with_file(&chain(messages), |path| measure::check(path, 4, 11));
         report(format!("{messages} messages"), &checked);
     }
 }
@@ -57,25 +57,42 @@ pub(crate) fn runs() {
         let checked = with_file(&onion(runs - 2), |path| measure::check(path, runs, 5));
         report(format!("{runs} runs"), &checked);
     }
-    println!("Needham-Schroeder-Lowe, whose search never closes, at this bound:");
-    for runs in [2, 4, 6, 8, 10] {
-        let checked = measure::check(&crate::protocols_folder().join("nsl.dbp"), runs, 5);
+    println!("amended Needham-Schroeder, untyped, whose search never closes, at this bound:");
+    let amended = crate::root().join("solver/tests/cases/proofs/ns-symmetric-amended.dbp");
+    let text = fs::read_to_string(amended).expect("the fixture is readable");
+    for runs in [5, 12] {
+        let untyped = text.replace("matching typed", "");
+        let checked = with_file(&untyped, |path| measure::check(path, runs, 5));
         report(format!("{runs} runs"), &checked);
     }
 }
 
 /// Rounds that look alike, so that any run's step can be tried for any other.
 pub(crate) fn rounds() {
-    let round =
-        |n| format!("fresh V: c{n}\ntimed {{\nV -> P: senc(c{n}, sh(V, P))\nP -> V: c{n}\n}}\n");
-    for (matching, runs) in [("untyped", 4), ("untyped", 3), ("typed", 4)] {
-        println!("matching {matching}, at {runs} runs:");
-        for rounds in [2, 3, 4] {
-            let body: String = (1..=rounds).map(round).collect();
-            let text = format!("protocol Rounds\nroles V, P\nmatching {matching}\n{body}");
-            let checked = with_file(&text, |path| measure::check(path, runs, 3));
+    let start = "protocol Rounds\nroles V, P\nfresh V: nv\nfresh P: np\nV -> P: nv\nP -> V: np\n";
+    for challenge in [
+        "senc(c#, sh(V, P))",
+        "senc(c#, h(sh(V, P), nv, np))",
+        "c# ^ h(sh(V, P), #)",
+    ] {
+        println!("each challenge is {challenge}:");
+        let round = format!("fresh V: c#\ntimed {{\nV -> P: {challenge}\nP -> V: c#\n}}\n");
+        for rounds in [2, 4, 8] {
+            let body: String = (1..=rounds)
+                .map(|n| round.replace('#', &n.to_string()))
+                .collect();
+            let checked = with_file(&format!("{start}{body}"), |path| {
+                measure::check(path, None, 5)
+            });
             report(format!("{rounds} rounds"), &checked);
         }
+    }
+}
+
+/// The natural protocols with sums that are hardest for the search.
+pub(crate) fn hard() {
+    for (name, path) in crate::protocols_in(&crate::root().join("solver/tests/cases/hard")) {
+        report(name, &measure::check(&path, None, 5));
     }
 }
 

@@ -4,8 +4,10 @@
 //! Unless a section says otherwise, a time is that of a whole process, and the median of several.
 
 mod families;
+mod library;
 mod measure;
 mod peers;
+mod scenes;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,13 +15,16 @@ use std::path::{Path, PathBuf};
 use dbp_solver::{Model, Options, Property, Verdict};
 use dbp_syntax::Scenario;
 
-use crate::measure::{check, median, median_ms};
+use crate::measure::median_ms;
 
-const SECTIONS: [(&str, fn()); 7] = [
-    ("library", library),
+const SECTIONS: [(&str, fn()); 10] = [
+    ("library", library::times),
+    ("release", library::beside_release),
     ("messages", families::messages),
     ("runs", families::runs),
     ("rounds", families::rounds),
+    ("hard", families::hard),
+    ("scenes", scenes::times),
     ("front-end", families::front_end),
     ("repair", repair),
     ("peers", peers::compare),
@@ -38,8 +43,12 @@ fn main() {
     }
 }
 
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
 fn protocols_folder() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("protocols")
+    root().join("protocols")
 }
 
 /// The name and the path of each protocol in the library.
@@ -59,32 +68,6 @@ fn protocols_in(folder: &Path) -> Vec<(String, PathBuf)> {
             .into_owned()
     };
     paths.into_iter().map(|path| (name(&path), path)).collect()
-}
-
-fn library() {
-    for runs in [4, 6] {
-        let (mut times, mut safe, mut unbounded, mut unknown) = (Vec::new(), 0, 0, 0);
-        let (mut slowest, mut megabytes) = ((0.0, String::new()), 0.0_f64);
-        for (name, path) in protocols() {
-            let checked = check(&path, runs, 21);
-            times.push(checked.ms);
-            megabytes = megabytes.max(checked.megabytes);
-            safe += checked.count("safe");
-            unknown += checked.count("unknown");
-            unbounded += checked.unbounded;
-            if checked.ms > slowest.0 {
-                slowest = (checked.ms, name);
-            }
-        }
-        println!(
-            "{runs} runs, {} files: median {:.1} ms, slowest {:.1} ms ({}), at most {megabytes:.1} MB; \
-             {safe} safe, {unbounded} of them unbounded, {unknown} unknown",
-            times.len(),
-            median(times),
-            slowest.0,
-            slowest.1,
-        );
-    }
 }
 
 /// One search for each attack on the library, within this process.
