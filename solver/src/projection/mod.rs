@@ -184,6 +184,11 @@ impl Projection {
         self.roles[role.0].variables[role.0].sort
     }
 
+    /// Whether any run or the attacker is ever given a sum.
+    pub(crate) fn has_sums(&self) -> bool {
+        !self.narration.written_sums.is_empty()
+    }
+
     /// How many runs the honest execution has.
     pub(crate) fn honest_runs(&self) -> usize {
         self.roles

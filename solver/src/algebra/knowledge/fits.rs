@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Knowledge, Proof};
 use crate::algebra::rules::Values;
-use crate::algebra::term::{Shape, Term, TermList, Terms};
+use crate::algebra::term::{Shape, Term, TermList, Terms, Unary};
 
 impl Knowledge {
     /// Each way to give the variables of patterns values such that it can derive them all. A
@@ -30,8 +30,16 @@ impl Knowledge {
     ) {
         let is_unset = |terms: &Terms, part| matches!(terms.shape(part), Shape::Var(var) if values[var.index as usize].is_none());
         let is_fixed = |terms: &Terms, p| !terms.any(p, &mut |part| is_unset(terms, part));
-        // What is fixed is only tested. A power fixes the least, and a variable alone nothing.
-        let rank = |p| (!is_fixed(terms, p), is_unset(terms, p), terms.is_power(p));
+        // What is fixed is only tested. A power fixes little, a public key may be any agent's, and a
+        // variable alone fixes nothing.
+        let rank = |p| {
+            (
+                !is_fixed(terms, p),
+                is_unset(terms, p),
+                matches!(terms.shape(p), Shape::Unary(Unary::Pk, _)),
+                terms.is_power(p),
+            )
+        };
         let next = (0..patterns.len()).min_by_key(|&index| rank(patterns[index]));
         let Some(pattern) = next
             .map(|index| patterns.remove(index))

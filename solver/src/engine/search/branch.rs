@@ -129,7 +129,9 @@ impl Search<'_> {
         } else if self.state.goals.iter().any(waits) {
             // The earliest goal that waits for a variable is either cut or woken, since the attacker
             // supplies every variable that is left. Should that ever fail, no verdict rests on it.
-            self.coverage.skip(Reason::SkippedCase);
+            if self.chains_are_useful(true) {
+                self.coverage.skip(Reason::SkippedCase);
+            }
             Ok(())
         } else if self.keys.is_on_trial() {
             // A key is lost. How does not matter, only that the lemma is not proved.

@@ -468,10 +468,12 @@ impl Search<'_> {
         let (mut opened, mut in_one_hand) = (send, send);
         for lock in &spot.path.locks {
             opened = self.step_between(opened, by);
-            self.state.know(lock.key, opened);
             if let Some(cipher) = lock.opens {
+                self.state.know(lock.key, opened);
                 self.note_use(cipher, opened);
                 in_one_hand = opened;
+            } else {
+                self.state.know_part(lock.key, opened);
             }
             // Only whoever has the term so far can take a lock off it.
             let step = self.step_between(in_one_hand, by);

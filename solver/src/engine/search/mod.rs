@@ -92,7 +92,6 @@ impl<'a> Search<'a> {
                 true => (sort, Honesty::Honest),
                 false => (sort, Honesty::Dishonest),
             }));
-        let messages = &projection.narration.messages;
         Self {
             projection,
             query,
@@ -101,11 +100,7 @@ impl<'a> Search<'a> {
             sources,
             state: State::new(bindings),
             index: Index::default(),
-            turns: Turns::new(
-                messages
-                    .iter()
-                    .any(|&message| projection.terms.has_sum(message)),
-            ),
+            turns: Turns::new(projection.has_sums()),
             blame: Blame::default(),
             meter: Meter::new(budget),
             coverage: Coverage::default(),
@@ -119,7 +114,8 @@ impl<'a> Search<'a> {
     }
 
     /// A search that goes on past each collusion that `referee` finds harmful.
-    pub(crate) fn with_referee(self, referee: &'a mut dyn Referee) -> Self {
+    pub(crate) fn with_referee(mut self, referee: &'a mut dyn Referee) -> Self {
+        self.state.tells_parts = self.projection.has_sums();
         Self {
             collusions: Some(Collusions::new(referee)),
             ..self

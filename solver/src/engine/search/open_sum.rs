@@ -49,8 +49,8 @@ impl Search<'_> {
         }
         if !supplied.is_empty() {
             self.case(|search| {
-                search.state.know(variable, by);
-                search.state.know(rest, by);
+                search.state.know_part(variable, by);
+                search.state.know_part(rest, by);
                 true
             })?;
         }
@@ -58,7 +58,7 @@ impl Search<'_> {
             let state = &mut search.state;
             let whole = state.bindings.new_variable(Sort::Any);
             let value = state.bindings.terms.sum([whole, rest]);
-            state.know(whole, by);
+            state.know_part(whole, by);
             let var = state.bindings.as_open(variable);
             var.is_some_and(|var| state.bindings.bind(var, value))
                 && supplied.iter().all(|&later| state.order.precede(by, later))
@@ -133,7 +133,7 @@ impl Search<'_> {
         }
         for (first, second) in escapes.cases(&holders, &rigid) {
             self.unified(first, second, |search| {
-                search.state.know(sum, by);
+                search.state.know_part(sum, by);
                 true
             })?;
         }
@@ -145,7 +145,7 @@ impl Search<'_> {
                 );
                 search.state.know(summand, by);
                 search.state.facts.push(Fact::Plain(summand, knower));
-                search.state.know(rest, by);
+                search.state.know_part(rest, by);
                 true
             })?;
             let sources = self.sources_of(summand, Need::Indirect);
@@ -173,7 +173,7 @@ impl Search<'_> {
         }
         state.facts.push(Fact::Row { sum, row, by });
         let rest = state.bindings.terms.sum([sum, row]);
-        state.know(rest, by);
+        state.know_part(rest, by);
         true
     }
 
@@ -211,7 +211,7 @@ impl Search<'_> {
                 row: Term::ZERO,
                 by,
             });
-            state.know(sum, by);
+            state.know_part(sum, by);
             let var = state.bindings.as_open(pivot);
             var.is_some_and(|var| state.bindings.bind(var, value))
         })

@@ -28,7 +28,7 @@ impl Search<'_> {
             && self.merge_derivations()
             && self.merge_sums()
             && self.simplify_goals()
-            && self.chains_are_useful()
+            && self.chains_are_useful(false)
             && self.state.keeps_delays()
             && self.counters_are_new()
             && (self.keys.is_on_trial() || self.aim_is_possible())
@@ -172,6 +172,7 @@ impl Search<'_> {
         match terms.shape(term) {
             _ if is_free(terms, term) => {}
             Shape::Var(_) => return true,
+            _ if self.state.is_part(goal) => return self.require_span(goal, term, by),
             Shape::Binary(Op::Pair, left, right) => {
                 let outset = self.state.outset;
                 let joined = self.step_between(outset, by);
@@ -229,26 +230,34 @@ impl Search<'_> {
         let target = state.without_known(sum, by, by);
         if target != sum {
             state.close(goal);
-            state.know(target, by);
+            state.know_part(target, by);
         } else if !state.has_open_summand(sum) {
-            state.close(goal);
-            let at = *self
-                .index
-                .sums
-                .entry((sum, state.order.knower(by)))
-                .or_insert_with(|| {
-                    let at = state.vertex_for(by);
-                    state.facts.push(Fact::Sum { term: sum, at });
-                    state.add(Goal::Span(Span::new(sum, at)));
-                    at
-                });
-            return state.order.precede(at, by);
+            return self.require_span(goal, sum, by);
         }
         true
     }
 
+    /// Trades a goal for one of linear algebra, at the moment from which its term can be added up.
+    fn require_span(&mut self, goal: usize, sum: Term, by: Vertex) -> bool {
+        let state = &mut self.state;
+        state.close(goal);
+        let at = *self
+            .index
+            .sums
+            .entry((sum, state.order.knower(by)))
+            .or_insert_with(|| {
+                let at = state.vertex_for(by);
+                state.facts.push(Fact::Sum { term: sum, at });
+                state.add(Goal::Span(Span::new(sum, at)));
+                at
+            });
+        state.order.precede(at, by)
+    }
+
     /// Nothing is first learnt from a value that the attacker had before it was sent.
-    fn chains_are_useful(&mut self) -> bool {
+    /// A part of a sum need not have been in one hand, so that counts only if `is_solved`, when
+    /// the value is a variable for good.
+    pub(super) fn chains_are_useful(&mut self, is_solved: bool) -> bool {
         let state = &mut self.state;
         for goal in 0..state.goals.len() {
             let (
@@ -269,6 +278,7 @@ impl Search<'_> {
                     && state.bindings.apply(term) == value
                     && state.order.reaches(by, send)
                     && state.is_shared(by, whose)
+                    && (is_solved || !state.is_part(other))
                 {
                     return false;
                 }

@@ -186,6 +186,8 @@ pub(super) enum Fact {
     Beaten(usize, Beaten),
     /// Whoever takes the step at this moment has `term`.
     Uses { term: Term, at: Vertex },
+    /// The `Know` goal with this index is for something that is only to be added up.
+    Part(usize),
     /// In a collusion, this dishonest agent is not the prover, so the helper has its keys.
     Friend(Term),
     /// Whoever has `root` at this moment goes on to put `exponent` on it.
@@ -268,6 +270,8 @@ pub(super) struct State {
     /// The roles of dishonest agents whose `knows` terms the attacker uses. They pass no node.
     pub(super) casts: Vec<Run>,
     knowers: Vec<Knower>,
+    /// Whether parts of sums stay goals of linear algebra, as they must in a collusion.
+    pub(super) tells_parts: bool,
     /// In a scene, the one Response that has to be in time, if not all do.
     pub(super) only_response: Option<usize>,
     pub(super) goals: Vec<(Goal, Status)>,
@@ -286,6 +290,7 @@ impl State {
             casts: Vec::new(),
             knowers: Vec::new(),
             only_response: None,
+            tells_parts: false,
             facts: Vec::new(),
             runs: Vec::new(),
             goals: Vec::new(),
@@ -328,6 +333,23 @@ impl State {
 
     pub(super) fn know(&mut self, term: Term, by: Vertex) {
         self.add(Goal::Know { term, by });
+    }
+
+    /// Like [`State::know`], for what is left of a sum. A helper may get by with its sum with
+    /// something that the prover has.
+    pub(super) fn know_part(&mut self, term: Term, by: Vertex) {
+        if self.tells_parts {
+            self.facts.push(Fact::Part(self.goals.len()));
+        }
+        self.know(term, by);
+    }
+
+    pub(super) fn is_part(&self, goal: usize) -> bool {
+        self.tells_parts
+            && self
+                .facts
+                .iter()
+                .any(|fact| matches!(*fact, Fact::Part(other) if other == goal))
     }
 
     pub(super) fn set_status(&mut self, goal: usize, status: Status) {
