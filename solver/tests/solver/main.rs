@@ -6,6 +6,7 @@ mod generate;
 mod ground;
 mod lint;
 mod projection;
+mod proofs;
 mod properties;
 mod repair;
 mod semantics;

@@ -2,5 +2,6 @@
 
 mod campaign;
 mod consistency;
+mod proofs;
 mod second_opinion;
 mod undecided;

@@ -1,0 +1,37 @@
+//! The prover against the search, each by itself.
+
+use dbp_solver::{Engine, Verdict};
+
+use super::campaign::{fault, hold};
+use crate::generate::Family;
+use crate::proofs::{is_unbounded, proofs};
+use crate::valid;
+
+#[test]
+fn no_claim_is_both_proved_and_attacked() {
+    let tally = hold(Family::ALL, 60, |sketch, tally| {
+        let text = sketch.text();
+        let searched = tally.check(&text, Engine::Search, 4)?;
+        for (proof, search) in proofs(&valid(&text)).iter().zip(&searched) {
+            let keyword = proof.property.keyword();
+            let what = match (is_unbounded(proof), &search.verdict) {
+                (true, Verdict::Attack(_)) => {
+                    return fault(format!("{keyword}: proved, but attacked"), "");
+                }
+                (true, _) => "proved",
+                (false, Verdict::Attack(_)) => "attacked",
+                (false, Verdict::Safe(safe)) if safe.unbounded => "closed by the search alone",
+                (false, _) => "open",
+            };
+            tally.add(format!("{keyword}: {what}"), 1);
+            for form in sketch.forms() {
+                tally.add(format!("with {form}: {what}"), 1);
+            }
+        }
+        Ok(())
+    });
+    for keyword in ["mafia", "distance", "hijacking", "secret", "agree"] {
+        let [proved, attacked] = ["proved", "attacked"].map(|what| format!("{keyword}: {what}"));
+        tally.expect(&[(&proved, 20), (&attacked, 20)]);
+    }
+}
