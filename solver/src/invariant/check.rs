@@ -156,14 +156,16 @@ impl Checker<'_> {
             };
             for &source in &solved {
                 let (clause, offer) = (&lemmas[lemma].clause, &lemmas[source].clause);
-                if let Some(case) = clause.resolve(selected, offer, self.terms, &mut unifier) {
+                let case = clause.resolve(selected, offer, self.terms, &mut unifier);
+                require(unifier.fuel() > 0, Refusal::OutOfFuel)?;
+                if let Some(case) = case {
                     let derivation = invariant.cases.get(&(lemma, source));
                     let holds = self.derives(&case, derivation.map_or(&[], Vec::as_slice));
                     require(holds, Refusal::Case(lemma, source))?;
                 }
             }
         }
-        require(unifier.fuel() > 0, Refusal::OutOfFuel)
+        Ok(())
     }
 
     fn derives(&mut self, clause: &Clause, derivation: &[Step]) -> bool {

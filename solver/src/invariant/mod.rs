@@ -10,12 +10,15 @@ pub(crate) mod term;
 pub(crate) mod translate;
 pub(crate) mod unify;
 
-use self::check::{Invariant, Problem, check};
+use self::check::{Invariant, Problem, Refusal, check};
 use self::term::Terms;
 use self::translate::{plans, translate};
 use self::unify::Unifier;
 use crate::projection::Projection;
 use crate::query::Query;
+
+/// Far more than the check of any invariant takes that the prover has fuel to find.
+const CHECK_FUEL: u64 = 1 << 26;
 
 /// Whether a query has no attack with any number of runs. `find` proposes an invariant for each
 /// problem, and shares the fuel of the unifier with the translation. It need not be trusted.
@@ -25,17 +28,18 @@ pub(crate) fn is_proved(
     unifier: &mut Unifier,
     mut find: impl FnMut(&Problem, &mut Terms, &mut Unifier) -> Option<Invariant>,
 ) -> bool {
-    // The check repeats a part of the work of finding.
-    let fuel = unifier.fuel().saturating_mul(4);
     let mut holds = |obligation| {
         let (problem, mut terms) = translate(projection, query, obligation, unifier)?;
         let invariant = find(&problem, &mut terms, unifier)?;
-        let verdict = check(&problem, &invariant, &mut terms, fuel);
-        debug_assert_eq!(verdict, Ok(()), "the prover's invariant is refused");
-        verdict.ok()
+        let refusal = check(&problem, &invariant, &mut terms, CHECK_FUEL).err();
+        if let Some(refusal) = &refusal {
+            tracing::error!(?refusal, "the checker refused an invariant");
+            debug_assert_eq!(*refusal, Refusal::OutOfFuel);
+        }
+        refusal.is_none().then_some(())
     };
     let plans = plans(projection, query);
-    let mut plans = plans.iter();
+    let mut plans = plans.iter().filter(|plan| !plan.is_empty());
     plans.any(|plan| plan.iter().all(|obligation| holds(obligation).is_some()))
 }
 

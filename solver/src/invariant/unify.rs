@@ -2,6 +2,9 @@
 
 use super::term::{Shape, Sort, Term, Terms};
 
+/// The largest term that may be built. A unifier can double a term with each variable.
+const MAX_SIZE: u32 = 1 << 13;
+
 /// Which of two clauses a term is from. Their variables are different ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Side {
@@ -44,7 +47,7 @@ impl Unifier {
         }
     }
 
-    /// The steps that are left. Once it is 0, a failure to unify means nothing.
+    /// The steps that are left. Once it is 0, no answer means anything.
     pub(crate) fn fuel(&self) -> u64 {
         self.fuel
     }
@@ -139,11 +142,17 @@ impl Unifier {
         if terms.variables(term) == 0 {
             return term;
         }
-        self.spend(1);
+        if !self.spend(1) {
+            return Term::NIL;
+        }
         match terms.shape(term) {
             Shape::Apply(symbol, left, right) => {
                 let left = self.build(terms, (left, side));
                 let right = self.build(terms, (right, side));
+                if terms.size(left).max(terms.size(right)) > MAX_SIZE {
+                    self.fuel = 0;
+                    return Term::NIL;
+                }
                 terms.apply(symbol, left, right)
             }
             Shape::Var(variable, sort) => {

@@ -59,6 +59,30 @@ fn the_listed_claims_are_proved_typed_and_untyped() {
 }
 
 #[test]
+fn each_form_has_a_proof() {
+    let features: Vec<_> = folder("features").collect();
+    for (file, claim) in [
+        ("card-certificate", "agree Reader"),
+        ("dh-signed", "agree B"),
+        ("dh-signed-early", "secret A"),
+        ("door-counter", "agree Door"),
+        ("ephemeral-key-signed", "secret A"),
+        ("forward-secret", "secret B"),
+        ("iso9798-2-3-tagged", "agree A"),
+        ("otway-rees-any-tagged", "agree B"),
+        ("proof-of-key", "agree B"),
+        ("static-ephemeral", "secret Sender"),
+    ] {
+        let model = valid(&features.iter().find(|case| case.0 == file).unwrap().1);
+        let mut proved = proofs(&model).into_iter().filter(is_unbounded);
+        assert!(
+            proved.any(|outcome| name(&model, &outcome) == claim),
+            "{file}"
+        );
+    }
+}
+
+#[test]
 fn no_case_with_an_attack_is_proved() {
     let (mut proved, mut attacked) = (0, 0);
     let cases = ["proofs", "features", "verdicts"]

@@ -104,7 +104,7 @@ impl Print {
         lacking | self.conclusion & !other.conclusion == 0
     }
 
-    /// The same premises with a conclusion that is made of their symbols and its own.
+    /// The same premises, with a conclusion that has these symbols.
     pub(super) fn concluding(self, conclusion: u64) -> Self {
         Self { conclusion, ..self }
     }

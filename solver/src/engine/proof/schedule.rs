@@ -9,7 +9,7 @@ use crate::query::{Budget, Finding, Query, Searcher};
 
 /// The fuel that a proof gets once the search has taken so many steps. The last is all that it ever
 /// gets, so whether a claim is proved does not depend on the search, the bound or the clock.
-const STAGES: [(u64, u64); 2] = [(150, 200_000), (10_000, 4_000_000)];
+const STAGES: [(u64, u64); 3] = [(400, 50_000), (4_000, 500_000), (40_000, 4_000_000)];
 
 /// The settings that all proofs of one check share.
 #[derive(Clone, Debug)]

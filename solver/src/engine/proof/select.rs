@@ -30,24 +30,24 @@ pub(super) fn select(
 ) -> Option<usize> {
     let conclusion = clause.conclusion;
     let needs = clause.needs.iter().enumerate();
-    let ranks = needs
-        .filter(|(_, need)| !terms.is_var(need.term))
-        .map(|(index, need)| {
-            let feeds_itself = conclusion.predicate.implies(need.predicate)
-                && terms.size(conclusion.term) > terms.size(need.term)
-                && matcher.is_instance(terms, need.term, conclusion.term);
-            let is_finite = !feeds_itself && !is_pumped(terms, matcher, need.term, pumps);
-            (
-                is_finite,
-                is_key(terms, need.term),
-                terms.size(need.term),
-                index,
-            )
-        });
+    let needs = needs.filter(|(_, need)| !terms.is_var(need.term));
+    let ranks = needs.map(|(index, need)| {
+        let feeds_itself = conclusion.predicate.implies(need.predicate)
+            && terms.size(conclusion.term) > terms.size(need.term)
+            && matcher.is_instance(terms, need.term, conclusion.term);
+        let is_finite = !feeds_itself && !is_pumped(terms, matcher, need.term, pumps);
+        (
+            is_finite,
+            is_key(terms, need.term),
+            terms.size(need.term),
+            index,
+        )
+    });
     let (is_finite, .., index) = ranks.max()?;
     (is_finite || must_select(terms, conclusion)).then_some(index)
 }
 
+/// Whether a need is as open as one that is known to have endless cases.
 pub(super) fn is_pumped(terms: &Terms, matcher: &mut Matcher, need: Term, pumps: &[Term]) -> bool {
     pumps.iter().any(|&pump| matcher.is_like(terms, pump, need))
 }

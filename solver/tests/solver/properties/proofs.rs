@@ -10,7 +10,11 @@ use crate::valid;
 #[test]
 fn no_claim_is_both_proved_and_attacked() {
     let tally = hold(Family::ALL, 60, |sketch, tally| {
-        let text = sketch.text();
+        let mut text = sketch.text();
+        // The search for collusions is slow, and the prover has no part in it.
+        if !sketch.windows.is_empty() && !text.contains("\ncheck ") {
+            text.push_str("\ncheck mafia, distance, hijacking\n");
+        }
         let searched = tally.check(&text, Engine::Search, 4)?;
         for (proof, search) in proofs(&valid(&text)).iter().zip(&searched) {
             let keyword = proof.property.keyword();
@@ -33,5 +37,18 @@ fn no_claim_is_both_proved_and_attacked() {
     for keyword in ["mafia", "distance", "hijacking", "secret", "agree"] {
         let [proved, attacked] = ["proved", "attacked"].map(|what| format!("{keyword}: {what}"));
         tally.expect(&[(&proved, 20), (&attacked, 20)]);
+    }
+    for form in [
+        "agents any",
+        "counter",
+        "despite",
+        "exp",
+        "injective",
+        "keys symmetric",
+        "knows",
+        "trusted",
+    ] {
+        let [proved, attacked] = ["proved", "attacked"].map(|what| format!("with {form}: {what}"));
+        tally.expect(&[(&proved, 5), (&attacked, 5)]);
     }
 }
