@@ -112,6 +112,7 @@ fn the_library_is_safe_for_any_number_of_runs_unless_a_mask_is_in_the_way() {
         let outcomes = valid(&text).check(&settings(true, None, 5_000));
         let is_bounded = |outcome: &Outcome| {
             outcome.property != Property::Bounding(Scenario::Terrorist)
+                && !matches!(outcome.property, Property::Position(_))
                 && !matches!(outcome.verdict, Verdict::Attack(_))
                 && !is_unbounded(outcome)
         };
