@@ -7,13 +7,14 @@ use std::process::Command;
 use dbp_report::{Prover, export};
 use dbp_solver::Model;
 use dbp_syntax::Matching;
+use tempfile::NamedTempFile;
 
 use super::spdl::spdl;
 use crate::measure::{check, dbp, median, run};
 use crate::protocols_in;
 
 /// The longest that a peer may take on a file.
-const LIMIT_SECONDS: &str = "3";
+const LIMIT_SECONDS: u32 = 3;
 
 /// The time to spend on one file's repeats.
 const BUDGET_MS: f64 = 600.0;
@@ -26,6 +27,8 @@ struct Peer<'a> {
     flags: &'a [&'a str],
     /// How the name of its input ends.
     suffix: &'a str,
+    /// Whether both get each protocol with `matching typed`.
+    is_typed: bool,
     /// `None` for a file that is not for it.
     translate: fn(&Model) -> Option<String>,
     /// What a line of its output says of a claim, if it is about one.
@@ -64,6 +67,7 @@ pub(super) fn proverif(path: &Path, folder: &Path) {
         path,
         flags: &[],
         suffix: ".pv",
+        is_typed: false,
         translate,
         read,
     };
@@ -71,8 +75,6 @@ pub(super) fn proverif(path: &Path, folder: &Path) {
 }
 
 pub(super) fn scyther(path: &Path, folder: &Path) {
-    let translate =
-        |model: &Model| spdl(model).filter(|_| model.protocol().matching == Matching::Typed);
     let read = |line: &str| {
         line.starts_with("claim\t").then(|| match line {
             _ if line.contains("\tFail\t") => Answer::Attack,
@@ -86,10 +88,17 @@ pub(super) fn scyther(path: &Path, folder: &Path) {
         path,
         flags,
         suffix: ".spdl",
-        translate,
+        is_typed: true,
+        translate: spdl,
         read,
     };
     compare(&peer, folder);
+}
+
+fn temporary(suffix: &str, text: &str) -> NamedTempFile {
+    let file = NamedTempFile::with_suffix(suffix).expect("there is a temporary folder");
+    fs::write(file.path(), text).expect("it is writable");
+    file
 }
 
 fn compare(peer: &Peer, folder: &Path) {
@@ -100,28 +109,38 @@ fn compare(peer: &Peer, folder: &Path) {
     let (mut ratios, mut unfinished) = (Vec::new(), 0);
     let (mut claims, mut their_proofs, mut our_proofs) = (0, 0, 0);
     for (name, path) in protocols_in(folder) {
-        let model = Model::new(&fs::read_to_string(&path).expect("the file is readable"));
-        let Some(text) = (peer.translate)(&model) else {
+        let mut source = fs::read_to_string(&path).expect("the file is readable");
+        if peer.is_typed && Model::new(&source).protocol().matching == Matching::Untyped {
+            if path.with_file_name(format!("{name}-typed.dbp")).exists() {
+                continue;
+            }
+            source += "\nmatching typed\n";
+        }
+        let Some(text) = (peer.translate)(&Model::new(&source)) else {
             continue;
         };
-        let input =
-            tempfile::NamedTempFile::with_suffix(peer.suffix).expect("there is a temporary folder");
-        fs::write(input.path(), text).expect("it is writable");
+        let (input, own) = (temporary(peer.suffix, &text), temporary(".dbp", &source));
         let mut limited = Command::new("timeout");
         let first = run(limited
-            .arg(LIMIT_SECONDS)
+            .arg(LIMIT_SECONDS.to_string())
             .arg(peer.path)
             .args(peer.flags)
             .arg(input.path()));
         let answers: Vec<Answer> = first.stdout.lines().filter_map(peer.read).collect();
         let count = |wanted| answers.iter().filter(|&&answer| answer == wanted).count();
-        let checked = check(&path, RUNS, 1);
+        let checked = check(own.path(), RUNS, 1);
         let all = checked.verdicts.len();
         claims += all;
         their_proofs += count(Answer::Proved);
         our_proofs += checked.unbounded;
         let our_counts = format!("{}/{}/{all}", checked.unbounded, checked.count("attack"));
         if answers.len() < all {
+            let was_stopped = first.ms >= f64::from(LIMIT_SECONDS) * 1e3;
+            assert!(
+                was_stopped,
+                "{} fails on {name}:\n{}",
+                peer.name, first.stdout
+            );
             unfinished += 1;
             println!(
                 "{name:28}{:>11}       dbp {:6.1} ms {our_counts}",
@@ -133,9 +152,9 @@ fn compare(peer: &Peer, folder: &Path) {
         let (mut theirs, mut ours) = (Command::new(peer.path), dbp());
         theirs.args(peer.flags).arg(input.path());
         ours.args(["check", "--format", "json", "--runs", &RUNS.to_string()])
-            .arg(&path);
+            .arg(own.path());
         // Both can take so little that the machine's drift would decide, unless they take turns.
-        let repeats = (BUDGET_MS / (first.ms + checked.ms)).clamp(3.0, 101.0) as usize;
+        let repeats = (BUDGET_MS / (first.ms + checked.ms)).clamp(1.0, 101.0) as usize;
         let (theirs, ours) = (0..repeats)
             .map(|_| (run(&mut theirs).ms, run(&mut ours).ms))
             .unzip();

@@ -32,10 +32,8 @@ pub(super) struct Role {
 }
 
 /// One node of a strand.
-#[derive(Clone, Default)]
 pub(super) struct Move {
-    /// `None` in the one move of a role that has a claim but no nodes.
-    pub(super) node: Option<Node>,
+    pub(super) node: Node,
     pub(super) input: Option<Term>,
     /// What is sent or leaked.
     pub(super) output: Option<Term>,
@@ -139,8 +137,8 @@ impl Claim {
 }
 
 impl Move {
-    pub(super) fn step(&self) -> Option<Step> {
-        self.node.as_ref().map(|node| node.step)
+    pub(super) fn step(&self) -> Step {
+        self.node.step
     }
 
     pub(super) fn terms(&self) -> impl Iterator<Item = &Term> {
@@ -159,14 +157,14 @@ impl Move {
     /// The statement that it comes from, in the file's own names.
     pub(super) fn heading(&self, protocol: &Protocol, role: RoleId) -> String {
         let name = |id: RoleId| &protocol.roles[id.0].text;
-        match self.node.as_ref().map(|node| (node.step, &node.text)) {
-            Some((Step::Send(id) | Step::Receive(id), text)) => {
+        let text = &self.node.text;
+        match self.step() {
+            Step::Send(id) | Step::Receive(id) => {
                 let message = &protocol.messages[id.0];
                 let (from, to) = (name(message.from), name(message.to));
                 format!("{}. {from} -> {to}: {text}", id.number())
             }
-            Some((Step::Leak, text)) => format!("leak {}: {text}", name(role)),
-            None => format!("{} sends and receives nothing.", name(role)),
+            Step::Leak => format!("leak {}: {text}", name(role)),
         }
     }
 }
@@ -181,19 +179,16 @@ impl Role {
             let sides = |(left, right): &_| (Term::new(left, names), Term::new(right, names));
             Move {
                 equations: node.equations.iter().map(sides).collect(),
-                node: Some(node),
+                node,
                 input,
                 output,
-                ..Move::default()
+                made: Vec::new(),
+                events: Vec::new(),
             }
         };
-        let mut moves: Vec<Move> = strand.nodes.into_iter().map(lower).collect();
-        if moves.is_empty() && model.protocol().claims.iter().any(|claim| claim.role == id) {
-            moves.push(Move::default());
-        }
         Self {
             id,
-            moves,
+            moves: strand.nodes.into_iter().map(lower).collect(),
             parts: strand.opaque,
         }
     }
@@ -206,8 +201,7 @@ impl Role {
     }
 
     fn position(&self, wanted: impl Fn(Step) -> bool) -> Option<usize> {
-        let mut steps = self.moves.iter().map(Move::step);
-        steps.rposition(|step| step.is_none_or(&wanted))
+        self.moves.iter().map(Move::step).rposition(wanted)
     }
 
     fn note_first_uses(&mut self, protocol: &Protocol) {
@@ -364,7 +358,7 @@ impl<'a> Translation<'a> {
         let mut number = 0;
         for role in &mut self.roles {
             for one in &mut role.moves {
-                for &counter in one.node.iter().flat_map(|node| &node.accepts) {
+                for &counter in &one.node.accepts {
                     number += 1;
                     let owner = self.protocol.fresh[counter.0].owner;
                     let (run, value) = (Term::Var(Var::Run), Term::Var(Var::Fresh(counter)));

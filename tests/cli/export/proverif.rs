@@ -66,6 +66,20 @@ fn the_header_says_how_many_exponents_commute() {
 }
 
 #[test]
+fn a_fresh_base_does_not_make_matching_typed() {
+    let model = model(&source("fresh-base"));
+    assert!(
+        model.contains("exp(exp(fresh(x1), x2), x3) = exp(exp(fresh(x1), x3), x2)"),
+        "{model}"
+    );
+    let processes = model.split_once("let Dishonest").unwrap().1;
+    assert_eq!(
+        processes.matches("fresh(").count(),
+        processes.matches("= fresh(bare_").count()
+    );
+}
+
+#[test]
 fn too_many_trips_are_refused() {
     let rounds = |count| {
         let windows = "timed {\nV -> P: c\nP -> V: h(c)\n}\n".repeat(count);

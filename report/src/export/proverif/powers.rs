@@ -53,7 +53,9 @@ impl Powers {
 
     /// Whether fresh values need a shape for an equation to name.
     pub(super) fn has_value_as_base(&self) -> bool {
-        self.bases.iter().any(|base| base.as_var().is_some())
+        self.bases
+            .iter()
+            .any(|base| matches!(base, Term::Var(Var::Fresh(_))))
     }
 
     /// What the header must say.
@@ -73,6 +75,7 @@ impl Powers {
         }
         let var = |index| Term::Var(Var::Part(index));
         let shape = |base: &Term| match writer.lower(base) {
+            Term::Var(_) => Term::apply("fresh", [var(0)]),
             Term::Tuple(_) => Term::Tuple(vec![var(0), var(1)]),
             Term::Apply(name, arguments) => {
                 Term::Apply(name, (0..arguments.len()).map(var).collect())

@@ -161,11 +161,11 @@ fn verifier(writer: &Writer, phases: &Phases, bound: &Bound) -> (String, String)
         run.line(format!("phase {phase};"));
     };
     for (index, next) in role.moves.iter().enumerate() {
-        if matches!(next.step(), Some(Step::Send(id)) if points.contains(&id)) {
+        if matches!(next.step(), Step::Send(id) if points.contains(&id)) {
             advance(&mut run, &mut phase);
         }
         run.take(index);
-        if matches!(next.step(), Some(Step::Receive(id)) if points.contains(&id)) {
+        if matches!(next.step(), Step::Receive(id) if points.contains(&id)) {
             advance(&mut run, &mut phase);
         }
     }

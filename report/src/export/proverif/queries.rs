@@ -35,15 +35,9 @@ pub(super) fn events(writer: &Writer, phases: &Phases) -> String {
         let types = [vec!["nat"], vec!["bitstring"; translation.roles.len()]].concat();
         text += &declare(&done(writer, role.id), types);
     }
-    let mut kinds = translation.events();
-    // A peer that only lends its key is never running, but the query names the event.
-    let agreements = translation
-        .claims
-        .iter()
-        .filter(|claim| claim.peer.is_some());
-    kinds.extend(agreements.map(|claim| (EventKind::Running(claim.number), 2 + claim.values)));
+
     let [x1, x2, x3, x4, x5] = [1, 2, 3, 4, 5].map(|n| writer.name(&format!("x{n}")));
-    for (kind, terms) in kinds {
+    for (kind, terms) in translation.events() {
         let name = writer.name(&kind.name());
         let phase = matches!(kind, EventKind::Asked(_) | EventKind::Answered(_)).then_some("nat");
         text += &declare(

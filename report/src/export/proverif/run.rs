@@ -87,18 +87,27 @@ impl<'a> Run<'a> {
     }
 
     fn make(&mut self, var: Var) {
-        if self.bound.insert(var) {
-            self.line(format!("new {}: bitstring;", self.writer.var(var)));
+        let (writer, name) = (self.writer, self.writer.var(var));
+        if !self.bound.insert(var) {
+            return;
+        }
+        if writer.tags_fresh && !writer.translation.is_typed() && var != Var::Run {
+            let bare = writer.name(&format!("bare_{name}"));
+            self.line(format!(
+                "new {bare}: bitstring; let {name} = fresh({bare}) in"
+            ));
+        } else {
+            self.line(format!("new {name}: bitstring;"));
         }
     }
 
     /// The variable for what a move sends or receives.
     fn message(&self, next: &Move) -> String {
         match next.step() {
-            Some(Step::Send(id) | Step::Receive(id)) => {
+            Step::Send(id) | Step::Receive(id) => {
                 self.writer.name(&format!("message_{}", id.number()))
             }
-            _ => "message".into(),
+            Step::Leak => "message".into(),
         }
     }
 
@@ -151,7 +160,7 @@ impl<'a> Run<'a> {
             ));
         }
         if let Some(output) = next.output.as_ref().map(|term| writer.term(term)) {
-            if self.is_timed && next.step() != Some(Step::Leak) {
+            if self.is_timed && next.step() != Step::Leak {
                 self.line(format!("let {message} = {output} in"));
                 self.line(format!(
                     "insert sent({}, run, {message}); out(net, {message});",
@@ -202,7 +211,7 @@ impl<'a> Run<'a> {
             .collect();
         let role = writer.role(self.role.id);
         let name = writer.name(&match next.step() {
-            Some(Step::Receive(id)) => format!("{role}_reads_{}", id.number()),
+            Step::Receive(id) => format!("{role}_reads_{}", id.number()),
             _ => format!("{role}_reads_what_it_knows"),
         });
         self.readers += &format!(

@@ -13,7 +13,7 @@ use crate::words::text::inert;
 
 pub(super) struct Writer<'a> {
     pub(super) translation: &'a Translation<'a>,
-    /// Whether every fresh value is written as `fresh(x)`, which no other term matches.
+    /// Whether a fresh value is made as `fresh(x)`. Only typed matching also looks for that tag.
     pub(super) tags_fresh: bool,
     /// The names that the export has made up, by the spelling that each wanted.
     made_up: RefCell<(Namespace, HashMap<String, String>)>,
@@ -53,7 +53,7 @@ impl<'a> Writer<'a> {
     }
 
     /// `term` over variables that a process can bind: private values are functions of their
-    /// agents, and fresh values have their tags.
+    /// agents, and typed values have their tags.
     pub(super) fn lower(&self, term: &Term) -> Term {
         let value = match term {
             Term::Var(Var::Private(id)) => {
@@ -63,7 +63,7 @@ impl<'a> Writer<'a> {
             Term::Var(Var::Fresh(_)) => term.clone(),
             _ => return term.map(|argument| self.lower(argument)),
         };
-        match self.tags_fresh {
+        match self.translation.is_typed() {
             true => Term::apply("fresh", [value]),
             false => value,
         }

@@ -58,10 +58,9 @@ impl Printer<'_> {
     fn rule(&self) -> String {
         let (rule, role) = (self.rule, self.role());
         let mut head = match rule.step() {
-            Some(Step::Send(id)) => format!("{role}_sends_{}", id.number()),
-            Some(Step::Receive(id)) => format!("{role}_receives_{}", id.number()),
-            Some(Step::Leak) => format!("{role}_leaks_at_step_{}", rule.index + 1),
-            None => format!("{role}_idles"),
+            Step::Send(id) => format!("{role}_sends_{}", id.number()),
+            Step::Receive(id) => format!("{role}_receives_{}", id.number()),
+            Step::Leak => format!("{role}_leaks_at_step_{}", rule.index + 1),
         };
         head += if rule.found.sees_inside {
             " [no_derivcheck]:"
@@ -117,8 +116,8 @@ impl Printer<'_> {
             actions.extend(start(self.translation));
         }
         match step {
-            Some(Step::Send(_)) => actions.push(self.run_fact("Send", &rule.output)),
-            Some(Step::Receive(_)) => actions.push(self.run_fact("Receive", &rule.found.input)),
+            Step::Send(_) => actions.push(self.run_fact("Send", &rule.output)),
+            Step::Receive(_) => actions.push(self.run_fact("Receive", &rule.found.input)),
             _ => {}
         }
         for trip in self
@@ -127,9 +126,9 @@ impl Printer<'_> {
             .iter()
             .flat_map(|bound| bound.trips())
         {
-            if step == Some(Step::Send(trip.request)) {
+            if step == Step::Send(trip.request) {
                 actions.push(self.run_fact(&format!("Request_{}", trip.number), []));
-            } else if step == Some(Step::Receive(trip.response)) {
+            } else if step == Step::Receive(trip.response) {
                 actions.push(self.run_fact(&format!("Response_{}", trip.number), []));
             }
         }

@@ -71,14 +71,12 @@ pub(super) fn rules<'a>(
             next: (index + 1 < role.moves.len()).then(|| bindings.state()),
             events: events.collect(),
         };
-        match &source.node {
-            Some(node) if !protocol.equations.is_empty() && !rule.binds_what_it_checks() => {
-                let form = "an equation that is applied to a part of a sum";
-                let help = "send that part outside the sum, or under `senc`";
-                Err(refusal(DIALECT.prover, form, node.span, help))
-            }
-            _ => Ok(rule),
+        if !protocol.equations.is_empty() && !rule.binds_what_it_checks() {
+            let form = "an equation that is applied to a part of a sum";
+            let help = "send that part outside the sum, or under `senc`";
+            return Err(refusal(DIALECT.prover, form, source.node.span, help));
         }
+        Ok(rule)
     };
     role.moves.iter().enumerate().map(rule).collect()
 }
@@ -95,7 +93,7 @@ pub(super) fn is_untyped(protocol: &Protocol, role: RoleId, var: Var) -> bool {
 }
 
 impl Rule<'_> {
-    pub(super) fn step(&self) -> Option<Step> {
+    pub(super) fn step(&self) -> Step {
         self.source.step()
     }
 

@@ -99,6 +99,12 @@ impl Comparison {
                 ("safe" | "attack", _) if doubtful.contains(answer) => {
                     "differ, but it fails a control"
                 }
+                // That there is no trace is a proof too.
+                ("holds", Answer::Broken)
+                    if *question == "executable" && doubtful.contains(&Answer::Holds) =>
+                {
+                    "differ, but it fails a control"
+                }
                 _ => "DIFFER",
             };
             let line = format!(
