@@ -29,6 +29,8 @@ enum Comeback {
     },
     /// It can, and could too if the prover had chosen other values or agents.
     Certain,
+    /// It can, as long as the collusion's agents differ.
+    IfApart,
     Unsure(Reason),
 }
 
@@ -75,9 +77,18 @@ impl Decider<'_> {
 }
 
 impl Referee for Reuse<'_> {
-    fn weigh(&mut self, terms: &mut Terms, sighting: Sighting) -> Result<Harm, Reason> {
+    fn weigh(
+        &mut self,
+        terms: &mut Terms,
+        sighting: Sighting,
+        are_agents_apart: bool,
+    ) -> Result<Harm, Reason> {
         let Sighting { trace, used } = sighting;
-        let least = self.comeback(terms, &trace, &used)?;
+        let least = match self.comeback(terms, &trace, &used)? {
+            Comeback::IfApart if are_agents_apart => Comeback::Certain,
+            Comeback::IfApart => return Ok(Harm::Unsure(Reason::SkippedHelp)),
+            least => least,
+        };
         if let Comeback::Unsure(reason) = least {
             return Ok(Harm::Unsure(reason));
         }
@@ -113,7 +124,7 @@ impl Referee for Reuse<'_> {
                     Harm::None(Box::new(trace))
                 }
                 // A thriftier hand-over than the one that was found might still be harmless.
-                Comeback::Certain => Harm::Unsure(Reason::SkippedHelp),
+                Comeback::Certain | Comeback::IfApart => Harm::Unsure(Reason::SkippedHelp),
                 Comeback::Unsure(reason) => Harm::Unsure(reason),
             },
         )
@@ -167,10 +178,7 @@ impl Reuse<'_> {
             .attack_or_not(&query, self.decider.budget.clone())
         {
             Answer::Safe { unbounded, .. } => Comeback::Impossible { unbounded },
-            Answer::Attack(mut witness) => match self.is_robust(&past, &mut witness) {
-                true => Comeback::Certain,
-                false => Comeback::Unsure(Reason::SkippedHelp),
-            },
+            Answer::Attack(mut witness) => self.carries_over(&past, &mut witness),
             Answer::Unknown(unknown) => match unknown.reason {
                 Reason::Timeout | Reason::Cancelled => return Err(unknown.reason),
                 reason => Comeback::Unsure(reason),
@@ -182,14 +190,18 @@ impl Reuse<'_> {
 
     /// Whether a fraud is also one if values or agents of the collusion are made equal. That can spoil
     /// only what must differ: the agents of one run, and the counters that one agent accepts.
-    fn is_robust(&self, past: &Past, fraud: &mut Witness) -> bool {
+    fn carries_over(&self, past: &Past, fraud: &mut Witness) -> Comeback {
         let Witness { trace, terms, .. } = fraud;
         let accepted = trace.accepted(self.decider.projection, terms);
-        let is_new = |value| {
+        let is_own = |part| {
             matches!(
-                terms.shape(value),
+                terms.shape(part),
                 Shape::Counter(..) | Shape::Fresh(..) | Shape::Made(_)
             )
+        };
+        let is_new = |value| {
+            terms.summands(value).into_iter().any(is_own)
+                || (!terms.has_sum(value) && terms.any(value, &mut { is_own }))
         };
         let is_bystander = |agent: &Term| {
             matches!(terms.shape(*agent), Shape::Agent(n) if (n as usize) < past.agents.len())
@@ -197,7 +209,12 @@ impl Reuse<'_> {
         };
         let roles = self.decider.projection.roles.len();
         let mut casts = trace.runs.iter().chain(&trace.casts);
-        accepted.iter().all(|accepted| is_new(accepted.value))
-            && !casts.any(|run| run.values[..roles].iter().any(is_bystander))
+        if !accepted.iter().all(|accepted| is_new(accepted.value)) {
+            Comeback::Unsure(Reason::SkippedHelp)
+        } else if casts.any(|run| run.values[..roles].iter().any(is_bystander)) {
+            Comeback::IfApart
+        } else {
+            Comeback::Certain
+        }
     }
 }

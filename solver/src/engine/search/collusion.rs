@@ -7,11 +7,11 @@
 use rustc_hash::FxHashSet;
 
 use super::order::Vertex;
-use super::state::{Fact, Goal, Status};
+use super::state::{Fact, Goal, State, Status};
 use super::{Flow, Search, Stop};
 use crate::Reason;
 use crate::algebra::bindings::Honesty;
-use crate::algebra::term::{Term, Terms};
+use crate::algebra::term::{Shape, Term, Terms};
 use crate::trace::Trace;
 
 /// An execution of prover and helper, or the part of one that a state has so far.
@@ -32,7 +32,13 @@ pub(crate) enum Harm {
 
 /// Decides whether the helper can pass for the prover again. An error ends the search.
 pub(crate) trait Referee {
-    fn weigh(&mut self, terms: &mut Terms, sighting: Sighting) -> Result<Harm, Reason>;
+    /// If `are_agents_apart`, each collusion in which two of its agents are one is weighed too.
+    fn weigh(
+        &mut self,
+        terms: &mut Terms,
+        sighting: Sighting,
+        are_agents_apart: bool,
+    ) -> Result<Harm, Reason>;
 
     /// Whether it can after every collusion that extends a part.
     fn dooms(&mut self, terms: &mut Terms, sighting: &Sighting) -> Result<bool, Reason>;
@@ -117,9 +123,9 @@ impl Search<'_> {
         used
     }
 
-    /// The dishonest agents that may yet turn out to be the prover. The helper would then lack their keys.
-    fn possible_provers(&mut self) -> Vec<Term> {
-        let (prover, state) = (self.prover(), &mut self.state);
+    /// The variables that are left in the runs and the casts.
+    fn free_variables(&mut self) -> Vec<Term> {
+        let state = &mut self.state;
         let variables = state
             .runs
             .iter()
@@ -128,16 +134,72 @@ impl Search<'_> {
         let values: Vec<Term> = variables
             .map(|&variable| state.bindings.apply(variable))
             .collect();
-        let is_friend = |agent| {
-            state.facts.iter().any(|fact| matches!(*fact, Fact::Friend(friend) if state.bindings.peek(friend) == agent))
-        };
-        let mut agents = state.bindings.terms.subterms(values);
+        let mut free = state.bindings.terms.subterms(values);
+        free.retain(|&part| matches!(state.bindings.terms.shape(part), Shape::Var(_)));
+        free
+    }
+
+    /// Whether two terms may yet be made equal, and that has not been tried.
+    fn is_undecided(&mut self, [a, b]: [Term; 2]) -> bool {
+        let State {
+            facts, bindings, ..
+        } = &mut self.state;
+        let is_tried = facts.iter().any(|fact| match *fact {
+            Fact::Apart(c, d) => {
+                let tried = (bindings.apply(c), bindings.apply(d));
+                tried == (a, b) || tried == (b, a)
+            }
+            _ => false,
+        });
+        a != b && !is_tried && bindings.may_unify(a, b)
+    }
+
+    /// The dishonest agents that may yet turn out to be the prover. The helper would then lack their keys.
+    fn possible_provers(&mut self) -> Vec<Term> {
+        let (mut agents, prover) = (self.free_variables(), self.prover());
         agents.retain(|&agent| {
-            state.bindings.honesty(agent) == Honesty::Dishonest
-                && Some(agent) != prover
-                && !is_friend(agent)
+            self.state.bindings.honesty(agent) == Honesty::Dishonest
+                && prover.is_some_and(|prover| self.is_undecided([agent, prover]))
         });
         agents
+    }
+
+    /// Two agents that the prover might make one, to spoil a fraud that needs both in one run.
+    fn undecided_agents(&mut self) -> Option<[Term; 2]> {
+        let mut agents = self.free_variables();
+        agents.retain(|&agent| self.state.bindings.terms.is_public(agent));
+        let mut pairs =
+            (0..agents.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
+        pairs.find_map(|pair| {
+            Some(pair.map(|at| agents[at])).filter(|&pair| self.is_undecided(pair))
+        })
+    }
+
+    /// A value that the prover might make one of the counters that are used up.
+    fn undecided_counter(&mut self) -> Option<[Term; 2]> {
+        let mut values = self.free_variables();
+        values.retain(|&value| !self.state.bindings.terms.is_public(value));
+        let accepted = self
+            .state
+            .runs
+            .iter()
+            .flat_map(|run| &run.instance.accepted);
+        let accepted: Vec<Term> = accepted
+            .map(|&value| self.state.bindings.apply(value))
+            .collect();
+        let mut pairs = values
+            .iter()
+            .flat_map(|&value| accepted.iter().map(move |&counter| [value, counter]));
+        pairs.find(|&pair| self.is_undecided(pair))
+    }
+
+    /// The cases in which two terms are equal, and in which they are not.
+    fn decide(&mut self, [a, b]: [Term; 2]) -> Flow {
+        self.unified(a, b, |_| true)?;
+        self.case(|search| {
+            search.state.facts.push(Fact::Apart(a, b));
+            true
+        })
     }
 
     /// Whether every collusion that extends the state lets the helper come back.
@@ -181,12 +243,12 @@ impl Search<'_> {
         if self.is_colluding()
             && let Some((agent, prover)) = self.possible_provers().pop().zip(self.prover())
         {
-            self.unified(agent, prover, |_| true)?;
-            return self.case(|search| {
-                search.state.facts.push(Fact::Friend(agent));
-                true
-            });
+            return self.decide([agent, prover]);
         }
+        let agents = self
+            .is_colluding()
+            .then(|| self.undecided_agents())
+            .flatten();
         let mut used = if self.is_colluding() {
             self.used_by_helper()
         } else {
@@ -196,14 +258,19 @@ impl Search<'_> {
         let Some(collusions) = &mut self.collusions else {
             return Err(Stop::Attack(Box::new(trace)));
         };
-        let harm = collusions
-            .referee
-            .weigh(&mut self.state.bindings.terms, Sighting { trace, used });
+        let harm = collusions.referee.weigh(
+            &mut self.state.bindings.terms,
+            Sighting { trace, used },
+            agents.is_none(),
+        );
         collusions.has_seen_harm = true;
         match harm.map_err(Stop::Early)? {
             Harm::None(trace) => return Err(Stop::Attack(trace)),
             Harm::Certain => {}
-            Harm::Unsure(reason) => self.coverage.skip(reason),
+            Harm::Unsure(reason) => match agents.or_else(|| self.undecided_counter()) {
+                Some(pair) if reason == Reason::SkippedHelp => return self.decide(pair),
+                _ => self.coverage.skip(reason),
+            },
         }
         Ok(())
     }

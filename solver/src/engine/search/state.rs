@@ -188,8 +188,8 @@ pub(super) enum Fact {
     Uses { term: Term, at: Vertex },
     /// The `Know` goal with this index is for something that is only to be added up.
     Part(usize),
-    /// In a collusion, this dishonest agent is not the prover, so the helper has its keys.
-    Friend(Term),
+    /// In a collusion, the case in which these two are equal has been tried.
+    Apart(Term, Term),
     /// Whoever has `root` at this moment goes on to put `exponent` on it.
     Raises {
         root: Term,
