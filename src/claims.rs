@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Mutex, PoisonError};
 
 use dbp_report::Checked;
-use dbp_solver::{Model, Options, Outcome};
+use dbp_solver::{Model, Options, Outcome, Property};
 
 use crate::output::Failure;
 
@@ -34,17 +34,24 @@ impl<'a> Choice<'a> {
             let keyword = property.keyword();
             let role = &model.protocol().roles[role.0].text;
             let line = file.lines().line(span.start) + 1;
-            self.wanted.is_empty()
-                || self.takes([
-                    format!("{keyword}:{role}"),
-                    format!("{keyword}:{line}"),
-                    keyword.to_owned(),
-                ])
+            let mut names = vec![
+                format!("{keyword}:{role}"),
+                format!("{keyword}:{line}"),
+                keyword.to_owned(),
+            ];
+            if let Property::Position(index) = property {
+                names.insert(
+                    0,
+                    format!("{keyword}:{}", model.protocol().scenes[index].title.text),
+                );
+            }
+            self.wanted.is_empty() || self.takes(&names)
         })
     }
 
-    /// Whether a claim is chosen by one of its names: `CLAIM:ROLE`, `CLAIM:LINE` or `CLAIM`.
-    fn takes(&self, names: [String; 3]) -> bool {
+    /// Whether a claim is chosen by one of its names: `CLAIM:ROLE`, `CLAIM:LINE`, `CLAIM` or
+    /// `position:TITLE`.
+    fn takes(&self, names: &[String]) -> bool {
         let mut met = self.met.lock().unwrap_or_else(PoisonError::into_inner);
         let wanted = || names.iter().filter(|name| self.wanted.contains(name));
         if !met.claims.contains(&names[0]) {

@@ -19,7 +19,7 @@ pub struct Checked {
     reading: Reading,
     pub(crate) outcomes: Vec<Outcome>,
     /// How long a report may spend on telling attacks, if there is a limit.
-    telling: Option<Duration>,
+    pub(crate) telling: Option<Duration>,
 }
 
 #[derive(Debug)]

@@ -106,6 +106,7 @@ pub fn expectation(protocol: &Protocol, outcome: &Outcome) -> Option<Span> {
             let mut expected = protocol.expected.iter();
             expected.find(|(s, _)| *s == scenario).map(|&(_, at)| at)
         }
+        (Property::Position(index), _) => protocol.scenes[index].expected,
         (_, Subject::Claim(index)) => protocol.claims[*index].expected,
         (_, Subject::Rounds(_)) => None,
     }

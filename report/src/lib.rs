@@ -16,6 +16,7 @@ mod words;
 
 pub use checked::Checked;
 pub use diagram::chart::ChartLine;
+pub use diagram::svg::map::map;
 pub use export::{Prover, export, tamarin};
 pub use finding::{
     Finding, INTERNAL_ERROR, Level, MISSING_ATTACK, expectation, finding, implying, own_attack,

@@ -28,5 +28,5 @@ pub use projection::view::{ClaimView, Node, Pattern, Step, Strand};
 pub use repair::{Change, Container, Field, Limit, Location, Purpose, Repair, Repairs};
 pub use timing::bundle::{
     Action, Agent, BeatenTrip, Bundle, Channel, Definition, Event, FalseDelay, Offence,
-    OffenceKind, Party, Place, Rule, Run, Timing, Window,
+    OffenceKind, Party, Path, Place, Rule, Run, Timing, Window,
 };

@@ -197,11 +197,6 @@ impl Query {
         matches!(self.bounding(), Some((_, WindowRule::Collusion)))
     }
 
-    /// The role of the prover, if it is about a collusion.
-    pub(crate) fn colluder(&self) -> Option<RoleId> {
-        self.dishonest_role().filter(|_| self.is_collusion())
-    }
-
     /// The one role of the claiming run that a dishonest agent plays, if any.
     pub(crate) fn dishonest_role(&self) -> Option<RoleId> {
         let (prover, rule) = self.bounding()?;

@@ -34,8 +34,8 @@ pub(crate) struct Args {
     /// How to write the results
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-    /// Check only these claims: mafia, distance, hijacking, terrorist, secret or agree. Add a role
-    /// or a line to pick one of several, as in secret:B
+    /// Check only these claims: mafia, distance, hijacking, terrorist, position, secret or agree.
+    /// Add a role, a line or a scene's title to pick one of several, as in secret:B
     #[arg(long, value_name = "CLAIM", value_delimiter = ',')]
     claim: Vec<String>,
     /// Print the verdicts without the attacks

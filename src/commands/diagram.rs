@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ValueEnum, ValueHint};
-use dbp_report::{Story, summary, without_assumptions};
+use dbp_report::{Story, map, summary, without_assumptions};
 use dbp_solver::{Outcome, Verdict};
 
 use crate::claims::Choice;
@@ -18,12 +18,16 @@ pub(crate) struct Args {
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
     /// Draw the attack on this claim instead of the honest run: mafia, distance, hijacking,
-    /// terrorist, secret or agree. Add a role or a line to pick one of several, as in secret:B
+    /// terrorist, position, secret or agree. Add a role, a line or a scene's title to pick one of
+    /// several, as in secret:B
     #[arg(long, value_name = "CLAIM")]
     attack: Option<String>,
     /// Draw the attack that the claim has without this assumption, such as "keys directed"
     #[arg(long, value_name = "ASSUMPTION", requires = "attack")]
     without: Option<String>,
+    /// Draw a scene from above, as SVG: the first, or the one that --attack names
+    #[arg(long)]
+    map: bool,
     /// The language of the picture
     #[arg(long, value_enum, default_value_t = Format::Svg)]
     format: Format,
@@ -55,18 +59,31 @@ pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
         })?;
         Ok(Status::Success)
     };
-    if args.attack.is_none() {
+    if args.map && !matches!(args.format, Format::Svg) {
+        return Err(Failure::Other("a map is drawn only as SVG".to_owned()));
+    }
+    if args.attack.is_none() && !args.map {
         let bundle = model.honest_run().expect("a valid model has an honest run");
         return draw(Story::honest(protocol, &bundle));
     }
     let mut options = clock.checking(&args.search.options());
     options.assumptions = args.without.is_some();
-    let choice = Choice::new(args.attack.as_slice());
+    let wanted = [args.attack.clone().unwrap_or_else(|| "position".to_owned())];
+    let choice = Choice::new(&wanted);
     let mut chosen = choice.check(&file, model, &options);
     choice.finish(1)?;
     if let Some(name) = &args.without {
         let without = chosen.iter().map(|outcome| without(outcome, name));
         chosen = without.collect::<Result<_, _>>()?;
+    }
+    if args.map {
+        options.timeout = clock.reporting();
+        let map = chosen
+            .iter()
+            .find_map(|outcome| map(model, outcome, &options));
+        let unfit = || Failure::Other(format!("`{}` is not a scene, so it has no map", wanted[0]));
+        print(map.ok_or_else(unfit)?)?;
+        return Ok(Status::Success);
     }
     if let Some(story) = chosen.iter().find_map(|o| Story::attack(protocol, o)) {
         return draw(story);

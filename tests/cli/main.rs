@@ -13,4 +13,5 @@ mod library;
 mod manual;
 mod repair;
 mod reports;
+mod scenes;
 mod timing;

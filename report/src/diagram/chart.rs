@@ -157,9 +157,7 @@ impl Chart<'_> {
         ];
         let is_timed = !story.bundle.windows.is_empty();
         if is_timed {
-            rows.push(texts(&|index| {
-                format!("at {}", story.how_far(party(index).place))
-            }));
+            rows.push(texts(&|index| format!("at {}", story.whereabouts(index))));
         }
         let fits = |row: &Vec<String>| row.iter().all(|text| width(text) <= room);
         if !fits(&rows[0]) {
@@ -182,7 +180,13 @@ impl Chart<'_> {
             rows = vec![texts(&|index| match &party(index).run {
                 Some(run) => run.number.to_string(),
                 None if party(index).colludes_as.is_some() => "+".to_owned(),
-                None => "*".to_owned(),
+                None => format!(
+                    "*{}",
+                    party(index)
+                        .attacker
+                        .map(|n| n.to_string())
+                        .unwrap_or_default()
+                ),
             })];
         }
         for texts in rows.iter().filter(|row| fits(row)) {

@@ -44,7 +44,7 @@ impl Story<'_> {
 
     fn dot_strand(&self, party: usize) -> Vec<String> {
         let (name, detail) = self.heading(party);
-        let place = self.how_far(self.bundle.parties[party].place);
+        let place = self.whereabouts(party);
         let mut lines = vec![
             format!("subgraph cluster_{party} {{"),
             format!(

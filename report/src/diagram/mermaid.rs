@@ -17,11 +17,15 @@ impl Story<'_> {
         for zone in self.columns.chunk_by(|a, b| far(a) == far(b)) {
             lines.push(format!(
                 "box transparent {}",
-                if far(&zone[0]) { "far" } else { "near" }
+                match (self.scene(), far(&zone[0])) {
+                    (Some(_), _) => "scene",
+                    (None, true) => "far",
+                    (None, false) => "near",
+                }
             ));
             for &party in zone {
                 let (name, detail) = self.heading(party);
-                let place = self.how_far(self.bundle.parties[party].place);
+                let place = self.whereabouts(party);
                 let label = [label(&name), label(&format!("{detail}, at {place}"))].join("<br/>");
                 lines.push(format!("  participant p{party} as {label}"));
             }

@@ -88,7 +88,7 @@ fn told(
     };
     let lines = |lines: Vec<String>| lines.join("\n");
     let mut blocks = vec![summary, chart, lines(cast), lines(steps.collect())];
-    blocks.extend(story.timings());
+    blocks.extend(story.timings().iter().map(show));
     blocks.join("\n\n")
 }
 

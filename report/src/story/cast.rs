@@ -4,49 +4,57 @@ use dbp_solver::{Action, Agent, Channel, Definition, Place, Run};
 
 use crate::story::Story;
 use crate::words::prose::{Prose, code, list, numbered, prose, terms};
+use crate::words::scene::coordinates;
 use crate::words::units::distance;
 
 impl Story<'_> {
     /// One sentence for each party: its role, its place, and whom it takes for its peers.
     pub(crate) fn cast(&self) -> Vec<Prose> {
-        let parties = self
-            .bundle
-            .parties
-            .iter()
-            .enumerate()
-            .map(|(index, party)| {
-                let place = match party.place {
-                    _ if self.bundle.windows.is_empty() => String::new(),
-                    Place::Origin => String::new(),
-                    place => format!(", {} away,", self.how_far(place)),
-                };
-                if let Some(role) = party.colludes_as {
-                    let role = self.protocol.roles[role.0].text.as_str();
-                    let lead = prose![
-                        "the prover ",
-                        code(&party.agent),
-                        place,
-                        " is a dishonest ",
-                        role
-                    ];
-                    return prose![lead, self.collusion(index).after(": it ")];
-                }
-                let Some(run) = &party.run else {
-                    let keys = match party.acts_for.as_slice() {
-                        [] => " holds no agent's keys".into(),
-                        agents => prose![" holds the keys of ", terms(agents)],
-                    };
-                    return prose!["the ", self.attacker(), place, keys];
-                };
-                let role = self.protocol.roles[run.role.0].text.as_str();
-                let lead = prose![format!("run {}: ", run.number), code(&party.agent), place];
-                let beliefs = self.peers(run).map(|(role, agent)| {
-                    let kind = if agent.honest { "" } else { "dishonest " };
-                    prose![kind, code(&agent.name), " for ", role]
-                });
-                prose![lead, " plays ", role, " and takes ", list(beliefs)]
-            });
-        parties.map(Prose::sentence).collect()
+        let mut shown = self.columns.clone();
+        shown.sort_unstable();
+        let parties = shown
+            .into_iter()
+            .map(|index| self.introduce(index).sentence());
+        self.layout().into_iter().chain(parties).collect()
+    }
+
+    fn introduce(&self, index: usize) -> Prose {
+        let party = &self.bundle.parties[index];
+        let place = match (party.place, self.scene()) {
+            _ if self.bundle.windows.is_empty() => String::new(),
+            (_, Some(_)) if party.position.is_none() => String::new(),
+            (_, Some(_)) => format!(", at {},", self.whereabouts(index)),
+            (Place::Origin, None) => String::new(),
+            (_, None) => format!(", {} away,", self.whereabouts(index)),
+        };
+        if let Some(role) = party.colludes_as {
+            let role = self.protocol.roles[role.0].text.as_str();
+            let lead = prose![
+                "the prover ",
+                code(&party.agent),
+                place,
+                " is a dishonest ",
+                role
+            ];
+            return match self.scene() {
+                Some(_) => lead,
+                None => prose![lead, ": it ", self.collusion(index)],
+            };
+        }
+        let Some(run) = &party.run else {
+            let keys = match party.acts_for.as_slice() {
+                [] => " holds no agent's keys".into(),
+                agents => prose![" holds the keys of ", terms(agents)],
+            };
+            return prose![self.the_attacker(party), place, keys];
+        };
+        let role = self.protocol.roles[run.role.0].text.as_str();
+        let lead = prose![format!("run {}: ", run.number), code(&party.agent), place];
+        let beliefs = self.peers(run).map(|(role, agent)| {
+            let kind = if agent.honest { "" } else { "dishonest " };
+            prose![kind, code(&agent.name), " for ", role]
+        });
+        prose![lead, " plays ", role, " and takes ", list(beliefs)]
     }
 
     /// All that a colluding prover does, as verb phrases.
@@ -114,14 +122,24 @@ impl Story<'_> {
         let party = &self.bundle.parties[party];
         if let Some(role) = party.colludes_as {
             let role = &self.protocol.roles[role.0].text;
-            return (format!("{} as {role}", party.agent), "colluding".to_owned());
+            let kind = if self.scene().is_some() {
+                "dishonest"
+            } else {
+                "colluding"
+            };
+            return (format!("{} as {role}", party.agent), kind.to_owned());
         }
         let Some(run) = &party.run else {
             let agents = match party.acts_for.as_slice() {
                 [] => "no keys".to_owned(),
                 agents => format!("as {}", agents.join(", ")),
             };
-            return (self.attacker().to_owned(), agents);
+            return (
+                self.the_attacker(party)
+                    .trim_start_matches("the ")
+                    .to_owned(),
+                agents,
+            );
         };
         let role = &self.protocol.roles[run.role.0].text;
         (
@@ -130,13 +148,16 @@ impl Story<'_> {
         )
     }
 
-    /// How far a place is from the verifier.
-    pub(crate) fn how_far(&self, place: Place) -> String {
-        let environment = &self.protocol.environment;
-        distance(match place {
-            Place::Origin => 0.0,
-            Place::Near => environment.near_m,
-            Place::Far => environment.far_m,
-        })
+    /// Where a party is: its distance from the verifier or, in a scene, its coordinates.
+    pub(crate) fn whereabouts(&self, index: usize) -> String {
+        let (party, environment) = (&self.bundle.parties[index], &self.protocol.environment);
+        match (self.scene(), party.position, party.place) {
+            (Some(scene), ..) if index == 0 && scene.antennas.len() > 1 => "its anchors".to_owned(),
+            (Some(scene), Some(point), _) => coordinates(scene, point),
+            (Some(_), None, _) => "any place".to_owned(),
+            (None, _, Place::Origin) => distance(0.0),
+            (None, _, Place::Near) => distance(environment.near_m),
+            (None, _, Place::Far) => distance(environment.far_m),
+        }
     }
 }

@@ -27,13 +27,20 @@ impl<'a> Story<'a> {
             .parties
             .iter()
             .filter(|p| p.agent == party.agent);
-        match &party.run {
-            None if party.colludes_as.is_none() => prose!["the ", self.attacker()],
+        let name = match &party.run {
+            None if party.colludes_as.is_none() => self.the_attacker(party).into(),
             Some(run) if namesakes.count() > 1 => {
                 prose![code(&party.agent), format!(" (run {})", run.number)]
             }
             _ => code(&party.agent),
-        }
+        };
+        prose![
+            name,
+            self.anchor(event)
+                .map(code)
+                .unwrap_or_default()
+                .after(" at ")
+        ]
     }
 
     /// A message by its number, and by its part in a window if `event` opens or closes one.
@@ -42,9 +49,12 @@ impl<'a> Story<'a> {
             return "a message".to_owned();
         };
         let windows = &self.bundle.windows;
-        if windows.iter().any(|window| window.request == event) {
+        let is_timed =
+            self.scene().is_some() && self.event(event).party == 0 && self.event(event).in_window;
+        let is_receive = self.sender(event).is_some();
+        if is_timed && !is_receive || windows.iter().any(|window| window.request == event) {
             format!("the Request (message {})", id.number())
-        } else if windows.iter().any(|window| window.response == event) {
+        } else if is_timed || windows.iter().any(|window| window.response == event) {
             format!("the Response (message {})", id.number())
         } else {
             format!("message {}", id.number())

@@ -3,6 +3,7 @@
 mod cast;
 mod fate;
 mod ranging;
+mod scene;
 pub(crate) mod steps;
 mod work;
 
@@ -84,6 +85,10 @@ impl<'a> Story<'a> {
         attack: Option<(&'a Outcome, &'a Attack)>,
     ) -> Self {
         let mut columns: Vec<_> = (0..bundle.parties.len()).collect();
+        // The map of a scene shows those who have no part in the attack.
+        let is_scene = !bundle.paths.is_empty();
+        columns
+            .retain(|&party| !is_scene || bundle.events.iter().any(|event| event.party == party));
         // The attacker leads its place, which puts it between those whom it deceives.
         columns.sort_by_key(|&index| {
             let party = &bundle.parties[index];
@@ -118,7 +123,7 @@ impl<'a> Story<'a> {
     }
 
     /// For a receive, its send.
-    fn sender(&self, event: usize) -> Option<usize> {
+    pub(crate) fn sender(&self, event: usize) -> Option<usize> {
         match self.event(event).action {
             Action::Receive { from } => Some(from),
             _ => None,
@@ -190,6 +195,21 @@ impl<'a> Story<'a> {
         }
     }
 
+    /// The number of an attacker, if its scene has several.
+    fn attacker_number(&self, party: &Party) -> Option<usize> {
+        party
+            .attacker
+            .filter(|_| self.scene().is_some_and(|scene| scene.attackers.len() > 1))
+    }
+
+    /// `the helper`, or `attacker 2`.
+    fn the_attacker(&self, party: &Party) -> String {
+        match self.attacker_number(party) {
+            Some(number) => format!("attacker {number}"),
+            None => format!("the {}", self.attacker()),
+        }
+    }
+
     /// The statement that an arrow plays: as its receiver takes it, if that is a run.
     pub(crate) fn span(&self, arrow: Arrow) -> Span {
         let by_sender = self.by_intruder(arrow.receive);
@@ -227,6 +247,11 @@ impl<'a> Story<'a> {
                 Some(id) => format!("msg {}", id.number()),
                 None => "msg".to_owned(),
             },
+        };
+        let what = match (self.anchor(arrow.send), self.anchor(arrow.receive)) {
+            (Some(anchor), _) => format!("{what} from {anchor}"),
+            (_, Some(anchor)) => format!("{what} to {anchor}"),
+            (None, None) => what,
         };
         match arrow.offence {
             Some(index) => format!(

@@ -4,13 +4,20 @@ use dbp_solver::Window;
 
 use crate::story::Story;
 use crate::words::breach::harmless;
+use crate::words::prose::Prose;
 use crate::words::text::count;
 use crate::words::units::{distance, duration, durations};
 
 impl Story<'_> {
+    /// The figures of the story: its times of flight or, in a scene, its paths.
+    pub(crate) fn timings(&self) -> Vec<Prose> {
+        let flights = self.flights().into_iter().map(Prose::from);
+        flights.chain(self.paths()).collect()
+    }
+
     /// The ideal and the real time of flight and distance, in a sentence or two for each window,
-    /// and then what follows from them. No user's text is in it.
-    pub(crate) fn timings(&self) -> Vec<String> {
+    /// and then what follows from them.
+    fn flights(&self) -> Vec<String> {
         let Some(hardest) = self.timing() else {
             return Vec::new();
         };

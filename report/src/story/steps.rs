@@ -159,16 +159,19 @@ impl Story<'_> {
             })
         };
         let arrives = |event: usize| is_addressee(event) || !self.by_intruder(event);
-        let verb = if self.receives(send).any(arrives) {
+        let is_open = self.scene().is_some() && self.event(send).in_window;
+        let verb = if is_open || self.receives(send).any(arrives) {
             " hears it"
         } else {
             " intercepts it"
         };
-        let others = self.receives(send).filter(|&event| !arrives(event));
-        prose![
-            sends,
-            list(others.map(|event| prose![self.who(event), verb])).after("; ")
-        ]
+        let others: Vec<_> = self
+            .receives(send)
+            .filter(|&event| !arrives(event))
+            .map(|event| self.who(event))
+            .collect();
+        let verb = if others.len() > 1 { " hear it" } else { verb };
+        prose![sends, list(others).after("; ").before(verb)]
     }
 
     /// One more run's receive of a send that an earlier step has told.

@@ -10,6 +10,9 @@ use crate::words::verdict::{Claim, fraud};
 
 impl Claim<'_> {
     pub(super) fn attacked(self, attack: &Attack) -> Prose {
+        if let Some(scene) = self.scene() {
+            return prose![self.name(), " fails: ", self.displacement(scene, attack)];
+        }
         let failure = match &attack.breach {
             Breach::Secret(value) => {
                 let lead = prose![self.own(), self.reaches(), " with honest partners"];
@@ -47,6 +50,7 @@ impl Claim<'_> {
                 " passes off a nearby honest answer as its own".into(),
             ),
             Breach::Terrorist { shared, adopted } => (prover, help(attack, shared, adopted)),
+            Breach::Position | Breach::Secret(_) | Breach::Agree(_) => return Prose::default(),
             other => unreachable!("no case for {other:?}"),
         };
         let lie = match attack.breach {

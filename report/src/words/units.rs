@@ -37,7 +37,7 @@ fn scaled(value: f64, (size, unit): (f64, &str)) -> String {
 }
 
 /// A number to two decimals, without the zeros at its end.
-fn hundredths(value: f64) -> String {
+pub(crate) fn hundredths(value: f64) -> String {
     let digits = format!("{value:.2}");
     match digits.trim_end_matches('0').trim_end_matches('.') {
         "-0" => "0".to_owned(),

@@ -1,7 +1,7 @@
 //! What an outcome says, in one sentence or a few words.
 
 use dbp_solver::{Exposure, Harmless, Outcome, Property, Reason, Safe, Subject, Unknown, Verdict};
-use dbp_syntax::{ClaimKind, Expr, Protocol, RoleId, Scenario};
+use dbp_syntax::{ClaimKind, Expr, Protocol, RoleId, Scenario, Scene};
 
 use crate::finding::{assumptions, is_known, too_slow};
 use crate::words::breach::harmless;
@@ -125,6 +125,14 @@ impl<'a> Claim<'a> {
         }
     }
 
+    /// The scene, if it is about a position.
+    pub(crate) fn scene(self) -> Option<&'a Scene> {
+        match self.outcome.property {
+            Property::Position(index) => Some(&self.protocol.scenes[index]),
+            _ => None,
+        }
+    }
+
     /// What must be said beside the verdict, an attack that is expected above all.
     pub(crate) fn caveat(self) -> Option<String> {
         match is_known(self.protocol, self.outcome) {
@@ -151,6 +159,10 @@ impl<'a> Claim<'a> {
         let Some(statement) = self.statement() else {
             return match self.outcome.property {
                 Property::Bounding(scenario) => fraud(scenario).into(),
+                Property::Position(index) => {
+                    let title = &self.protocol.scenes[index].title.text;
+                    prose!["position of ", self.peer(), format!(" in \"{title}\"")]
+                }
                 property => property.keyword().into(),
             };
         };
@@ -324,7 +336,11 @@ impl<'a> Claim<'a> {
                 open.after("; it is undecided without ")
             ],
         };
-        prose![exposure.unwrap_or_default(), rest]
+        let margin = safe.margin_m.map(|metres| match metres < 0.005 {
+            true => "; the best attempt fails by less than 0.01 m".into(),
+            false => prose!["; the best attempt fails by ", distance(metres)],
+        });
+        prose![exposure.or(margin).unwrap_or_default(), rest]
     }
 
     fn exposure(self, exposure: &Exposure) -> Prose {

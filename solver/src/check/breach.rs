@@ -64,13 +64,7 @@ impl Decider<'_> {
             .copied()
             .filter(is_lost_key)
             .collect();
-        let names = Names::new(
-            self.protocol,
-            self.projection,
-            terms,
-            trace,
-            query.colluder(),
-        );
+        let names = Names::new(self.protocol, self.projection, terms, trace, Some(query));
         let shared = self.narrated(terms, trace, &names, &handed_over(trace));
         Exposure {
             exposed: match keys.is_empty() {

@@ -8,7 +8,7 @@ use super::tidy::tidy;
 use crate::projection::spelling::Speller;
 use crate::query::Query;
 use crate::timing::{Names, Timer};
-use crate::{Attack, Outcome, Reason, Safe, Unknown, Verdict};
+use crate::{Attack, Outcome, Property, Reason, Safe, Unknown, Verdict};
 
 /// The time for making bundles of the attacks that were found, if the search has left less.
 const GRACE: Duration = Duration::from_millis(500);
@@ -122,14 +122,18 @@ impl Decider<'_> {
             return Verdict::Unknown(Unknown::refused(refusal, 0));
         }
         let (protocol, projection) = (self.protocol, self.projection);
-        let names = Names::new(protocol, projection, terms, trace, query.colluder());
+        let names = Names::new(protocol, projection, terms, trace, Some(query));
+        let scene = match claim.property {
+            Property::Position(index) => protocol.scenes.get(index),
+            _ => None,
+        };
         let timer = Timer {
             protocol,
             projection,
         };
         Verdict::Attack(Box::new(Attack {
             implied_by: None,
-            bundle: timer.attack(terms, trace, &names, query, claim.rounds()),
+            bundle: timer.attack(terms, trace, &names, query, claim.rounds(), scene),
             breach: self.breach(claim, query, terms, trace, &names),
             harmless,
         }))

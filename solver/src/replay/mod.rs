@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use self::refusal::Refusal;
 use self::refusal::require;
+pub(crate) use self::scene::{Earliest, Via};
 use crate::algebra::knowledge::{Holder, Knowledge};
 use crate::algebra::term::{Shape, Sort, Term, Terms};
 use crate::projection::Projection;

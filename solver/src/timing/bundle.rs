@@ -21,6 +21,8 @@ pub struct Bundle {
     pub offences: Vec<Offence>,
     /// What the names of [`Bundle::brief`] stand for, each before those that use it.
     pub definitions: Vec<Definition>,
+    /// In a scene, the path of each Response.
+    pub paths: Vec<Path>,
     pub(crate) briefs: FxHashMap<String, String>,
     /// How many ciphers, signatures and one-way functions its parties compute within a window.
     pub(crate) cryptography_in_windows: usize,
@@ -41,6 +43,25 @@ impl Bundle {
     pub fn hardest_window(&self) -> Option<&Window> {
         let windows = self.windows.iter();
         windows.max_by(|a, b| a.timing.break_even_m.total_cmp(&b.timing.break_even_m))
+    }
+}
+
+/// Of the causal paths from a Request to one Response in a scene, that with the least to spare.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Path {
+    /// Its sends and receives, from the Request to the Response; or the Response alone.
+    pub events: Vec<usize>,
+    /// How long it is, unless the Response waits for no Request.
+    pub length_m: Option<f64>,
+    /// How long it may be.
+    pub allowed_m: f64,
+}
+
+impl Path {
+    /// The event at which it ends.
+    pub fn response(&self) -> usize {
+        self.events.last().copied().unwrap_or_default()
     }
 }
 
@@ -66,10 +87,14 @@ pub struct Party {
     pub place: Place,
     /// The run, or `None` for a penetrator strand.
     pub run: Option<Run>,
-    /// For a colluding prover, which has no run, the role that it is taken for.
+    /// For a colluding prover or the dishonest one of a scene, which have no run, the role that it is taken for.
     pub colludes_as: Option<RoleId>,
     /// For the attacker or helper, the dishonest agents whose keys it holds.
     pub acts_for: Vec<String>,
+    /// In a scene, where it stands; for the verifier, at its first anchor.
+    pub position: Option<[f64; 3]>,
+    /// For an `attacker` of a scene, its number there, from 1.
+    pub attacker: Option<usize>,
 }
 
 /// One agent playing one role.
@@ -127,6 +152,8 @@ pub struct Event {
     pub origin: Option<usize>,
     /// For [`Rule::Equation`], an index into `Protocol::equations`.
     pub equation: Option<usize>,
+    /// In a scene, where it happens.
+    pub position: Option<[f64; 3]>,
 }
 
 /// What happens at a node.

@@ -4,6 +4,7 @@ use super::cost::CostModel;
 use super::plan::{Kind, Plan, Task};
 use super::stage::Interval;
 use crate::Place;
+use crate::site::distance;
 
 impl Plan {
     /// The tasks in an order in which each comes after all that it waits for, period by period.
@@ -23,6 +24,7 @@ impl Plan {
             is_done: vec![false; self.tasks.len()],
             busy_until: vec![0.0; self.stage.places.len()],
             floor: 0.0,
+            instant: 0.0,
         };
         let mut is_close = vec![false; self.tasks.len()];
         let mut opened = vec![None; self.tasks.len()];
@@ -46,7 +48,7 @@ impl Plan {
                 }
                 clock.run(task);
                 if is_close[task] {
-                    clock.floor = clock.floor.max(clock.times[task]);
+                    clock.floor = clock.floor.max(clock.busy_until[self.tasks[task].party]);
                 }
             }
         }
@@ -70,11 +72,17 @@ struct Clock<'a> {
     busy_until: Vec<f64>,
     /// Nothing further starts before this.
     floor: f64,
+    /// In a window of a scene, when the Requests reach the claimed point.
+    instant: f64,
 }
 
 impl Clock<'_> {
     /// The time that a receive takes from its send.
     fn edge_ns(&self, send: usize, receive: &Task) -> f64 {
+        if let Some(geometry) = &self.plan.stage.geometry {
+            let [from, to] = [&self.plan.tasks[send], receive].map(|task| geometry.point(task));
+            return self.costs.way_ns(distance(from, to));
+        }
         let [from, to] = [&self.plan.tasks[send], receive].map(|t| self.plan.stage.places[t.party]);
         receive.takes_ns + self.costs.propagation_ns(from, to, self.far_m)
     }
@@ -93,6 +101,19 @@ impl Clock<'_> {
         self.floor = arrivals
             .chain(self.times.iter().copied())
             .fold(0.0, f64::max);
+        let requests = period
+            .iter()
+            .map(|&task| &tasks[task])
+            .filter(|task| task.sent_by().is_none());
+        let leads = requests.filter_map(|task| self.lead_ns(task));
+        self.instant = self.floor + leads.fold(0.0, f64::max);
+    }
+
+    /// For a node of the verifier in a window of a scene, the signal's time to the claimed point.
+    fn lead_ns(&self, task: &Task) -> Option<f64> {
+        let geometry = self.plan.stage.geometry.as_ref()?;
+        let is_timed = task.party == 0 && task.period.is_timed && task.rule().is_none();
+        is_timed.then(|| self.costs.way_ns(geometry.reach_m(task)))
     }
 
     /// Holds back a window that opens within another until the intruders have done what they can
@@ -136,7 +157,14 @@ impl Clock<'_> {
         }
         let task = &self.plan.tasks[index];
         let is_intruder = self.plan.stage.is_intruder(task.party);
-        let ready = self.busy_until[task.party].max(self.floor);
+        let is_instant = self.plan.stage.geometry.is_some() && task.period.is_timed && is_intruder;
+        let ready = match (self.lead_ns(task), task.sent_by()) {
+            // The verifier of a scene keeps to its timetable, and so do those who answer it.
+            (Some(lead), Some(_)) => self.instant + lead,
+            (Some(lead), None) => (self.instant - lead).max(self.floor),
+            (None, _) if is_instant => self.floor,
+            (None, _) => self.busy_until[task.party].max(self.floor),
+        };
         let inputs = task.after.iter().map(|&input| self.times[input]);
         let (time, occupies) = match (task.sent_by(), &task.kind) {
             (Some(send), _) if is_intruder => (self.times[send] + self.edge_ns(send, task), false),
@@ -148,7 +176,7 @@ impl Clock<'_> {
         };
         self.times[index] = time;
         if occupies {
-            self.busy_until[task.party] = time;
+            self.busy_until[task.party] = self.busy_until[task.party].max(time);
         }
     }
 
@@ -156,8 +184,8 @@ impl Clock<'_> {
     /// an early one no longer than until the Request.
     fn arrive(&mut self, send: usize, receive: &Task, ready: f64) -> f64 {
         let (plan, edge) = (self.plan, self.edge_ns(send, receive));
-        let arrival = (self.times[send] + edge).max(ready);
         let sender = &plan.tasks[send];
+        let arrival = (self.times[send] + edge).max(ready);
         if plan.stage.is_intruder(sender.party) {
             let trip = plan
                 .stage

@@ -70,6 +70,11 @@ impl CostModel<'_> {
             Place::Near => self.environment.near_m,
             Place::Far => far_m,
         });
-        (from - to).abs() / self.environment.speed * 1e9
+        self.way_ns((from - to).abs())
+    }
+
+    /// The time for a signal to go so far.
+    pub(super) fn way_ns(self, metres: f64) -> f64 {
+        metres / self.environment.speed * 1e9
     }
 }

@@ -1,5 +1,6 @@
 //! From a timed plan to the bundle that reports read.
 
+use dbp_syntax::RoleId;
 use rustc_hash::FxHashMap;
 
 use super::abbreviations::Abbreviations;
@@ -36,7 +37,7 @@ impl<'a> Timer<'a> {
             event_of[task] = event;
         }
         let event_at = |at: usize| event_of[plan.played[at]];
-        let windows = windows(plan, readings, event_at);
+        let windows = windows(plan, readings, &event_of);
 
         let inputs: Vec<_> = order
             .iter()
@@ -67,6 +68,7 @@ impl<'a> Timer<'a> {
             spell(secret, false);
         }
 
+        let geometry = plan.stage.geometry.as_ref();
         let start = order.first().map_or(0.0, |&task| times[task]);
         let events = order
             .iter()
@@ -109,6 +111,7 @@ impl<'a> Timer<'a> {
                     in_window: is_in_window(plan, &windows, task, event),
                     origin: origin.map(|&sent| event_at(sent)),
                     equation,
+                    position: geometry.map(|geometry| geometry.point(task)),
                 }
             });
         Bundle {
@@ -118,6 +121,9 @@ impl<'a> Timer<'a> {
             offences: offences(self, trace, plan, &event_of),
             definitions: abbreviations.definitions.clone(),
             briefs,
+            paths: geometry
+                .map(|geometry| geometry.paths(plan, &event_of))
+                .unwrap_or_default(),
             cryptography_in_windows: cryptography_in_windows(plan),
         }
     }
@@ -164,56 +170,68 @@ impl<'a> Timer<'a> {
     }
 
     fn parties(self, trace: &Trace, plan: &Plan, names: &Names) -> Vec<Party> {
+        let (stage, geometry) = (&plan.stage, plan.stage.geometry.as_ref());
         let agent = |agent: &Term| Agent {
             name: names.of[agent].clone(),
             honest: !trace.dishonest.contains(agent),
         };
-        let roles = self.protocol.roles.len();
-        let colluder = plan
-            .stage
-            .colluder
-            .map(|(_, role)| trace.runs[0].values[role.0]);
+        let agent_in = |role: RoleId| trace.runs[0].values[role.0];
+        // A helper lacks the prover's keys, but the attackers of a scene have them.
+        let withheld = stage.colluder.map(|(_, role)| agent_in(role));
         let others = trace
             .dishonest
             .iter()
-            .filter(|&&agent| Some(agent) != colluder);
+            .filter(|&&agent| Some(agent) != withheld);
         let mut acts_for: Vec<String> = others
             .filter_map(|agent| names.of.get(agent).cloned())
             .collect();
         acts_for.sort_unstable();
         acts_for.dedup();
-        let parties = plan.stage.places.iter().enumerate().map(|(index, &place)| {
+        let cheat = geometry
+            .filter(|geometry| geometry.is_dishonest)
+            .and(stage.windows.first());
+        let cheat = cheat
+            .map(|window| (stage.runs, self.parties_of(window.timed).1))
+            .or(stage.colluder);
+        let first_attacker = stage.runs + usize::from(cheat.is_some());
+        let parties = stage.places.iter().enumerate().map(|(index, &place)| {
             let run = trace.runs.get(index);
-            let colludes_as = plan.stage.colluder.filter(|&(party, _)| party == index);
-            let colludes_as = colludes_as.map(|(_, role)| role);
-            let own = colludes_as.and(colluder).or(run.map(|run| run.agent()));
+            let colludes_as = cheat
+                .filter(|&(party, _)| party == index)
+                .map(|(_, role)| role);
+            let own = colludes_as.map(agent_in).or(run.map(|run| run.agent()));
+            let placed = geometry.filter(|geometry| index < stage.runs + geometry.placed);
             Party {
                 agent: own.map_or(&names.attacker, |own| &names.of[&own]).clone(),
                 place,
                 run: run.map(|run| Run {
                     number: index + 1,
                     role: run.role,
-                    agents: run.values[..roles].iter().map(agent).collect(),
+                    agents: run.values[..self.protocol.roles.len()]
+                        .iter()
+                        .map(agent)
+                        .collect(),
                 }),
                 colludes_as,
-                acts_for: if plan.stage.attacker == Some(index) {
-                    acts_for.clone()
-                } else {
-                    Vec::new()
-                },
+                acts_for: own.map_or_else(|| acts_for.clone(), |_| Vec::new()),
+                position: placed.map(|geometry| geometry.points[index]),
+                attacker: placed.and(index.checked_sub(first_attacker)).map(|n| n + 1),
             }
         });
         let mut parties: Vec<Party> = parties.collect();
         // A prover that lies about its delay needs no helper.
         let is_idle = |helper| plan.tasks.iter().all(|task| task.party != helper);
-        if plan.stage.colluder.is_some() && plan.stage.attacker.is_some_and(is_idle) {
+        if stage.colluder.is_some() && stage.attacker.is_some_and(is_idle) {
             parties.pop();
         }
         parties
     }
 }
 
-fn windows(plan: &Plan, readings: Vec<Reading>, event_at: impl Fn(usize) -> usize) -> Vec<Window> {
+fn windows(plan: &Plan, readings: Vec<Reading>, event_of: &[usize]) -> Vec<Window> {
+    let event_at = |at: usize| event_of[plan.played[at]];
+    // In a scene, neither Requests nor Responses need come in the order of the file.
+    let events = |whole| plan.verifiers_nodes(whole).map(|task| event_of[task]);
     let windows = plan
         .stage
         .windows
@@ -221,8 +239,8 @@ fn windows(plan: &Plan, readings: Vec<Reading>, event_at: impl Fn(usize) -> usiz
         .zip(readings)
         .map(|(window, reading)| Window {
             timed: window.timed,
-            request: event_at(window.whole.open),
-            response: event_at(window.whole.close),
+            request: events(window.whole).min().unwrap_or_default(),
+            response: events(window.whole).max().unwrap_or_default(),
             timing: reading.timing,
             beaten: window.beaten.map(|trip| BeatenTrip {
                 request: event_at(trip.open),

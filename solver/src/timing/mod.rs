@@ -2,6 +2,7 @@
 //!
 //! `stage` places the parties and the windows, `plan` works out who passes what to whom, `clock`
 //! gives each step a time by the figures of `cost`, and `ranging` turns times into distances.
+//! `scene` gives the stage coordinates.
 //! `events` and `offences` then write the bundle, in the words of `names` and `abbreviations`.
 
 mod abbreviations;
@@ -13,9 +14,10 @@ mod names;
 mod offences;
 mod plan;
 mod ranging;
+mod scene;
 mod stage;
 
-use dbp_syntax::{Protocol, RoleId};
+use dbp_syntax::{Protocol, RoleId, Scene};
 
 use self::cost::CostModel;
 pub(crate) use self::names::Names;
@@ -61,14 +63,19 @@ impl<'a> Timer<'a> {
         names: &Names,
         query: &Query,
         rounds: &[usize],
+        scene: Option<&Scene>,
     ) -> Bundle {
         // The plan has a helper tell its pick when the prover needs it.
         let mut trace = trace.clone();
         trace
             .events
             .retain(|event| !matches!(event.act, Act::Adopt(_)));
-        let stage = Stage::attack(self, terms, &trace, query, rounds);
+        let stage = Stage::attack(self, terms, &trace, query, rounds, scene);
         let plan = Plan::new(self, terms, &trace, stage);
+        if let Some(scene) = scene {
+            let readings = self.scene_readings(&plan, scene);
+            return self.bundle(terms, &trace, &plan, names, readings);
+        }
         let ideals = self.ideals(terms, rounds).into_iter().enumerate();
         let readings = ideals.map(|(window, ideal)| self.reading(&plan, window, ideal));
         self.bundle(terms, &trace, &plan, names, readings.collect())

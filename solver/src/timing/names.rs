@@ -1,10 +1,11 @@
 //! Names for the agents and the made-up values of a trace.
 
-use dbp_syntax::{FreshId, Protocol, RoleId};
+use dbp_syntax::{FreshId, Protocol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::term::{Shape, Term, Terms};
 use crate::projection::Projection;
+use crate::query::Query;
 use crate::trace::Trace;
 
 #[derive(Debug, Default)]
@@ -19,13 +20,13 @@ pub(crate) struct Names {
 
 impl Names {
     /// An honest agent is called after the first role that it is seen in, in lower case, and so is
-    /// the prover in the role `colluder`. A made-up value ends in the name of its maker.
+    /// a dishonest prover that has others to help it. A made-up value ends in the name of its maker.
     pub(crate) fn new(
         protocol: &Protocol,
         projection: &Projection,
         terms: &mut Terms,
         trace: &Trace,
-        colluder: Option<RoleId>,
+        query: Option<&Query>,
     ) -> Self {
         let stems = protocol.roles.iter().map(|role| role.text.to_lowercase());
         let stems: Vec<String> = stems.collect();
@@ -36,7 +37,10 @@ impl Names {
             ..Self::default()
         };
 
-        let colluder = colluder.map(|role| trace.runs[0].values[role.0]);
+        let helped = query.filter(|query| query.is_collusion() || query.site.is_some());
+        let colluder = helped
+            .and_then(Query::dishonest_role)
+            .map(|role| trace.runs[0].values[role.0]);
         let used = trace.terms(projection, terms).into_iter();
         let values = trace.runs.iter().flat_map(|run| run.values.iter().copied());
         let parts = terms.subterms(used.chain(values));
@@ -53,7 +57,8 @@ impl Names {
                 names.note_places(terms, variable.meaning, value);
             }
         }
-        let prover = colluder.map(|agent| names.of[&agent].clone());
+        let prover = colluder.filter(|_| query.is_some_and(Query::is_collusion));
+        let prover = prover.map(|agent| names.of[&agent].clone());
         let is_declared = protocol.fresh.iter().any(|value| value.name.text == "x");
         let anything = if is_declared { "junk" } else { "x" };
         for part in parts {

@@ -149,6 +149,7 @@ impl Referee<'_> {
             .map(|(_, role)| self.trace.runs[0].values[role.0]);
         // A dishonest agent that speaks for itself, in its own words, forges nothing.
         let is_own = self.trace.dishonest.contains(&supposed)
+            && (stage.geometry.is_none() || stage.attacker == Some(sender))
             && (colluder != Some(supposed) || stage.prover() == Some(sender));
         (!is_own || !borrowed.is_empty()).then_some(OffenceKind::Forged)
     }

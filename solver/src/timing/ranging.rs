@@ -1,6 +1,6 @@
 //! From times of flight to distances: what a verifier measures, and what its limit lets through.
 
-use dbp_syntax::Diagnostic;
+use dbp_syntax::{Diagnostic, Scene};
 
 use super::Timer;
 use super::plan::Plan;
@@ -136,6 +136,30 @@ impl Timer<'_> {
             reading.timing.break_even_m = ideal.break_even_m(real_ns);
         }
         reading
+    }
+
+    /// How long each window of a scene lasts. Its verifier takes the prover to be 0 m from the
+    /// claimed point.
+    pub(super) fn scene_readings(self, plan: &Plan, scene: &Scene) -> Vec<Reading> {
+        let times = plan.times(self.costs(), self.protocol.environment.far_m);
+        let readings = plan.stage.windows.iter().map(|window| {
+            let own = plan.verifiers_nodes(window.whole).map(|task| times[task]);
+            let (first, last) = own.fold((f64::INFINITY, 0.0_f64), |(a, b), time| {
+                (a.min(time), b.max(time))
+            });
+            let timing = Timing {
+                ideal_ns: last - first,
+                real_ns: last - first,
+                true_distance_m: scene.prover_at.distance_m(&scene.claimed),
+                measured_distance_m: 0.0,
+                break_even_m: 0.0,
+            };
+            Reading {
+                timing,
+                overstated_ns: 0.0,
+            }
+        });
+        readings.collect()
     }
 
     /// For each window, the greatest distance from which an honest answer that is relayed without

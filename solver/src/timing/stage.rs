@@ -1,8 +1,9 @@
 //! Where the parties of a trace stand, and where its windows lie.
 
-use dbp_syntax::RoleId;
+use dbp_syntax::{RoleId, Scene};
 
 use super::Timer;
+use super::scene::Geometry;
 use crate::Place;
 use crate::algebra::term::{Term, Terms};
 use crate::query::{Aim, Beaten, Query, Trip, WindowRule};
@@ -72,7 +73,11 @@ impl Period {
 pub(super) struct Stage {
     /// The place of each party: the runs, then a colluding prover, then the attacker or helper.
     pub(super) places: Vec<Place>,
-    /// The party that is the attacker or the helper, if there is one.
+    /// How many of the parties are runs.
+    pub(super) runs: usize,
+    /// In a scene, where everyone stands. Places then say only who is the verifier.
+    pub(super) geometry: Option<Geometry>,
+    /// The party that is the attacker or the helper, if there is one; in a scene, the first attacker.
     pub(super) attacker: Option<usize>,
     /// The party that is a colluding prover, and its role.
     pub(super) colluder: Option<(usize, RoleId)>,
@@ -118,6 +123,7 @@ impl Stage {
         let windows: Vec<_> = windows.collect();
         Self {
             places: places.collect(),
+            runs: trace.runs.len(),
             timed: Interval::merged(windows.iter().map(|window| window.whole)),
             windows,
             ..Self::default()
@@ -130,7 +136,17 @@ impl Stage {
         trace: &Trace,
         query: &Query,
         rounds: &[usize],
+        scene: Option<&Scene>,
     ) -> Self {
+        if let Some(geometry) =
+            scene.and_then(|scene| Geometry::new(timer, terms, trace, query, scene))
+        {
+            let mut stage = Self::honest(timer, trace, None, rounds);
+            stage.places.resize(geometry.points.len(), Place::Near);
+            stage.attacker = Some(stage.runs);
+            stage.geometry = Some(geometry);
+            return stage;
+        }
         let bounding = query.bounding();
         let mut stage = Self::honest(timer, trace, bounding.map(|(prover, _)| prover), rounds);
         let place = match bounding {
@@ -185,7 +201,7 @@ impl Stage {
 
     /// Whether a party follows no role. It hears all that is sent, whatever else it is doing.
     pub(super) fn is_intruder(&self, party: usize) -> bool {
-        [self.attacker, self.prover()].contains(&Some(party))
+        party >= self.runs
     }
 
     pub(super) fn period(&self, at: usize) -> Period {

@@ -3,7 +3,7 @@
 use super::canvas::{ALERT, Anchor, Canvas, Font, INK};
 use super::{INSET, Picture, characters};
 use crate::story::Arrow;
-use crate::words::text::wrap;
+use crate::words::text::{escape_xml, wrap};
 
 /// How far before its receiver's lifeline an overtaken arrow drops.
 const DROP: f64 = 15.0;
@@ -86,7 +86,7 @@ impl Picture<'_> {
         ));
         front.raw(&format!(
             "<title>{} (line {line})</title>",
-            story.caption(arrow)
+            escape_xml(&story.caption(arrow))
         ));
         let hit = [
             from.min(to) - 6.0,

@@ -5,6 +5,7 @@
 
 mod arrow;
 mod canvas;
+pub(crate) mod map;
 
 use dbp_solver::Place;
 
@@ -51,9 +52,13 @@ impl Story<'_> {
         }
         picture.chart();
         if captions == Captions::With {
-            let legend = self.legend().into_iter().map(|line| line.bare());
-            for line in legend.chain(self.timings()) {
-                picture.paragraph(Font::SUMMARY, &line);
+            for line in self
+                .layout()
+                .into_iter()
+                .chain(self.legend())
+                .chain(self.timings())
+            {
+                picture.paragraph(Font::SUMMARY, &line.bare());
             }
         }
         picture.finish(&title)
@@ -112,25 +117,8 @@ impl<'a> Picture<'a> {
     }
 
     fn finish(self, title: &str) -> String {
-        let (width, height) = (self.width, self.y + BORDER);
-        let mut svg = Canvas::default();
-        svg.raw(&format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" class="dbp-chart" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" role="group" aria-label="{}" font-family="ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace">"#,
-            escape_xml(title)
-        ));
-        svg.rect(
-            "dbp-background",
-            [0.0, 0.0, width, height],
-            r##"fill="#ffffff""##,
-        );
-        [
-            svg.0,
-            self.zones.0,
-            self.windows.0,
-            self.front.0,
-            "</svg>\n".to_owned(),
-        ]
-        .concat()
+        let content = [self.zones.0, self.windows.0, self.front.0].concat();
+        document("dbp-chart", (self.width, self.y + BORDER), title, &content)
     }
 
     fn paragraph(&mut self, font: Font, text: &str) {
@@ -214,13 +202,14 @@ impl<'a> Picture<'a> {
             self.zones
                 .rect("dbp-zone", frame, r##"rx="8" fill="#f6f8fa""##);
         }
-        for (place, x) in placed {
+        for (&party, (place, x)) in story.columns.iter().zip(placed) {
             let word = match place {
+                _ if story.scene().is_some() => "at",
                 Place::Origin => "at",
                 Place::Near => "near,",
                 Place::Far => "far,",
             };
-            let text = format!("{word} {}", story.how_far(place));
+            let text = format!("{word} {}", story.whereabouts(party));
             self.zones
                 .text(Font::ZONE, Anchor::Middle, (x, top + 17.0), &text);
         }
@@ -319,6 +308,21 @@ impl<'a> Picture<'a> {
         );
         self.y += 10.0;
     }
+}
+
+/// A whole picture of some size, on its background.
+fn document(class: &str, (width, height): (f64, f64), title: &str, content: &str) -> String {
+    let mut svg = Canvas::default();
+    svg.raw(&format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" class="{class}" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" role="group" aria-label="{}" font-family="ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace">"#,
+        escape_xml(title)
+    ));
+    svg.rect(
+        "dbp-background",
+        [0.0, 0.0, width, height],
+        r##"fill="#ffffff""##,
+    );
+    svg.0 + content + "</svg>\n"
 }
 
 fn characters(room: f64) -> usize {

@@ -1,10 +1,11 @@
 //! Results as one self-contained page: a table of verdicts, then each protocol with its bundles.
 
-use dbp_solver::{Outcome, Property, Verdict};
+use dbp_solver::{Options, Outcome, Property, Verdict};
 use dbp_syntax::{Protocol, Scenario};
 
 use crate::checked::Checked;
 use crate::diagram::svg::Captions;
+use crate::diagram::svg::map::draw_map;
 use crate::finding::{Level, attack_without, implying, is_known, without_assumptions};
 use crate::story::Story;
 use crate::tally::Tally;
@@ -72,7 +73,7 @@ fn overview<'a>(sections: impl Iterator<Item = Section<'a>>) -> String {
         .iter()
         .map(|scenario| format!("<th>{}</th>", scenario.keyword()));
     format!(
-        "<div class=\"scroll\"><table>\n<thead><tr><th>protocol</th>{}<th>secrecy and agreement</th></tr></thead>\n<tbody>\n{}</tbody>\n</table></div>\n",
+        "<div class=\"scroll\"><table>\n<thead><tr><th>protocol</th>{}<th>other claims</th></tr></thead>\n<tbody>\n{}</tbody>\n</table></div>\n",
         heads.collect::<String>(),
         sections.map(Section::row).collect::<String>()
     )
@@ -181,6 +182,9 @@ impl Section<'_> {
             page += &format!("<details>\n<summary>The honest run</summary>\n{figure}</details>\n");
         }
         for (index, (protocol, outcome)) in file.results().enumerate() {
+            if has_time() {
+                page += &self.map(protocol, outcome).unwrap_or_default();
+            }
             let own = file
                 .finding(protocol, outcome)
                 .filter(|_| self.tells(outcome));
@@ -261,10 +265,22 @@ impl Section<'_> {
         format!("<dl>\n{}</dl>\n", items.collect::<String>())
     }
 
+    /// The map of an outcome's scene, if it has one.
+    fn map(self, protocol: &Protocol, outcome: &Outcome) -> Option<String> {
+        let scene = Claim { protocol, outcome }.scene()?;
+        let mut options = Options::default();
+        options.timeout = self.file.telling.unwrap_or(options.timeout);
+        let svg = draw_map(self.file.model()?, outcome, &options, Captions::Without)?;
+        let title = escape_xml(&scene.title.text);
+        Some(format!(
+            "<article>\n<h3>The map of “{title}”</h3>\n<figure>\n{svg}</figure>\n</article>\n"
+        ))
+    }
+
     fn figure(self, story: &Story) -> String {
         let svg = story.picture(&self.file.lines, Captions::Without);
-        let legend = story.legend().into_iter().map(|line| show(&line));
-        let caption = Vec::from_iter(legend.chain(story.timings())).join("<br>");
+        let lines = story.legend().into_iter().chain(story.timings());
+        let caption = Vec::from_iter(lines.map(|line| show(&line))).join("<br>");
         format!("<figure>\n{svg}<figcaption>{caption}</figcaption>\n</figure>\n")
     }
 

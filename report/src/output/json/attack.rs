@@ -1,7 +1,7 @@
 //! An attack and its bundle as JSON.
 
 use dbp_solver::{
-    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Party, Place, Rule,
+    Action, Attack, Breach, Bundle, Channel, Event, OffenceKind, Outcome, Party, Path, Place, Rule,
     Window,
 };
 use dbp_syntax::Protocol;
@@ -33,6 +33,8 @@ pub(super) struct AttackJson<'a> {
     timing: Option<TimingJson>,
     parties: Vec<PartyJson<'a>>,
     events: Vec<EventJson<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    paths: Vec<PathJson<'a>>,
 }
 
 impl<'a> AttackJson<'a> {
@@ -66,6 +68,11 @@ impl<'a> AttackJson<'a> {
                 .map(|party| PartyJson::new(protocol, party))
                 .collect(),
             events: Vec::new(),
+            paths: bundle
+                .paths
+                .iter()
+                .map(|path| PathJson::new(bundle, path))
+                .collect(),
         }
     }
 
@@ -78,6 +85,27 @@ impl<'a> AttackJson<'a> {
         let event = |index| EventJson::new(file, protocol, bundle, index);
         let events = (0..bundle.events.len()).map(event).collect();
         Self { events, ..self }
+    }
+}
+
+#[derive(Serialize)]
+struct PathJson<'a> {
+    message: Option<usize>,
+    events: &'a [usize],
+    length_m: Option<Figure>,
+    allowed_m: Option<Figure>,
+    slack_m: Option<Figure>,
+}
+
+impl<'a> PathJson<'a> {
+    fn new(bundle: &Bundle, path: &'a Path) -> Self {
+        Self {
+            message: bundle.events[path.response()].message.map(|id| id.number()),
+            events: &path.events,
+            length_m: path.length_m.map(Figure),
+            allowed_m: path.length_m.map(|_| Figure(path.allowed_m)),
+            slack_m: path.length_m.map(|length| Figure(path.allowed_m - length)),
+        }
     }
 }
 
@@ -114,6 +142,10 @@ struct Identity<'a> {
     run: Option<usize>,
     agent: &'a str,
     role: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    attacker: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    position: Option<[Figure; 3]>,
 }
 
 impl<'a> Identity<'a> {
@@ -123,6 +155,8 @@ impl<'a> Identity<'a> {
         Self {
             run: run.map(|run| run.number),
             agent: &party.agent,
+            attacker: party.attacker,
+            position: party.position.map(|point| point.map(Figure)),
             role: role.map(|role| protocol.roles[role.0].text.as_str()),
         }
     }
@@ -218,7 +252,10 @@ impl<'a> EventJson<'a> {
             },
         };
         Self {
-            identity: Identity::new(protocol, &bundle.parties[event.party]),
+            identity: Identity {
+                position: event.position.map(|point| point.map(Figure)),
+                ..Identity::new(protocol, &bundle.parties[event.party])
+            },
             action,
             message: event.message.map(|id| id.number()),
             line: file.line(event.span),

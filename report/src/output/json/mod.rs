@@ -117,6 +117,8 @@ struct ResultJson<'a> {
     harmless_unbounded: Option<bool>,
     harmless_runs: Option<usize>,
     relay_range_m: Option<Figure>,
+    scene: Option<&'a str>,
+    margin_m: Option<Figure>,
     rests_on: Option<Vec<&'a str>>,
     assumptions: Option<Vec<AssumptionJson>>,
 }
@@ -155,6 +157,10 @@ impl<'a> ResultJson<'a> {
             harmless_unbounded: None,
             harmless_runs: None,
             relay_range_m: outcome.relay_range_m.map(Figure),
+            scene: Claim { protocol, outcome }
+                .scene()
+                .map(|scene| scene.title.text.as_str()),
+            margin_m: None,
             rests_on: None,
             assumptions: None,
         };
@@ -171,6 +177,7 @@ impl<'a> ResultJson<'a> {
             }
             Verdict::Safe(safe) => {
                 result.unbounded = safe.unbounded;
+                result.margin_m = safe.margin_m.map(Figure);
                 result.exposure = safe.exposure.as_ref().map(|exposure| ExposureJson {
                     shared: &exposure.shared,
                     adopted: &exposure.adopted,

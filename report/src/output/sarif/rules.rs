@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::finding::MISSING_ATTACK;
 
 /// Each claim's keyword, with a line and a paragraph on an attack.
-const ATTACKS: [(&str, &str, &str); 6] = [
+const ATTACKS: [(&str, &str, &str); 7] = [
     (
         "mafia",
         "A near attacker makes a far, honest prover look near",
@@ -31,6 +31,12 @@ const ATTACKS: [(&str, &str, &str); 6] = [
          helper the means to do so again.",
     ),
     (
+        "position",
+        "The verifier takes the prover to be where it is not",
+        "In this scene, every Response can reach its anchor as early as it would from the \
+         claimed point, although the prover is elsewhere. `dbp diagram FILE --map` draws it.",
+    ),
+    (
         "secret",
         "The attacker learns a secret",
         "The attacker can derive the claimed term of a run whose partners are all honest.",
@@ -53,7 +59,7 @@ pub(super) fn describe(id: &str) -> Value {
             format!(
                 "`dbp check FILE --claim {id}` shows the attack, and `dbp repair FILE` proposes \
                  edits that remove it. If the weakness is known and accepted, write \
-                 `expect attack` at the end of the `check` or `claim` statement."
+                 `expect attack` at the end of the `check` or `claim` statement, or after the title of the `scene`."
             ),
         ),
         (None, "unknown") => (

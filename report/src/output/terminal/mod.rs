@@ -233,7 +233,7 @@ impl Page {
             self.item(&style, &format!("{number:>3}. "), &text);
         }
         self.line(&plain(), "");
-        let timings = story.timings();
+        let timings: Vec<_> = story.timings().iter().map(Prose::to_string).collect();
         for sentence in timings.iter().flat_map(|text| text.split_inclusive(". ")) {
             self.item(&plain(), "  ", sentence.trim_end());
         }

@@ -94,7 +94,13 @@ impl Page {
             ),
             Step::Leak => ("+".to_owned(), "leaks".into()),
         };
-        let text = format!("{deed}: {}", node.text);
+        let anchor = match node.step {
+            Step::Send(id) => protocol.messages[id.0].from_anchor,
+            Step::Receive(id) => protocol.messages[id.0].to_anchor,
+            Step::Leak => None,
+        };
+        let anchor = anchor.map(|id| format!("at {}, ", protocol.anchors[id.0].name.text));
+        let text = format!("{}{deed}: {}", anchor.unwrap_or_default(), node.text);
         self.item(&bold(None), &format!("  {lead:<4} "), &text);
         for phrase in describe_node(node) {
             self.item(&plain(), &" ".repeat(9), &phrase.bare());

@@ -20,6 +20,7 @@ pub(super) enum Source {
 }
 
 /// What a party knows so far. Each proof in it is the earliest that was possible.
+#[derive(Clone)]
 pub(super) struct Holdings {
     knowledge: Knowledge,
     sources: FxHashMap<Term, Source>,
@@ -73,6 +74,13 @@ impl Planner<'_> {
         }
     }
 
+    /// Gives a party back what it had done, as far as that was ahead of any window.
+    pub(super) fn keep_ahead(&mut self, party: usize, before: Holdings) {
+        let held = before.held.into_iter();
+        let ahead = held.filter(|&(_, task)| !self.plan.tasks[task].period.is_timed);
+        self.parties[party].held.extend(ahead);
+    }
+
     pub(super) fn can_derive(&mut self, party: usize, term: Term) -> bool {
         self.parties[party].knowledge.derives(self.terms, term)
     }
@@ -100,16 +108,19 @@ impl Planner<'_> {
     /// The step by which an intruder has a value that nobody gave it, if it is worth telling.
     fn invent(&mut self, party: usize, term: Term, at: usize) -> Option<usize> {
         let stage = &self.plan.stage;
-        let is_pick = self.trace.helpers_own.contains(&term);
-        let rule = match (self.terms.shape(term), stage.attacker) {
+        let (maker, channel) = match stage.attacker {
             _ if !stage.is_intruder(party) => return None,
-            (Shape::Made(_), Some(helper)) if is_pick && helper != party => {
-                let made = self.derive(helper, term, at).into_iter().collect();
-                let send = self.send(helper, Channel::Adopt, term, at, made);
+            Some(helper) if self.trace.helpers_own.contains(&term) => (helper, Channel::Adopt),
+            _ => (*self.makers.entry(term).or_insert(party), Channel::HandOver),
+        };
+        let rule = match self.terms.shape(term) {
+            Shape::Made(_) if maker != party => {
+                let made = self.derive(maker, term, at).into_iter().collect();
+                let send = self.send(maker, channel, term, at, made);
                 return Some(self.hear(party, send));
             }
-            (Shape::Made(_), _) => Rule::Fresh,
-            (Shape::Counter(..), _) if !self.was_sent(term, at) => Rule::Foresee,
+            Shape::Made(_) => Rule::Fresh,
+            Shape::Counter(..) if !self.was_sent(term, at) => Rule::Foresee,
             _ => return None,
         };
         Some(self.obtain(party, term, rule, at, Vec::new()))

@@ -2,12 +2,13 @@
 
 mod derive;
 mod route;
+mod scene;
 
 use rustc_hash::FxHashMap;
 
 use self::derive::{Holdings, Source};
 use super::Timer;
-use super::stage::{Period, Stage};
+use super::stage::{Interval, Period, Stage};
 use crate::algebra::term::{Term, TermList, Terms};
 use crate::trace::Trace;
 use crate::{Channel, Rule, Step};
@@ -76,6 +77,10 @@ struct Planner<'a> {
     parties: Vec<Holdings>,
     /// For an intruder and a send, its receive of that.
     heard: FxHashMap<(usize, usize), usize>,
+    /// In a scene, what each attacker had as the window opened, and how many sends it has heard since.
+    ahead: Vec<(Holdings, usize)>,
+    /// The intruder that makes up each value.
+    makers: FxHashMap<Term, usize>,
     plan: Plan,
 }
 
@@ -88,6 +93,8 @@ impl Plan {
             trace,
             parties: Vec::new(),
             heard: FxHashMap::default(),
+            ahead: Vec::new(),
+            makers: FxHashMap::default(),
             plan: Self {
                 stage,
                 tasks: Vec::new(),
@@ -99,6 +106,7 @@ impl Plan {
         let parties = 0..planner.plan.stage.places.len();
         planner.parties = parties.map(|party| planner.start(party)).collect();
         for at in 0..trace.events.len() {
+            planner.open_scene(at);
             let task = planner.play(at);
             planner.plan.played.push(task);
             planner.lose_keys(at);
@@ -113,11 +121,20 @@ impl Plan {
         planner.plan
     }
 
-    /// Whether a task is a far attacker's send that cannot have waited for its trip's Request.
+    /// The tasks by which the verifier of a window sends and receives in it.
+    pub(super) fn verifiers_nodes(&self, window: Interval) -> impl Iterator<Item = usize> {
+        let verifier = self.tasks[self.played[window.open]].party;
+        let played = self.played[window.open..=window.close].iter().copied();
+        played.filter(move |&task| self.tasks[task].party == verifier)
+    }
+
+    /// Whether a task is an attacker's send that cannot have waited for its Request.
     pub(super) fn is_early(&self, task: &Task) -> bool {
-        matches!(task.kind, Kind::Send(Channel::Message))
-            && self.stage.is_far(task.party)
-            && self.stage.beaten_at(task.serves).is_some()
+        let is_blind = match self.stage.geometry {
+            Some(_) => task.period < self.stage.period(task.serves),
+            None => self.stage.is_far(task.party) && self.stage.beaten_at(task.serves).is_some(),
+        };
+        matches!(task.kind, Kind::Send(Channel::Message)) && is_blind
     }
 }
 
@@ -130,7 +147,10 @@ impl Planner<'_> {
         node.map(|node| node.step)
     }
 
-    fn push(&mut self, task: Task) -> usize {
+    fn push(&mut self, mut task: Task) -> usize {
+        if self.plan.stage.geometry.is_some() {
+            task.takes_ns = 0.0;
+        }
         self.plan.tasks.push(task);
         self.plan.tasks.len() - 1
     }
@@ -191,10 +211,13 @@ impl Planner<'_> {
     fn broadcast(&mut self, send: usize) {
         let Task { party, term, .. } = self.plan.tasks[send];
         let stage = &self.plan.stage;
-        // A prover can derive all that its helper can.
-        let prover = stage.prover().filter(|_| !stage.is_intruder(party));
-        let attacker = stage.attacker.filter(|&attacker| attacker != party);
-        for listener in prover.into_iter().chain(attacker) {
+        // Only a helper has anything to learn from another intruder.
+        let listeners = match stage.attacker {
+            Some(helper) if stage.prover() == Some(party) => helper..helper + 1,
+            _ if stage.is_intruder(party) => 0..0,
+            _ => stage.runs..stage.places.len(),
+        };
+        for listener in listeners {
             self.learn(listener, term, Source::Heard(send));
         }
     }
@@ -206,7 +229,9 @@ impl Planner<'_> {
             Some(Step::Leak) => (run, Channel::Leak),
             None => (self.plan.stage.prover().unwrap_or(run), Channel::HandOver),
             Some(Step::Receive(_)) => {
-                let send = self.deliver(at);
+                let send = self
+                    .deliver_in_scene(at)
+                    .unwrap_or_else(|| self.deliver(at));
                 let task = self.receive(run, send, self.plan.stage.period(at));
                 self.plan.tasks[task].serves = at;
                 self.learn(run, term, Source::Received(task));
