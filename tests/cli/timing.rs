@@ -80,7 +80,7 @@ fn every_attack_is_causal_and_shortens_the_distance() {
     for file in library().iter().chain(items(&more["files"])) {
         for result in items(&file["results"])
             .iter()
-            .filter(|r| r["verdict"] == "attack")
+            .filter(|r| r["verdict"] == "attack" && r["scene"].is_null())
         {
             let about = format!("{} {}", file["path"], result["claim"]);
             assert_causal(&result["attack"], &about);

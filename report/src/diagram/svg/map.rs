@@ -372,7 +372,8 @@ impl<'a> Map<'a> {
         let best = best.unwrap_or(frames[0]);
         self.canvas
             .text(font, Anchor::Middle, (best[0] + half, best[3] - 4.0), &text);
-        self.taken.push(best);
+        self.taken
+            .push([best[0] - MARK, best[1], best[2] + MARK, best[3]]);
     }
 
     /// A bar of a round length in the lower left corner.
