@@ -11,7 +11,7 @@ const COLUMNS: [&[&str]; 5] = [
     &["distance"],
     &["hijacking"],
     &["terrorist"],
-    &["secret", "agree"],
+    &["secret", "agree", "position"],
 ];
 
 /// A cell with dbp's side as it is now. The reference side must give the same verdicts.
@@ -28,6 +28,7 @@ fn refresh(cell: &str, file: &Value, claims: &[&str]) -> String {
     let entries = entries.iter().zip(&results).map(|(entry, result)| {
         let (claim, role) = (text(&result["claim"]), text(&result["role"]));
         let lead = match (claims.len(), results.len()) {
+            _ if claim == "position" => format!("{}: ", text(&result["scene"])),
             (1, 1) => String::new(),
             (1, _) => format!("{role}: "),
             _ => format!("{claim} {role}: "),
