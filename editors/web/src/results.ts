@@ -1,7 +1,7 @@
 // The verdicts: VS Code's panel, and their sum in the toolbar.
 
-import type { Choice, Status, ToPanel } from "../../vscode/src/protocol";
-import { describe, notice } from "../../vscode/src/words";
+import { type Attack, attackWith, type Choice, type Status, type ToPanel } from "../../vscode/src/protocol";
+import { describe, type Look, notice } from "../../vscode/src/words";
 import { mount } from "../../vscode/webview/panel";
 import type { Editor } from "./editor/editor";
 import { asSolving, type Findings, URI } from "./server/session";
@@ -33,10 +33,15 @@ export class Results {
 
   /** The diagram on show: the one that was chosen if it is still there, and otherwise the first attack. */
   get shown(): Choice | undefined {
-    const { choice } = this;
-    const attacks = this.findings?.analysis.attacks ?? [];
-    const attack = attacks.find(({ id }) => choice?.kind === "attack" && id === choice.id) ?? attacks[0];
-    return choice?.kind === "honest" || attack === undefined ? choice : { kind: "attack", id: attack.id };
+    const { attack } = this;
+    return attack === undefined ? this.choice : { kind: "attack", id: attack.id };
+  }
+
+  private get attack(): Attack | undefined {
+    const { choice, findings } = this;
+    return findings === undefined || choice?.kind === "honest"
+      ? undefined
+      : (attackWith(findings.analysis, choice?.id) ?? findings.analysis.attacks[0]);
   }
 
   reset(choice: Choice | undefined): void {
@@ -76,22 +81,22 @@ export class Results {
 
   private draw(): void {
     const { analysis = null, status } = this.findings ?? {};
-    const { shown } = this;
-    const isAttack = shown?.kind === "attack" && analysis?.attacks.some(({ id }) => id === shown.id) === true;
-    const view = { uri: URI, title: "", analysis, attackId: isAttack ? shown.id : null };
+    const view = { uri: URI, title: "", analysis, attackId: this.attack?.id ?? null };
     this.post({ type: "view", view: { ...view, notice: this.failure ?? notice(status, analysis) } });
     this.point(this.editor.line);
     this.add(status);
   }
 
   private add(status: Status | undefined): void {
-    const { words, tooltip, icon } = describe(status);
-    const [text, title, look] = this.failure === undefined ? [words, tooltip, icon] : ["failed", this.failure, "failed"];
-    if (this.sum.textContent !== text) {
-      this.sum.textContent = text;
+    const { words, tooltip, icon, background }: Look =
+      this.failure === undefined
+        ? describe(status)
+        : { words: "failed", tooltip: this.failure, icon: "error", background: "error" };
+    if (this.sum.textContent !== words) {
+      this.sum.textContent = words;
     }
-    this.sum.title = title;
-    this.sum.dataset.look = look;
+    this.sum.title = tooltip;
+    this.sum.className = background ?? icon;
     this.sum.dataset.state = this.failure === undefined ? (status?.state ?? "solving") : "failed";
   }
 }

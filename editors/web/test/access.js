@@ -36,7 +36,8 @@ export default function (test) {
     await visitor.press("Enter");
     await visitor.expectLine(12);
     await visitor.press("F1");
-    await visitor.expect(".cm-tooltip-hover", /window opens/);
+    await visitor.expect(".cm-lsp-hover-tooltip", /window opens/);
+    await visitor.expect(".cm-diagnostic", /^Mafia fraud/);
     await visitor.press("Escape");
     await visitor.expect(".cm-tooltip-hover", "");
     await visitor.press("ControlOrMeta+.", "Enter");

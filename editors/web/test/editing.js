@@ -40,6 +40,13 @@ export default function (test) {
     await visitor.expect("#status", "1 attack");
   });
 
+  test("an attack can be marked as known", async (visitor) => {
+    await visitor.open(MEADOWS);
+    await visitor.page.locator(".fix", { hasText: "known" }).click();
+    await visitor.expect("#status", "1 known attack");
+    await visitor.expect("#panel .lead", /^Mafia fraud/);
+  });
+
   test("an error shows as it is typed, outdates the verdicts, and has a quick fix", async (visitor) => {
     await visitor.open(MEADOWS);
     await visitor.append("V -> P: nvv");

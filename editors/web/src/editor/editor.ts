@@ -6,7 +6,7 @@ import { bracketMatching, indentOnInput, indentService } from "@codemirror/langu
 import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
 import * as lsp from "@codemirror/lsp-client";
 import { searchKeymap } from "@codemirror/search";
-import { EditorState, type Extension, type Text } from "@codemirror/state";
+import { EditorState, type Extension, type Text, type Transaction } from "@codemirror/state";
 import {
   activateHover,
   closeHoverTooltips,
@@ -66,10 +66,11 @@ const hover = lsp.hoverTooltips();
 
 const openHover: Command = (view) => {
   const { head } = view.state.selection.main;
-  activateHover(view, head, head === view.state.doc.lineAt(head).to ? -1 : 1, {
-    tooltip: hover,
-    until: ({ docChanged, selection }) => docChanged || selection !== undefined,
-  });
+  const side = head === view.state.doc.lineAt(head).to ? -1 : 1;
+  const until = ({ docChanged, selection }: Transaction): boolean => docChanged || selection !== undefined;
+  // A diagnostic's tooltip comes at once, and that drops the request for the server's, so it is made again.
+  activateHover(view, head, side, { until });
+  activateHover(view, head, side, { until, tooltip: hover });
   return true;
 };
 

@@ -116,12 +116,12 @@ export class Checker {
     this.audience.settled();
   }
 
-  private async mend(signal: AbortSignal, { diagnostics, analysis, status }: Findings): Promise<void> {
+  private async mend(signal: AbortSignal, { diagnostics, status }: Findings): Promise<void> {
     const step = stepper(signal);
     let fixes = await step(fixesAt(this.reader, diagnostics));
-    const attacks = status.state === "done" ? analysis.attacks : [];
-    this.audience.fixes(fixes, attacks.length > 0);
-    if (attacks.length > 0) {
+    const needsResults = status.state === "done" && status.attacks + (status.missing ?? 0) > 0;
+    this.audience.fixes(fixes, needsResults);
+    if (needsResults) {
       try {
         fixes = await step(this.repairer.solve(signal, () => fixesAt(this.repairer, diagnostics)));
       } finally {
