@@ -7,15 +7,10 @@ import path from "node:path";
 import { root } from "../scripts/site.js";
 import { eventually, fragment, MEADOWS } from "./visitor.js";
 
-/** Far too many look-alike rounds to decide before the time is up. */
-const ENDLESS = ["protocol Endless\nroles V, P\nruns 16\ncheck hijacking\n"]
-  .concat([..."123456789"].map((n) => `fresh V: c${n}\ntimed {\nV -> P: c${n} ^ h(sh(V, P), ${n})\nP -> V: c${n}\n}\n`))
-  .join("");
-
 /** Each claim with its verdict and its sentence, as the binary has them. */
 function expected(text) {
   const options = { input: text, maxBuffer: 1 << 28 };
-  const { stdout } = spawnSync(process.env.DBP_BIN, ["check", "--format", "json", "-"], options);
+  const { stdout } = spawnSync(process.env.DBP_BIN, ["check", "--assumptions", "--format", "json", "-"], options);
   const { results } = JSON.parse(stdout).files[0];
   assert.notEqual(results.length, 0);
   return results.map(({ claim, verdict, summary }) => [claim, verdict, summary.replaceAll("`", "")]);
@@ -67,12 +62,24 @@ export default function (test) {
   });
 
   test("a long search holds nothing up, and an edit ends its worker", async (visitor) => {
-    await visitor.visit(fragment(ENDLESS));
+    // Only a search reads the clock. With this one it never ends, however fast the solver gets.
+    await visitor.open(`${MEADOWS}?`);
+    const before = visitor.page.workers();
+    for (const worker of before) {
+      await worker.evaluate(() => {
+        performance.now = () => {
+          console.log("searching");
+          for (;;);
+        };
+      });
+    }
+    const searching = visitor.page.waitForEvent("console", (message) => message.text() === "searching");
+    await visitor.replaceAll(MEADOWS);
+    await searching;
     await visitor.page.locator(".token-keyword", { hasText: "roles" }).hover();
     await visitor.expect(".cm-tooltip-hover", /roles/);
     await visitor.expect("#status", "solving");
-    const before = visitor.page.workers();
-    await visitor.replaceAll(MEADOWS);
+    await visitor.append("\n");
     await visitor.expect("#status", "1 attack");
     await eventually(() => assert.equal(before.filter((worker) => !visitor.page.workers().includes(worker)).length, 1));
   });
