@@ -20,7 +20,7 @@ use crate::features::{self, Answer, Reply};
 /// A language server that does all its work within the call that asks for it.
 ///
 /// It solves a document on `textDocument/didSave` and at no other time. The notification
-/// `dbp/refine`, with the same parameters, then adds what is slower to find: unbounded proofs, and
+/// `dbp/refine`, with the same parameters, then adds what is slower to find: maps, unbounded proofs, and
 /// what safe verdicts rest on. A request that needs repairs searches for them to the end. To stop
 /// any of these, stop the thread.
 ///

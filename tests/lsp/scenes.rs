@@ -127,3 +127,17 @@ fn a_scene_is_outlined_and_folded_and_its_lines_are_no_messages() {
     let colours = crate::semantic_tokens::by_line(&mut editor);
     assert!(colours.contains("left <property> at <keyword> - <number> 50 <number> m <number>"));
 }
+
+#[test]
+fn each_scene_gets_its_map_after_its_verdict() {
+    let mut editor = Editor::on(SCENE);
+    let reply =
+        crate::refinement::refined(&mut editor, |reply| reply["results"][1]["map"].is_string());
+    for map in each(list(&reply["results"]), "map") {
+        let svg = roxmltree::Document::parse(&map).unwrap();
+        assert!(
+            svg.descendants().any(|node| node.text() == Some("left")),
+            "{map}"
+        );
+    }
+}

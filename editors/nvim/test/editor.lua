@@ -18,7 +18,7 @@ function Editor.start(options)
   if options.server ~= false then
     assert(vim.uv.fs_symlink(vim.env.DBP_BIN, home .. "/bin/dbp"))
   end
-  for _, name in ipairs({ "meadows.dbp", "lowe.dbp", "directed.dbp" }) do
+  for _, name in ipairs({ "meadows.dbp", "lowe.dbp", "directed.dbp", "scene.dbp" }) do
     assert(vim.uv.fs_copyfile(PLUGIN .. "/../test/" .. name, home .. "/" .. name))
   end
   local init = options.init or ("vim.opt.runtimepath:append(%q)"):format(PLUGIN)

@@ -6,6 +6,7 @@ export interface Range {
 }
 
 export interface Result {
+  id: string;
   claim: string;
   name: string;
   role: string;
@@ -16,6 +17,8 @@ export interface Result {
   expected: boolean;
   /** The ids of the attack that breaks it, or of those that would without an assumption. */
   attacks: string[];
+  /** For a scene, its map as SVG, once that is drawn. */
+  map?: string;
   range: Range;
 }
 

@@ -38,6 +38,7 @@ export default function (test) {
     await code.expectErrors([]);
     await code.expectStatus("1 known attack");
     await code.panel.locator(".verdicts .attack.expected").waitFor();
+    await code.editor.locator(".codelens-decoration a", { hasText: "mafia: attack (expected)" }).waitFor();
     await code.picture("known");
   });
 
@@ -52,8 +53,21 @@ export default function (test) {
     await code.picture("collusion");
   });
 
+  test("a scene has its map, attacked or safe", async (window) => {
+    const code = await window({ open: "scene.dbp" });
+    await code.expectStatus("1 attack");
+    await code.configure({ "workbench.colorTheme": "Default Dark Modern" });
+    await code.command("View: Toggle Primary Side Bar Visibility");
+    await code.editor.locator(".codelens-decoration a", { hasText: "position: attack" }).click();
+    await expect(() => shownTab(code), 'position "Colluders"');
+    await code.panel.locator("main > figure .dbp-map .dbp-offending").first().waitFor({ state: "attached" });
+    await code.picture("scene");
+    await code.panel.locator(".verdicts .safe .dbp-map").scrollIntoViewIfNeeded();
+    await code.picture("scene-safe");
+  });
+
   test("the attack that an assumption keeps away can be opened", async (window) => {
-    const code = await window({ files: { "keys.dbp": fixture("directed") }, open: "keys.dbp" });
+    const code = await window({ open: "directed.dbp" });
     await code.expectStatus("safe");
     await code.statusItem.click();
     await code.panel.getByRole("button", { name: "Show agree without keys directed" }).click();

@@ -10,11 +10,12 @@ export function render({ analysis, attackId }: View, choose: Choose): Node[] {
   }
   const attack = attackWith(analysis, attackId);
   const svg = (attack ?? analysis.honest)?.svg;
+  const map = analysis.results.find(({ id }) => id === attackId)?.map;
   const verdicts = analysis.results.map((result) => verdict(analysis, result, choose));
   return [
     element("nav", "", element("h1", "", analysis.protocol), ...tabs(analysis, attackId, choose)),
     ...(attack === undefined ? [] : [element("p", "lead", ...sentence(attack.summary))]),
-    ...(svg === undefined ? [] : [figure(svg)]),
+    ...[map, svg].filter((drawing) => drawing !== undefined).map(figure),
     ...section("Offending messages", "ol", "offending", attack?.offending.map(linked)),
     ...section("Step by step", "ol", "steps", attack?.steps.map(linked)),
     ...section("Verdicts", "ul", "verdicts", verdicts),
@@ -88,6 +89,10 @@ function verdict(analysis: Analysis, result: Result, choose: Choose): Node {
   const look = result.expected ? `${result.verdict} expected` : result.verdict;
   const item = element("li", look, element("strong", "", ...sentence(result.label)));
   item.append(element("span", "summary", ...sentence(result.summary)));
+  // The map of an attack stands above its chart.
+  if (result.map !== undefined && result.verdict !== "attack") {
+    item.append(figure(result.map));
+  }
   for (const { id, name } of analysis.assumed?.filter(({ id }) => result.attacks.includes(id)) ?? []) {
     const button = element("button", "", `Show ${name}`);
     button.addEventListener("click", () => {

@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use dbp_report::own_attack;
-use dbp_solver::{Cancel, Outcome, Reason, Repairs, Verdict};
+use dbp_report::{map, own_attack};
+use dbp_solver::{Cancel, Outcome, Property, Reason, Repairs, Verdict};
 
 use super::source::Source;
 use crate::client::settings::Bounds;
@@ -15,28 +15,32 @@ pub(crate) struct Solve {
     pub(crate) source: Arc<Source>,
     pub(crate) bounds: Bounds,
     pub(crate) outcomes: Result<Vec<Outcome>, Fault>,
+    /// For each outcome, the map of its scene; empty until they are drawn.
+    pub(crate) maps: Vec<Option<String>>,
     /// The passes that have yet to go over the outcomes.
     pending: &'static [Pass],
 }
 
-/// A slower check, which adds to the verdicts that have been shown.
+/// Slower work, which adds to the verdicts that have been shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pass {
+    Maps,
     Proofs,
     Assumptions,
 }
 
 impl Pass {
-    const ALL: &[Self] = &[Self::Proofs, Self::Assumptions];
+    const ALL: &[Self] = &[Self::Maps, Self::Proofs, Self::Assumptions];
 
-    fn can_add_to(self, verdict: &Verdict) -> bool {
-        match (self, verdict) {
+    fn can_add_to(self, outcome: &Outcome) -> bool {
+        match (self, &outcome.verdict) {
+            (Self::Maps, _) => matches!(outcome.property, Property::Position(_)),
             (Self::Proofs, Verdict::Safe(safe)) => !safe.unbounded,
             (Self::Proofs, Verdict::Attack(attack)) => {
                 attack.harmless.is_some_and(|h| !h.unbounded)
             }
             (Self::Proofs, Verdict::Unknown(unknown)) => unknown.reason != Reason::Unreachable,
-            (Self::Assumptions, _) => matches!(verdict, Verdict::Safe(_)),
+            (Self::Assumptions, verdict) => matches!(verdict, Verdict::Safe(_)),
         }
     }
 }
@@ -51,6 +55,7 @@ impl Solve {
             source,
             bounds,
             outcomes,
+            maps: Vec::new(),
             pending: Pass::ALL,
         }
     }
@@ -65,12 +70,11 @@ impl Solve {
 
     /// Whether a pass is still to come.
     pub(crate) fn awaits(&self, pass: Pass) -> bool {
-        let any =
-            |test: &dyn Fn(&Verdict) -> bool| self.outcomes().iter().any(|o| test(&o.verdict));
+        let outcomes = || self.outcomes().iter();
         // Whoever stopped the search does not want it to start again.
-        let was_stopped =
-            any(&|v| matches!(v, Verdict::Unknown(u) if u.reason == Reason::Cancelled));
-        self.pending.contains(&pass) && !was_stopped && any(&|verdict| pass.can_add_to(verdict))
+        let was_stopped = outcomes()
+            .any(|o| matches!(&o.verdict, Verdict::Unknown(u) if u.reason == Reason::Cancelled));
+        self.pending.contains(&pass) && !was_stopped && outcomes().any(|o| pass.can_add_to(o))
     }
 
     pub(crate) fn is_refined(&self) -> bool {
@@ -82,12 +86,20 @@ impl Solve {
         let mut next = Self::new(self.source.clone(), self.bounds, self.outcomes.clone());
         let at = self.pending.iter().position(|&pass| self.awaits(pass));
         next.pending = at.map_or(&[], |at| &self.pending[at + 1..]);
-        if let (Some(at), Ok(outcomes)) = (at, &mut next.outcomes) {
-            let mut options = self.bounds.options(cancel);
-            options.assumptions = self.pending[at] == Pass::Assumptions;
-            let later = Fault::catch(|| self.source.model().check(&options));
-            let pairs = outcomes.iter_mut().zip(later.unwrap_or_default());
-            pairs.for_each(|(outcome, later)| add(&mut outcome.verdict, later.verdict));
+        next.maps = self.maps.clone();
+        let (model, mut options) = (self.source.model(), self.bounds.options(cancel));
+        match (at.map(|at| self.pending[at]), &mut next.outcomes) {
+            (Some(Pass::Maps), Ok(outcomes)) => {
+                let draw = || outcomes.iter().map(|o| map(model, o, &options)).collect();
+                next.maps = Fault::catch(draw).unwrap_or_default();
+            }
+            (Some(pass), Ok(outcomes)) => {
+                options.assumptions = pass == Pass::Assumptions;
+                let later = Fault::catch(|| model.check(&options));
+                let pairs = outcomes.iter_mut().zip(later.unwrap_or_default());
+                pairs.for_each(|(outcome, later)| add(&mut outcome.verdict, later.verdict));
+            }
+            _ => {}
         }
         next
     }

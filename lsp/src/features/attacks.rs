@@ -35,6 +35,8 @@ struct ClaimResult {
     expected: bool,
     /// The ids of the attack that breaks it, or of those that would without an assumption.
     attacks: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    map: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -96,6 +98,9 @@ pub(crate) fn attacks(document: &Snapshot) -> Reply {
     if let Some(results) = &document.results {
         let outcomes = results.outcomes().iter();
         reply.results = outcomes.map(|o| result(document, results, o)).collect();
+        for (result, map) in reply.results.iter_mut().zip(&results.solve.maps) {
+            result.map.clone_from(map);
+        }
         let shown = |outcome| attack(document, results, outcome);
         reply.attacks = results.attacks().filter_map(shown).collect();
         for (name, without) in results.outcomes().iter().flat_map(rests_on) {
@@ -155,6 +160,7 @@ fn result(document: &Snapshot, results: &Results, outcome: &Outcome) -> ClaimRes
     let assumed = rests_on(outcome).into_iter();
     let assumed = assumed.map(|(name, _)| id_without(&results.id(outcome), name));
     ClaimResult {
+        map: None,
         expected: expectation(results.protocol(), outcome).is_some(),
         attacks: breaking.into_iter().chain(assumed).collect(),
         claim: claim(document, results, outcome),
