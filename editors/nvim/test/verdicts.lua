@@ -44,7 +44,7 @@ return function(test)
     editor:type(":DbpAttack position<CR>")
     editor:expect(shown, "position/V/0")
     local text = editor:eval("join(getline(1, '$'))")
-    assert(text:find("(-40 m, 0 m)", 1, true) and text:find("slack"), text)
+    assert(text:find("(-40, 0) m", 1, true) and text:find("to spare"), text)
   end)
 
   test("a text that was never checked does not pass for one without attacks", function(start)
