@@ -29,11 +29,16 @@ pub(super) fn site(
     );
     for round in rounds {
         let mut last_request = scene.claimed.metres;
-        for node in round.whole.request..=round.whole.response {
-            let message = strand[node].message().map(|id| &protocol.messages[id.0]);
+        for (node, step) in strand
+            .iter()
+            .enumerate()
+            .take(round.whole.response + 1)
+            .skip(round.whole.request)
+        {
+            let message = step.message().map(|id| &protocol.messages[id.0]);
             let antenna = message.and_then(|message| scene.antenna(message));
             let place = antenna.map_or(last_request, |antenna| antenna.position.metres);
-            if !strand[node].is_receive() {
+            if !step.is_receive() {
                 last_request = place;
             }
             antennas.insert(node, place);

@@ -71,12 +71,17 @@ impl Search<'_> {
     pub(super) fn cannot_be_relayed(&mut self, trip: Trip) -> bool {
         let strand = &self.projection.roles[self.query.role.0].nodes;
         let (mut sent, mut received) = (Vec::new(), Vec::new());
-        for node in trip.request..=trip.response {
+        for (node, step) in strand
+            .iter()
+            .enumerate()
+            .take(trip.response + 1)
+            .skip(trip.request)
+        {
             let term = self
                 .state
                 .bindings
                 .apply(self.state.runs[0].instance.patterns[node]);
-            if strand[node].is_receive() {
+            if step.is_receive() {
                 &mut received
             } else {
                 &mut sent

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::spots::{Clear, Spot, Walk};
 use crate::algebra::outline::Outline;
+use crate::algebra::rules::RuleName;
 use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
 use crate::projection::{Projection, Role, StrandNode};
 use crate::query::Query;
@@ -61,7 +62,7 @@ pub(super) struct Sources {
     pub(super) given: Instance,
     /// The terms that can reach a run's variable while the attacker does not know them: those that
     /// travel under a key or a mask, and the masks that receivers take off. With a rule that reaches
-    /// under a second function, any term can.
+    /// under a second function or into a sum, any term can.
     pub(super) carried: Option<Vec<Term>>,
     /// For each fresh value, whether it is at no spot at all, so that the attacker never gets it.
     out_of_reach: Vec<bool>,
@@ -115,7 +116,11 @@ impl Sources {
         carried.sort_unstable();
         carried.dedup();
 
-        let is_deep = terms.rules().openings.iter().any(|opening| opening.is_deep);
+        // Where a rule wants to see a pair, a sum may turn into one.
+        let is_deep = terms.rules().openings.iter().any(|opening| {
+            opening.is_deep
+                || (matches!(opening.rule, RuleName::Equation(_)) && projection.has_sums())
+        });
         let reached: FxHashSet<Term> = sent
             .map(|spot| spot.term)
             .chain(carried.iter().copied())
