@@ -133,7 +133,7 @@ fn the_car_key_page_is_true_of_the_library_and_of_its_changes() {
         .next()
         .unwrap();
     let folder = Folder::new();
-    folder.write("door.dbp", &format!("{model}{marks}"));
+    folder.write("door.dbp", format!("{model}{marks}"));
     assert_eq!(folder.dbp("check door.dbp").status, 0);
     let assumed = folder
         .dbp("check door.dbp --assumptions --format json")
