@@ -38,7 +38,7 @@ pub(crate) struct Opening {
     pub(crate) is_whole: bool,
     /// Whether the needs have variables that the pattern does not fix.
     pub(crate) is_loose: bool,
-    /// Whether the result lies under a further function within the pattern.
+    /// Whether the pattern asks for more than pairs on the way to its result, or within it.
     pub(crate) is_deep: bool,
 }
 
@@ -120,9 +120,10 @@ impl Terms {
                 variables: rule.variables,
                 is_whole: rule.arguments.contains(&pattern),
                 is_loose: variables.any(|variable| !self.contains(pattern, variable)),
-                is_deep: !parts
-                    .iter()
-                    .any(|&part| self.fields_within(part).contains(&result)),
+                is_deep: !matches!(self.shape(result), Shape::Var(_))
+                    || !parts
+                        .iter()
+                        .any(|&part| self.fields_within(part).contains(&result)),
             });
         }
         for (index, &part) in parts.iter().enumerate() {

@@ -84,7 +84,8 @@ impl Search<'_> {
         let is_composable =
             terms.is_composable(term) && !terms.arguments(term).into_iter().any(is_lost);
         let own = corruptible.count() + usize::from(is_composable);
-        match self.keys.covers(terms, term) || terms.is_public(term) {
+        let is_key = self.keys.covers(terms, term) && !terms.key_holders(term).is_empty();
+        match is_key || self.is_kept(term) || terms.is_public(term) {
             true => own,
             false => own + self.weigh(&self.sources_of(term, need)),
         }
@@ -119,7 +120,7 @@ impl Search<'_> {
                 return Ok(());
             }
         }
-        if self.keys.covers(&self.state.bindings.terms, term)
+        if self.is_kept(term)
             && let Some(meets_bound) = self.keys.meets_bound(goal)
         {
             self.coverage.met_bound |= meets_bound;

@@ -3,30 +3,41 @@
 //! Where a key is used as a mask, nearly every branch asks for it, and each would try all over
 //! again to unmask it. The lemma asks once. It looks only at the first such key that the attacker
 //! gets, and so may take all others to be secret. A kind of key that fails is left out of the lemma,
-//! and the others are tried again.
+//! and the others are tried again. Where the search is long, the lemma also takes in the fresh values
+//! of runs between honest agents.
+
+use dbp_syntax::{FreshId, RoleId};
 
 use super::meter::Coverage;
 use super::state::Goal;
 use super::{Flow, Search, Stop};
 use crate::Reason;
 use crate::algebra::bindings::Honesty;
-use crate::algebra::term::{Op, Shape, Sort, Term, TermList, Terms, Unary};
+use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
 use crate::projection::Projection;
+use crate::query::Searcher;
 
-/// A kind of long-term secret.
+/// A kind of secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
     Own(Unary),
     Shared,
+    /// A fresh value of a run whose agents are all honest.
+    Fresh(FreshId),
 }
 
 impl Kind {
+    fn is_fresh(&self) -> bool {
+        matches!(self, Self::Fresh(_))
+    }
+
     fn of(terms: &Terms, term: Term) -> Option<Self> {
         match terms.shape(term) {
             Shape::Unary(function @ (Unary::Sk | Unary::Private(_)), _) => {
                 Some(Self::Own(function))
             }
             Shape::Binary(Op::Sh, ..) => Some(Self::Shared),
+            Shape::Fresh(id, _) => Some(Self::Fresh(id)),
             _ => None,
         }
     }
@@ -47,6 +58,8 @@ pub(super) struct Keys {
     stage: Stage,
     /// The kinds that are not known to be at risk.
     kinds: Vec<Kind>,
+    /// Those of fresh values that are not either, while the lemma is not about them.
+    fresh: Vec<Kind>,
 }
 
 impl Keys {
@@ -54,9 +67,11 @@ impl Keys {
         let values = projection.narration.values.iter();
         let mut kinds = vec![Kind::Own(Unary::Sk), Kind::Shared];
         kinds.extend(values.filter_map(|&value| Kind::of(&projection.terms, value)));
+        let (fresh, kinds) = kinds.into_iter().partition(Kind::is_fresh);
         Self {
             stage: Stage::Unproved,
             kinds,
+            fresh,
         }
     }
 
@@ -72,7 +87,17 @@ impl Keys {
     pub(super) fn raise_bound(&mut self) {
         if self.is_bounded() {
             self.stage = Stage::Unproved;
+            self.narrow();
         }
+    }
+
+    fn narrow(&mut self) {
+        self.fresh
+            .extend(self.kinds.extract_if(.., |kind| kind.is_fresh()));
+    }
+
+    pub(super) fn can_widen(&self) -> bool {
+        !self.fresh.is_empty()
     }
 
     pub(super) fn is_bounded(&self) -> bool {
@@ -105,6 +130,16 @@ impl Search<'_> {
         trial.map(drop)
     }
 
+    /// The same with fresh values in the lemma too. If that is cut short, it stays as it was.
+    pub(super) fn prove_wider_lemma(&mut self) -> Flow {
+        let stage = self.keys.stage;
+        self.keys.kinds.append(&mut self.keys.fresh);
+        self.prove_lemma().inspect_err(|_| {
+            self.keys.narrow();
+            self.keys.stage = stage;
+        })
+    }
+
     /// Drops kinds of key from the lemma until it holds for those that are left.
     fn try_keys(&mut self) -> Result<Coverage, Stop> {
         let (mut next, mut all) = (0, Coverage::default());
@@ -126,12 +161,16 @@ impl Search<'_> {
 
     /// Searches for a way to a key of this kind whose holders are honest.
     fn try_first_key(&mut self, kind: Kind) -> Flow {
+        if let Kind::Fresh(id) = kind {
+            return (0..2).try_for_each(|run| self.try_value(id, run));
+        }
         let sorts = self.projection.agent_sorts();
         for &first in &sorts {
             match kind {
                 Kind::Own(function) => {
                     self.try_key(&[first], |agents| Shape::Unary(function, agents[0]))?
                 }
+                Kind::Fresh(_) => {}
                 Kind::Shared => sorts.iter().try_for_each(|&second| {
                     self.try_key(&[first, second], |agents| {
                         Shape::Binary(Op::Sh, agents[0], agents[1])
@@ -140,6 +179,54 @@ impl Search<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Searches for a way to a fresh value of the claiming run, or of the one after it.
+    fn try_value(&mut self, id: FreshId, run: usize) -> Flow {
+        let value = self.projection.narration.values[id.0];
+        let mut roles = self.projection.roles.iter();
+        let Some(maker) = roles
+            .position(|role| role.knowledge.had(value, 0))
+            .map(RoleId)
+        else {
+            return Ok(());
+        };
+        self.case(|search| {
+            let (term, at) = (
+                search.terms().intern(Shape::Fresh(id, Maker::run(run))),
+                search.state.order.vertex(),
+            );
+            search.state.add(Goal::Derive { term, at });
+            search.add_claimants(1)
+                && (if run == 0 {
+                    maker == search.query.role
+                } else {
+                    search.add_run(maker)
+                })
+                && search
+                    .holders(term)
+                    .into_iter()
+                    .all(|agent| search.state.bindings.assume(agent, Honesty::Honest))
+        })
+    }
+
+    /// The agents who must be honest for the lemma to keep a term secret.
+    fn holders(&self, term: Term) -> TermList {
+        let terms = &self.state.bindings.terms;
+        match terms.shape(term) {
+            Shape::Fresh(_, Maker::Run(run)) => {
+                let variables = &self.state.runs[usize::from(run)].instance.variables;
+                TermList::from_slice(&variables[..self.projection.roles.len()])
+            }
+            _ => terms.key_holders(term),
+        }
+    }
+
+    /// Whether the lemma keeps a term from the attacker.
+    pub(super) fn is_kept(&self, term: Term) -> bool {
+        let bindings = &self.state.bindings;
+        let is_honest = |agent: Term| bindings.honesty(agent) == Honesty::Honest;
+        self.keys.covers(&bindings.terms, term) && self.holders(term).into_iter().all(is_honest)
     }
 
     fn try_key(&mut self, holders: &[Sort], key: impl FnOnce(&[Term]) -> Shape) -> Flow {
@@ -160,12 +247,7 @@ impl Search<'_> {
 
     /// Whether a term is, or has as a field, a key that the lemma keeps from the attacker.
     pub(super) fn has_kept_key(&self, term: Term) -> bool {
-        let bindings = &self.state.bindings;
-        let is_kept = |field: Term| {
-            let is_honest = |agent: Term| bindings.honesty(agent) == Honesty::Honest;
-            self.keys.covers(&bindings.terms, field)
-                && bindings.terms.key_holders(field).into_iter().all(is_honest)
-        };
-        bindings.terms.fields(term).into_iter().any(is_kept)
+        let fields = self.state.bindings.terms.fields(term);
+        fields.into_iter().any(|field| self.is_kept(field))
     }
 }

@@ -42,9 +42,13 @@ impl Search<'_> {
     pub(super) fn search_in_turns(&mut self) -> Result<Coverage, Stop> {
         self.keys.raise_bound();
         let mut steps = FIRST_TURN_STEPS.max(self.turns.last_steps.saturating_mul(BOUND_GROWTH));
+        let mut is_long = false;
         loop {
             for index in 0..self.turns.tactics.len() {
                 self.turns.tactic = self.turns.tactics[index];
+                if is_long && self.keys.can_widen() {
+                    self.turn(steps, Self::prove_wider_lemma)?;
+                }
                 if !self.keys.is_settled() {
                     self.turn(steps, Self::prove_lemma)?;
                 }
@@ -56,6 +60,7 @@ impl Search<'_> {
                     return Ok(coverage);
                 }
             }
+            is_long = self.turns.tactics.len() > 1;
             steps = steps.saturating_mul(TURN_GROWTH);
         }
     }
