@@ -85,7 +85,7 @@ fn each_form_has_a_proof() {
 #[test]
 fn no_case_with_an_attack_is_proved() {
     let (mut proved, mut attacked) = (0, 0);
-    let cases = ["proofs", "features", "verdicts"]
+    let cases = ["proofs", "features", "solver", "verdicts"]
         .into_iter()
         .flat_map(folder);
     for (file, text) in cases.chain(library()) {
