@@ -58,3 +58,23 @@ fn it_keeps_line_ends_and_writes_nothing() {
     assert_eq!(document["repairs"][0]["text"], repaired);
     assert_eq!(std::fs::read_to_string(path).unwrap(), original);
 }
+
+#[test]
+fn a_new_challenge_is_declared_sent_and_answered() {
+    let run = dbp("repair solver/tests/cases/repairs/foreseeable-answer.dbp");
+    for line in [
+        "1. Send a new fresh value `challenge` in message 1 and add `challenge` to",
+        "     4 + fresh V: challenge\n",
+        "     5 +   V -> P: \"ping\", challenge\n",
+    ] {
+        assert!(run.stdout.contains(line), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn a_known_weakness_is_named_and_left_alone() {
+    let run = dbp("repair solver/tests/cases/repairs/known-weaknesses.dbp");
+    let start = "The file expects the attack on distance fraud.";
+    assert!(run.stdout.starts_with(start), "{}", run.stdout);
+    assert_eq!(run.status, 0);
+}

@@ -159,6 +159,7 @@ pub fn no_repair(protocol: &Protocol, outcome: &Outcome, search: &Repairs) -> Pr
     let name = Claim { protocol, outcome }.name();
     let tried = count(search.tried, "small edit");
     let mut text = match (&search.limits[..], search.interrupted) {
+        ([Limit::Position], _) => prose!["repair does not cover ", name],
         ([Limit::ReportedDelay(_)], _) => prose!["no edit of the messages can repair ", name],
         (_, true) => prose![
             "no repair found for ",
@@ -184,6 +185,11 @@ pub fn no_repair(protocol: &Protocol, outcome: &Outcome, search: &Repairs) -> Pr
                 code(&protocol.fresh[id.0].name.text),
                 ", so the verifier needs a window without ",
                 code("minus")
+            ],
+            Limit::Position => prose![
+                "It moves no anchor: ",
+                code("dbp diagram --map"),
+                " shows from where a prover can pass"
             ],
             Limit::ForwardSecrecy => prose![
                 "Secrecy ",
@@ -319,7 +325,14 @@ fn noun(protocol: &Protocol, container: Container) -> Prose {
 
 fn place(protocol: &Protocol, location: &Location) -> Prose {
     let statement = match (location.abbreviation, location.template) {
-        (Some(id), _) => code(&protocol.lets[id.0].name.text),
+        (Some(id), _) => {
+            // The cuts of one term share a statement.
+            let cuts = protocol
+                .lets
+                .iter()
+                .filter(|other| other.span == protocol.lets[id.0].span);
+            code(&Vec::from_iter(cuts.map(|cut| cut.name.text.as_str())).join(", "))
+        }
         (_, Some(id)) => code(&protocol.templates[id.0].name.text),
         _ => format!("message {}", location.message.number()).into(),
     };

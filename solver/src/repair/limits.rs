@@ -1,6 +1,8 @@
 //! What repair does not cover in a file, so that "none found" can say so by name.
 
-use dbp_syntax::{FreshId, FunctionId, LetId, Protocol, RoleId, Scenario, TemplateId};
+use dbp_syntax::{
+    Callee, Expr, ExprKind, FreshId, FunctionId, LetId, Protocol, RoleId, Scenario, TemplateId,
+};
 
 use super::edits::encoding;
 use super::places::Places;
@@ -20,14 +22,19 @@ pub enum Limit {
     Abbreviation(LetId),
     /// The same for an abbreviation with parameters.
     Template(TemplateId),
-    /// This role holds a term by `knows`, which can gain only its name or a tag, and only in a `let`.
+    /// A term with fields is written out in this role's `knows`, which stays as it is.
     Knows(RoleId),
     /// An equation makes this function of one argument stand for arithmetic.
     Function(FunctionId),
+    /// The claim is a scene's, which turns on where the anchors stand.
+    Position,
 }
 
-/// The delay by which a claim is lost whatever the messages are.
-pub(super) fn reported_delay(protocol: &Protocol, outcome: &Outcome) -> Option<Limit> {
+/// Why there is no search for a claim.
+pub(super) fn refusal(protocol: &Protocol, outcome: &Outcome) -> Option<Limit> {
+    if let Property::Position(_) = outcome.property {
+        return Some(Limit::Position);
+    }
     let Subject::Rounds(rounds) = &outcome.subject else {
         return None;
     };
@@ -60,7 +67,12 @@ pub(super) fn limits(protocol: &Protocol, places: &Places, outcome: &Outcome) ->
         let abbreviation = list.location.abbreviation.map(Limit::Abbreviation);
         abbreviation.or(list.location.template.map(Limit::Template))
     });
-    let holders = protocol.knows.iter().map(|knows| Limit::Knows(knows.role));
+    let has_fields = |term: &Expr| matches!(term.kind, ExprKind::Call(callee, _) if !matches!(callee, Callee::Pk | Callee::Exp | Callee::Sh | Callee::Sk));
+    let written_out = protocol
+        .knows
+        .iter()
+        .filter(|knows| knows.term.subterms().any(has_fields));
+    let holders = written_out.map(|knows| Limit::Knows(knows.role));
     let functions = places
         .open
         .iter()

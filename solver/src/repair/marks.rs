@@ -23,9 +23,26 @@ pub(super) fn lift_marks(model: &Model, outcomes: &[Outcome], fixes: &[usize]) -
     };
     let mut marks: Vec<Span> = protocol.expected.iter().map(|&(_, mark)| mark).collect();
     marks.extend(protocol.claims.iter().filter_map(|claim| claim.expected));
+    marks.extend(protocol.scenes.iter().filter_map(|scene| scene.expected));
     marks.sort_unstable();
     marks.dedup();
     let lift = |mark: Span| {
+        if let Some(index) = protocol
+            .scenes
+            .iter()
+            .position(|scene| scene.expected == Some(mark))
+        {
+            let is_cured = is_cured(&|outcome| outcome.property == Property::Position(index));
+            return lifted(
+                text,
+                mark.start,
+                &[Item {
+                    span: mark,
+                    is_cured,
+                }],
+                mark,
+            );
+        }
         let claims = protocol.claims.iter().enumerate();
         let claims: Vec<_> = claims
             .filter(|(_, claim)| claim.expected == Some(mark))

@@ -101,7 +101,7 @@ impl Model {
         };
         repairs
             .limits
-            .extend(limits::reported_delay(self.protocol(), outcome));
+            .extend(limits::refusal(self.protocol(), outcome));
         if !repairs.limits.is_empty() {
             return repairs;
         }
@@ -157,26 +157,27 @@ struct RepairSearch<'a> {
 impl RepairSearch<'_> {
     fn run(&mut self, mut edits: Vec<Edit>, offending: &[MessageId]) {
         let is_aside = |edit: &Edit| !offending.contains(&edit.message);
-        edits.sort_by_key(|edit| {
+        let rank = |edit: &Edit| {
             (
                 edit.adds_cryptography_in_window,
                 edit.full_size(),
                 is_aside(edit),
             )
-        });
-        let singles: Vec<Vec<&Edit>> = edits.iter().map(|edit| completed(&[edit])).collect();
-        let halves = self.try_all(&singles);
-
-        // A pair is worth having only if it is better than what one edit gives.
+        };
+        edits.sort_by_key(rank);
         let is_good = |(_, repair): &(usize, Repair)| !repair.adds_cryptography_in_window;
+        let (plain, challenges): (Vec<&Edit>, _) = edits.iter().partition(|e| e.needs.is_none());
+        let mut halves = self.try_singles(&plain);
+        // A new challenge, or a pair, is worth having only if it is better than what one edit gives.
         if !self.found.iter().any(is_good) {
             let is_useful =
                 |edit: &&Edit| self.found.is_empty() || !edit.adds_cryptography_in_window;
-            let halves = halves
-                .into_iter()
-                .map(|index| &edits[index])
-                .filter(is_useful);
-            let halves: Vec<&Edit> = halves.collect();
+            let challenges: Vec<&Edit> = challenges.into_iter().filter(is_useful).collect();
+            halves.extend(self.try_singles(&challenges));
+        }
+        if !self.found.iter().any(is_good) {
+            halves.retain(|edit| self.found.is_empty() || !edit.adds_cryptography_in_window);
+            halves.sort_by_key(|edit| rank(edit));
             let pairs = (0..halves.len()).flat_map(|second| (0..second).map(move |f| [f, second]));
             let pairs = pairs.map(|pair| pair.map(|index| halves[index]));
             let guided = pairs
@@ -201,6 +202,13 @@ impl RepairSearch<'_> {
                 added,
             )
         });
+    }
+
+    /// Returns the edits that are no repair alone, but may be half of one.
+    fn try_singles<'e>(&mut self, edits: &[&'e Edit]) -> Vec<&'e Edit> {
+        let singles: Vec<Vec<&Edit>> = edits.iter().map(|edit| completed(&[edit])).collect();
+        let halves = self.try_all(&singles).into_iter();
+        halves.map(|index| edits[index]).collect()
     }
 
     /// Keeps the candidates that repair. Returns the others that can at least be executed.

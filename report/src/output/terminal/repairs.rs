@@ -86,10 +86,13 @@ impl Page {
         {
             let first = repaired.line(moved(old.start, old.start));
             let last = repaired.line(moved(old.end, old.end + 1));
-            let new = (first..=last)
-                .filter_map(|n| repaired.range(n))
-                .map(|new| &repair.text[new]);
-            let old = [('-', Color::Red, &file.text[old])];
+            let new = (first..=last).filter_map(|n| repaired.range(n));
+            let mut new = new.map(|new| &repair.text[new]).peekable();
+            // A line that only gains another below it is not shown.
+            let old = &file.text[old];
+            let is_kept = new.next_if_eq(&old).is_some();
+            let line = line + usize::from(is_kept);
+            let old = (!is_kept).then_some(('-', Color::Red, old));
             for (sign, colour, text) in old.into_iter().chain(new.map(|t| ('+', Color::Green, t))) {
                 let text = text.replace('\t', "  ");
                 self.line(
