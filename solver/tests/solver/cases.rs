@@ -100,3 +100,8 @@ fn natural_protocols_with_sums_and_many_rounds_are_decided() {
 fn each_cut_keeps_its_attack() {
     check_folder("solver");
 }
+
+#[test]
+fn a_scene_is_decided_by_its_geometry() {
+    check_folder("scenes");
+}

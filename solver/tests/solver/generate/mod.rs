@@ -3,6 +3,7 @@
 mod declarations;
 mod mutation;
 mod narration;
+mod scenes;
 mod terms;
 
 use dbp_solver::Model;
@@ -25,9 +26,12 @@ pub(crate) enum Family {
     Powers,
     /// Distance bounds in any form, with keyed messages, so that many have no mafia fraud.
     Bounds,
+    /// A claim of position, in one to three dimensions.
+    Scenes,
 }
 
 impl Family {
+    /// All that have no scene.
     pub(crate) const ALL: &[Self] = &[
         Self::Free,
         Self::Xor,
@@ -48,6 +52,7 @@ impl Family {
             Self::Forms => !sketch.forms().is_empty() && !sketch.uses(POWER),
             Self::Powers => sketch.uses(POWER),
             Self::Bounds => !sketch.windows.is_empty(),
+            Self::Scenes => !sketch.scenes.is_empty(),
         }
     }
 }
@@ -61,7 +66,12 @@ impl Generator {
     pub(crate) fn new() -> Self {
         let texts = crate::library().chain(crate::cases::folder("features"));
         let sketches = texts.map(|(_, text)| Sketch::parse(&text));
-        let is_small = |sketch: &Sketch| sketch.lines.len() <= 6 && sketch.roles.len() <= 3;
+        let is_small = |sketch: &Sketch| {
+            sketch.anchors.is_empty()
+                && sketch.scenes.is_empty()
+                && sketch.lines.len() <= 6
+                && sketch.roles.len() <= 3
+        };
         Self {
             originals: sketches.filter(is_small).collect(),
         }
@@ -76,7 +86,10 @@ impl Generator {
                 family,
                 sketch: Sketch::default(),
             };
-            if seed.is_multiple_of(3) {
+            if family == Family::Scenes {
+                maker.declare();
+                maker.stage();
+            } else if seed.is_multiple_of(3) {
                 maker.mutate(&self.originals);
             } else {
                 maker.declare();

@@ -11,7 +11,7 @@ impl Maker {
         let suits = |sketch: &&Sketch| match self.family {
             Family::Free | Family::Xor => sketch.forms().is_empty(),
             Family::Forms => !sketch.uses(POWER),
-            Family::Powers | Family::Bounds => self.family.has(sketch),
+            Family::Powers | Family::Bounds | Family::Scenes => self.family.has(sketch),
         };
         let originals: Vec<&Sketch> = originals.iter().filter(suits).collect();
         self.sketch = self.pick(&originals).clone();

@@ -12,7 +12,7 @@ impl Maker {
         let is_timed = match self.family {
             Family::Free | Family::Xor => !self.one_in(4),
             Family::Forms | Family::Powers => self.rng.bool(),
-            Family::Bounds => true,
+            Family::Bounds | Family::Scenes => true,
         };
         let (verifier, prover) = (atom("V"), atom("P"));
         if self.has_powers() && !self.one_in(3) {
@@ -55,7 +55,7 @@ impl Maker {
             .push(Line::new(from, Some(to), tuple(fields)));
     }
 
-    fn add_untimed(&mut self) {
+    pub(super) fn add_untimed(&mut self) {
         let mut roles = self.sketch.roles.clone();
         if !self.family.is_basic() && self.rng.bool() {
             roles.truncate(2);
@@ -74,7 +74,7 @@ impl Maker {
         }
     }
 
-    fn add_message(&mut self, from: &T, to: &T) -> usize {
+    pub(super) fn add_message(&mut self, from: &T, to: &T) -> usize {
         let at = self.sketch.lines.len();
         let sender = self.sender(from, to, at);
         let term = match self.family == Family::Bounds && !self.one_in(4) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use dbp_solver::{Action, Bundle, Channel};
+use dbp_solver::{Action, Bundle, Channel, Party};
 use dbp_syntax::{Scenario, ValueKind};
 
 use super::agents::Agents;
@@ -21,62 +21,47 @@ pub(super) struct Reading<'a> {
     /// The parties that are honest runs.
     parties: Vec<usize>,
     /// The name of the attacker, or of the helper.
-    attacker: T,
+    attacker: &'a str,
     pub(super) agents: Agents,
 }
 
 impl<'a> Reading<'a> {
     pub(super) fn new(script: &'a Script, question: Question<'a>, bundle: &'a Bundle) -> Self {
         let sketch = &script.sketch;
-        let claimant = bundle.parties[0].run.as_ref().unwrap();
-        let colluder = question
-            .prover()
-            .filter(|_| question.scenario() == Some(Scenario::Terrorist));
-        let colluder = colluder.map(|role| &claimant.agents[role].name);
-        let is_run = |&index: &usize| {
-            let party = &bundle.parties[index];
-            party.run.is_some() && Some(&party.agent) != colluder
-        };
-        let mut others = bundle.parties.iter().filter(|party| party.run.is_none());
-        let attacker = others.rfind(|party| Some(&party.agent) != colluder);
-        let attacker = atom(attacker.map_or("i", |party| &party.agent));
+        let is_attacker = |party: &&Party| party.run.is_none() && party.colludes_as.is_none();
+        let attacker = bundle.parties.iter().find(is_attacker);
+        let dishonest = attacker.iter().flat_map(|party| &party.acts_for);
+        let is_run = |&index: &usize| bundle.parties[index].run.is_some();
         let mut reading = Self {
-            attacker: attacker.clone(),
             script,
             question,
             bundle,
             values: Vec::new(),
             parties: (0..bundle.parties.len()).filter(is_run).collect(),
-            agents: Agents::default(),
+            attacker: attacker.map_or("i", |party| &party.agent),
+            agents: Agents {
+                dishonest: dishonest.map(|name| atom(name)).collect(),
+                ..Agents::default()
+            },
         };
-        let mut all = BTreeSet::new();
+        let mut all = BTreeSet::from_iter(reading.agents.dishonest.clone());
         for run in bundle.parties.iter().filter_map(|party| party.run.as_ref()) {
             for (role, agent) in run.agents.iter().enumerate() {
-                let name = atom(&agent.name);
-                if all.insert(name.clone()) && !agent.honest && Some(&agent.name) != colluder {
-                    reading.agents.dishonest.push(name.clone());
-                }
+                all.insert(atom(&agent.name));
                 if sketch.trusted.contains(&sketch.roles[role]) {
-                    reading.agents.trusted.insert(name, role);
+                    reading.agents.trusted.insert(atom(&agent.name), role);
                 }
             }
         }
-        // An agent in no cast is known only by its name, which is the attacker's or a role's.
+        // An agent in no cast is called after its role.
         let written: Vec<T> = bundle.events.iter().map(|e| T::parse(&e.term)).collect();
-        for name in written.iter().flat_map(T::subterms).chain([&attacker]) {
+        for name in written.iter().flat_map(T::subterms) {
             if reading.is_agent(name) && all.insert(name.clone()) {
                 let stem = name.head().trim_end_matches(char::is_numeric);
-                let is_named = |role: &&T| role.head().to_lowercase() == stem;
-                match sketch.trusted.iter().find(is_named) {
-                    Some(role) => drop(
-                        reading
-                            .agents
-                            .trusted
-                            .insert(name.clone(), sketch.role(role)),
-                    ),
-                    None if stem == attacker.head() => reading.agents.dishonest.push(name.clone()),
-                    None => {}
-                }
+                let roles = sketch.trusted.iter();
+                let named = roles.filter(|role| role.head().to_lowercase() == stem);
+                (reading.agents.trusted)
+                    .extend(named.map(|role| (name.clone(), sketch.role(role))));
             }
         }
         reading.agents.all = all.into_iter().collect();
@@ -131,7 +116,7 @@ impl<'a> Reading<'a> {
 
     /// Those of them that the attacker, or the helper, made.
     pub(super) fn made_by_attacker(&self) -> Vec<T> {
-        let mark = format!("#{}", self.attacker.head());
+        let mark = format!("#{}", self.attacker);
         self.made().filter(|v| v.head().contains(&mark)).collect()
     }
 

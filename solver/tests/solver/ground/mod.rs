@@ -12,6 +12,7 @@ mod mind;
 mod question;
 mod rule;
 mod script;
+mod space;
 pub(crate) mod term;
 mod world;
 

@@ -3,7 +3,7 @@
 use dbp_solver::{Outcome, Property, Subject};
 use dbp_syntax::Scenario;
 
-use crate::sketch::{Claim, Sketch, Window};
+use crate::sketch::{Claim, Scene, Sketch, Window};
 
 #[derive(Clone, Copy)]
 pub(super) struct Question<'a> {
@@ -16,6 +16,8 @@ pub(super) enum Aim<'a> {
     /// With the prover's role.
     Bound(Scenario, usize),
     Claim(&'a Claim),
+    /// With the prover's role.
+    Position(&'a Scene, usize),
 }
 
 /// How one window is beaten.
@@ -30,6 +32,9 @@ pub(super) enum Beat<'a> {
 impl<'a> Question<'a> {
     pub(super) fn new(sketch: &'a Sketch, outcome: &Outcome) -> Self {
         let aim = match (&outcome.subject, outcome.property) {
+            (_, Property::Position(index)) => {
+                Aim::Position(&sketch.scenes[index], outcome.peer.unwrap().0)
+            }
             (Subject::Claim(index), _) => Aim::Claim(&sketch.claims[*index]),
             (_, Property::Bounding(scenario)) => Aim::Bound(scenario, outcome.peer.unwrap().0),
             other => unreachable!("no case for {other:?}"),
@@ -41,13 +46,13 @@ impl<'a> Question<'a> {
     pub(super) fn scenario(self) -> Option<Scenario> {
         match self.aim {
             Aim::Bound(scenario, _) => Some(scenario),
-            Aim::Claim(_) => None,
+            Aim::Claim(_) | Aim::Position(..) => None,
         }
     }
 
     pub(super) fn prover(self) -> Option<usize> {
         match self.aim {
-            Aim::Bound(_, prover) => Some(prover),
+            Aim::Bound(_, prover) | Aim::Position(_, prover) => Some(prover),
             Aim::Claim(_) => None,
         }
     }
@@ -59,6 +64,10 @@ impl<'a> Question<'a> {
     }
 
     pub(super) fn has_dishonest_prover(self) -> bool {
+        self.has_far_attacker() || matches!(self.aim, Aim::Position(scene, _) if scene.is_dishonest)
+    }
+
+    pub(super) fn has_far_attacker(self) -> bool {
         matches!(
             self.scenario(),
             Some(Scenario::Distance | Scenario::Hijacking)
@@ -68,13 +77,13 @@ impl<'a> Question<'a> {
     /// Every choice of one way for each window.
     pub(super) fn plans(self, sketch: &'a Sketch) -> Vec<Vec<Beat<'a>>> {
         let mut plans = vec![Vec::new()];
-        let Aim::Bound(scenario, prover) = self.aim else {
+        let Some(prover) = self.prover() else {
             return plans;
         };
         let ends = (&sketch.roles[self.role], Some(&sketch.roles[prover]));
         for window in &sketch.windows {
             let request = &sketch.lines[window.request];
-            let is_lied_about = window.minus.is_some() && scenario != Scenario::Mafia;
+            let is_lied_about = window.minus.is_some() && self.scenario() != Some(Scenario::Mafia);
             if (&request.from, request.to.as_ref()) != ends || is_lied_about {
                 continue;
             }

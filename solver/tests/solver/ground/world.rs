@@ -6,8 +6,9 @@ use super::agents::Agents;
 use super::mind::Mind;
 use super::question::{Aim, Beat, Question};
 use super::script::{Run, Script};
+use super::space::Space;
 use super::term::T;
-use crate::sketch::{Claim, Window};
+use crate::sketch::{Claim, Line, Window};
 
 #[derive(Clone, Debug)]
 pub(super) struct Event {
@@ -41,6 +42,8 @@ pub(super) struct World<'a> {
     pub(super) attacker: Mind,
     pub(super) log: Vec<Event>,
     pub(super) openings: Vec<Opening>,
+    /// In a window of a scene.
+    space: Option<Space<'a>>,
     /// The counters that have been accepted: agent, role, counter, peer and value.
     pub(super) accepted: Vec<[T; 5]>,
     /// The runs that have claimed agreement, each with those that agreed with it then.
@@ -65,6 +68,7 @@ impl<'a> World<'a> {
             attacker,
             log: Vec::new(),
             openings: Vec::new(),
+            space: None,
             accepted: Vec::new(),
             partners: Vec::new(),
         };
@@ -139,6 +143,7 @@ impl<'a> World<'a> {
                 _ if self.open().next().is_none() => true,
                 Aim::Bound(Scenario::Mafia, _) => self.prover() != Some(theirs.agent()),
                 Aim::Bound(Scenario::Distance, _) => run == 0,
+                Aim::Position(..) => run == 0 || self.prover() == Some(theirs.agent()),
                 Aim::Bound(Scenario::Terrorist, prover) => theirs.role != prover,
                 _ => true,
             }
@@ -149,7 +154,7 @@ impl<'a> World<'a> {
         let first = self
             .open()
             .next()
-            .filter(|_| self.question.has_dishonest_prover());
+            .filter(|_| self.question.has_far_attacker());
         first.map_or(&self.attacker, |opening| &opening.before)
     }
 
@@ -169,11 +174,19 @@ impl<'a> World<'a> {
             opening.before.has(message) || self.on_the_air(run, opening.at).any(|m| m == message)
         };
         self.attacker.has(message)
-            && (!self.question.has_dishonest_prover() || self.open().all(is_in_time))
+            && (!self.question.has_far_attacker() || self.open().all(is_in_time))
+            && self
+                .space
+                .iter()
+                .all(|space| space.can_deliver(run, self.line(run), message))
+    }
+
+    fn line(&self, run: usize) -> &'a Line {
+        &self.script.sketch.lines[self.runs[run].next().unwrap()]
     }
 
     pub(super) fn send(&mut self, run: usize) -> T {
-        let line = &self.script.sketch.lines[self.runs[run].next().unwrap()];
+        let line = self.line(run);
         let value = self.runs[run]
             .value(&line.term)
             .expect("a message that can be built");
@@ -184,6 +197,12 @@ impl<'a> World<'a> {
             is_open: true,
         });
         let starts: Vec<Opening> = starts.collect();
+        if let (Aim::Position(scene, _), [opening]) = (self.question.aim, &starts[..]) {
+            self.space = Some(Space::new(scene, opening.before.clone()));
+        }
+        if let Some(space) = &mut self.space {
+            space.send(run, line, value.clone());
+        }
         self.attacker.learn([value.clone()]);
         self.pass(run, value.clone());
         self.openings.extend(starts);
@@ -212,9 +231,15 @@ impl<'a> World<'a> {
         }
         self.accepted.extend(counters);
         let line = theirs.next().filter(|_| run == 0);
+        let heard = self.line(run);
         self.pass(run, message.clone());
         for opening in &mut self.openings {
             opening.is_open &= Some(opening.response) != line;
+        }
+        let is_open = self.open().next().is_some();
+        self.space.take_if(|_| !is_open);
+        if let Some(space) = self.space.as_mut().filter(|_| run != 0) {
+            space.receive(run, heard, message);
         }
         true
     }
@@ -274,7 +299,7 @@ impl<'a> World<'a> {
         match (self.question.aim, self.runs[run].next()) {
             (_, None) => true,
             (Aim::Claim(claim), Some(next)) => claim.after.is_some_and(|line| line < next),
-            (Aim::Bound(..), _) => false,
+            (Aim::Bound(..) | Aim::Position(..), _) => false,
         }
     }
 
@@ -282,7 +307,7 @@ impl<'a> World<'a> {
     pub(super) fn is_attack(&self) -> bool {
         match self.question.aim {
             _ if !self.has_claimed(0) => false,
-            Aim::Bound(..) => self.plan.iter().all(|beat| match beat {
+            Aim::Bound(..) | Aim::Position(..) => self.plan.iter().all(|beat| match beat {
                 Beat::Trip(..) => true,
                 Beat::Delay(window) => !self.is_delay_true(window),
             }),

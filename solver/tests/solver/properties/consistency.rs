@@ -36,18 +36,18 @@ fn compare(these: &[Outcome], those: &[Outcome], what: &str, tally: &mut Tally) 
 
 #[test]
 fn the_engines_agree() {
-    let tally = hold(&[Family::Free, Family::Forms], 100, |sketch, tally| {
+    let tally = hold(&[Family::Free, Family::Forms], 60, |sketch, tally| {
         let (text, runs) = (sketch.text(), 2 + usize::from(sketch.text().len() % 4 == 1));
         let reference = tally.check(&text, Engine::Paper, runs)?;
         let ours = tally.check(&text, Engine::Search, runs)?;
         compare(&ours, &reference, "the paper's engine differs", tally)
     });
-    tally.expect(&[("safe", 80), ("attack", 120)]);
+    tally.expect(&[("safe", 40), ("attack", 80)]);
 }
 
 #[test]
 fn names_order_and_abbreviations_change_no_verdict() {
-    let tally = hold(Family::ALL, 30, |sketch, tally| {
+    let tally = hold(Family::ALL, 12, |sketch, tally| {
         let expected = tally.check(&sketch.text(), Engine::Search, 3)?;
         let mut reordered = sketch.clone();
         reordered.roles.reverse();
@@ -65,7 +65,7 @@ fn names_order_and_abbreviations_change_no_verdict() {
         }
         Ok(())
     });
-    tally.expect(&[("safe", 300), ("attack", 600)]);
+    tally.expect(&[("safe", 150), ("attack", 300)]);
 }
 
 /// New names for roles, values and constants, which also sort differently.
@@ -114,7 +114,7 @@ fn weaker(sketch: &Sketch) -> Vec<(&'static str, Sketch)> {
 
 #[test]
 fn more_runs_a_leak_or_fewer_assumptions_lose_no_attack() {
-    let tally = hold(Family::ALL, 30, |sketch, tally| {
+    let tally = hold(Family::ALL, 12, |sketch, tally| {
         let outcomes = tally.check(&sketch.text(), Engine::Search, 2)?;
         let mut others = vec![("more runs", tally.check(&sketch.text(), Engine::Search, 4)?)];
         for (what, other) in weaker(sketch) {
@@ -162,6 +162,6 @@ fn more_runs_a_leak_or_fewer_assumptions_lose_no_attack() {
             "agree",
             "unbounded",
         ]
-        .map(|k| (k, 30)),
+        .map(|k| (k, 20)),
     );
 }

@@ -3,5 +3,6 @@
 mod campaign;
 mod consistency;
 mod proofs;
+mod repairs;
 mod second_opinion;
 mod undecided;

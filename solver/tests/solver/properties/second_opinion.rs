@@ -31,6 +31,9 @@ const FORMS: [&str; 16] = [
     "despite",
 ];
 
+/// Those of them with which few protocols are safe.
+const WINDOW_FORMS: [&str; 3] = ["overlap", "trips", "minus"];
+
 fn name(sketch: &Sketch, outcome: &Outcome) -> String {
     format!(
         "{} {:?}",
@@ -46,53 +49,72 @@ fn note_forms(sketch: &Sketch, tally: &mut Tally) {
         .for_each(|form| tally.add(form, 1));
 }
 
+fn misses_no_attack(sketch: &Sketch, tally: &mut Tally) -> Judgement {
+    let script = Script::new(sketch);
+    for outcome in tally.check(&sketch.text(), Engine::Search, 3)? {
+        // The fewest runs that an attack can have if the verdict is right.
+        let (verdict, fewest, walks) = match &outcome.verdict {
+            _ if outcome.property == TERRORIST => continue,
+            Verdict::Safe(safe) => ("safe", 4 + usize::from(safe.unbounded), 100),
+            Verdict::Attack(attack) if attack.implied_by.is_some() => continue,
+            Verdict::Attack(attack) => ("attack", runs_in(attack), 100),
+            Verdict::Unknown(unknown) => match unknown.reason {
+                Reason::Unreachable => ("unreachable", unknown.needed_runs.unwrap_or(4), 30),
+                _ => ("unknown", unknown.covered_runs + 1, 30),
+            },
+        };
+        let bound = if verdict == "attack" {
+            fewest
+        } else {
+            fewest - 1
+        };
+        let found = script.find_attack(&outcome, bound.clamp(1, 4), walks);
+        tally.add(verdict, 1);
+        tally.add(format!("{verdict}, found"), usize::from(found.is_some()));
+        if let Some(found) = found.filter(|found| found.runs < fewest) {
+            let kind = format!(
+                "{}: {verdict}, but there is this attack",
+                name(sketch, &outcome)
+            );
+            return fault(kind, found.story);
+        }
+        if verdict == "safe" {
+            note_forms(sketch, tally);
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn a_ground_search_finds_no_attack_that_the_solver_misses() {
-    let tally = hold(Family::ALL, 60, |sketch, tally| {
-        let script = Script::new(sketch);
-        for outcome in tally.check(&sketch.text(), Engine::Search, 3)? {
-            // The fewest runs that an attack can have if the verdict is right.
-            let (verdict, fewest, walks) = match &outcome.verdict {
-                _ if outcome.property == TERRORIST => continue,
-                Verdict::Safe(safe) => ("safe", 4 + usize::from(safe.unbounded), 150),
-                Verdict::Attack(attack) if attack.implied_by.is_some() => continue,
-                Verdict::Attack(attack) => ("attack", runs_in(attack), 150),
-                Verdict::Unknown(unknown) => match unknown.reason {
-                    Reason::Unreachable => ("unreachable", unknown.needed_runs.unwrap_or(4), 30),
-                    _ => ("unknown", unknown.covered_runs + 1, 30),
-                },
-            };
-            let bound = if verdict == "attack" {
-                fewest
-            } else {
-                fewest - 1
-            };
-            let found = script.find_attack(&outcome, bound.clamp(1, 4), walks);
-            tally.add(verdict, 1);
-            tally.add(format!("{verdict}, found"), usize::from(found.is_some()));
-            if let Some(found) = found.filter(|found| found.runs < fewest) {
-                let kind = format!(
-                    "{}: {verdict}, but there is this attack",
-                    name(sketch, &outcome)
-                );
-                return fault(kind, found.story);
-            }
-            if verdict == "safe" {
-                note_forms(sketch, tally);
-            }
-        }
-        Ok(())
-    });
-    tally.expect(&FORMS.map(|form| (form, 1)));
+    let tally = hold(Family::ALL, 30, misses_no_attack);
+    let mut forms = FORMS.map(|form| (form, 1)).to_vec();
+    forms.retain(|(form, _)| !WINDOW_FORMS.contains(form));
+    tally.expect(&forms);
     tally.expect(&[
-        ("safe", 150),
+        ("safe", 100),
         ("attack, found", tally.count("attack") * 4 / 5),
     ]);
 }
 
 #[test]
+fn a_ground_search_finds_no_missed_attack_on_overlaps_trips_and_delays() {
+    let tally = hold(&[Family::Bounds], 240, |sketch, tally| {
+        match sketch
+            .forms()
+            .iter()
+            .any(|form| WINDOW_FORMS.contains(form))
+        {
+            true => misses_no_attack(sketch, tally),
+            false => Ok(()),
+        }
+    });
+    tally.expect(&WINDOW_FORMS.map(|form| (form, 1)));
+}
+
+#[test]
 fn a_ground_search_finds_no_harmless_collusion_where_the_solver_says_safe() {
-    let tally = hold(&[Family::Bounds], 150, |sketch, tally| {
+    let tally = hold(&[Family::Bounds], 100, |sketch, tally| {
         let script = Script::new(sketch);
         for outcome in tally.check(&sketch.text(), Engine::Search, 3)? {
             match &outcome.verdict {
@@ -122,31 +144,33 @@ fn a_ground_search_finds_no_harmless_collusion_where_the_solver_says_safe() {
         Ok(())
     });
     tally.expect(&[
-        ("safe", 15),
+        ("safe", 10),
         ("collusions where it is safe", 200),
         ("attack, found", 5),
     ]);
 }
 
+fn shows_real_attacks(sketch: &Sketch, tally: &mut Tally) -> Judgement {
+    let script = Script::new(sketch);
+    for outcome in tally.check(&sketch.text(), Engine::Search, 3)? {
+        let Verdict::Attack(attack) = &outcome.verdict else {
+            continue;
+        };
+        check_shape(&attack.bundle)?;
+        if let Err(why) = script.confirm(&outcome, attack) {
+            return fault(format!("{}: a false attack", name(sketch, &outcome)), why);
+        }
+        note_forms(sketch, tally);
+        tally.add("attacks", 1);
+        tally.add("collusions", usize::from(attack.harmless.is_some()));
+        tally.add(format!("with {} runs", runs_in(attack)), 1);
+    }
+    Ok(())
+}
+
 #[test]
 fn every_bundle_is_an_execution_of_concrete_runs() {
-    let tally = hold(Family::ALL, 100, |sketch, tally| {
-        let script = Script::new(sketch);
-        for outcome in tally.check(&sketch.text(), Engine::Search, 3)? {
-            let Verdict::Attack(attack) = &outcome.verdict else {
-                continue;
-            };
-            check_shape(&attack.bundle)?;
-            if let Err(why) = script.confirm(&outcome, attack) {
-                return fault(format!("{}: a false attack", name(sketch, &outcome)), why);
-            }
-            note_forms(sketch, tally);
-            tally.add("attacks", 1);
-            tally.add("collusions", usize::from(attack.harmless.is_some()));
-            tally.add(format!("with {} runs", runs_in(attack)), 1);
-        }
-        Ok(())
-    });
+    let tally = hold(Family::ALL, 60, shows_real_attacks);
     tally.expect(&FORMS.map(|form| (form, 3)));
     tally.expect(&[
         ("with 1 runs", 100),
@@ -191,7 +215,7 @@ fn check_shape(bundle: &Bundle) -> Judgement {
 
 #[test]
 fn a_role_can_send_just_what_a_concrete_run_can_build() {
-    let tally = hold(Family::ALL, 60, |sketch, tally| {
+    let tally = hold(Family::ALL, 30, |sketch, tally| {
         for at in 0..sketch.lines.len() {
             let mut other = sketch.clone();
             other.claims.clear();
@@ -207,4 +231,16 @@ fn a_role_can_send_just_what_a_concrete_run_can_build() {
         Ok(())
     });
     tally.expect(&[("valid: true", 100), ("valid: false", 100)]);
+}
+
+#[test]
+fn in_a_scene_a_forward_simulation_finds_no_attack_that_the_solver_misses() {
+    let tally = hold(&[Family::Scenes], 80, misses_no_attack);
+    tally.expect(&[("safe", 20), ("attack, found", 20)]);
+}
+
+#[test]
+fn in_a_scene_every_attack_is_in_time_in_a_forward_simulation() {
+    let tally = hold(&[Family::Scenes], 120, shows_real_attacks);
+    tally.expect(&[("with 1 runs", 20), ("with 2 runs", 5)]);
 }

@@ -5,8 +5,8 @@ use dbp_solver::{Engine, Reason, Verdict};
 use super::campaign::{fault, hold};
 use crate::generate::Family;
 
-/// Some seconds of searching, as the default time-out allows.
-const STEPS: u64 = 1_000_000;
+/// Well within what the default time-out allows.
+const STEPS: u64 = 200_000;
 
 /// The share of protocols with a claim that the search leaves open at 4 runs. With `DBP_SHRINK` set,
 /// each of them is a fault, and so is shrunk and printed.

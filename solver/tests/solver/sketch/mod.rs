@@ -1,6 +1,7 @@
 //! A protocol as plain data, which the tests can mutate, print and execute by themselves.
 
 mod read;
+mod scene;
 mod shrink;
 mod text;
 
@@ -8,6 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dbp_syntax::ValueKind;
 
+pub(crate) use self::scene::{Point, Scene};
 pub(crate) use self::text::Spelling;
 use crate::ground::Rule;
 use crate::ground::term::{MUTUAL_KEY, POWER, T, call};
@@ -25,6 +27,8 @@ pub(crate) struct Line {
     /// None for a leak.
     pub(crate) to: Option<T>,
     pub(crate) term: T,
+    /// The antenna at one of its ends.
+    pub(crate) anchor: Option<T>,
 }
 
 /// From one line to another.
@@ -63,6 +67,9 @@ pub(crate) struct Sketch {
     pub(crate) lines: Vec<Line>,
     pub(crate) windows: Vec<Window>,
     pub(crate) claims: Vec<Claim>,
+    /// Each with its role.
+    pub(crate) anchors: Vec<(T, T)>,
+    pub(crate) scenes: Vec<Scene>,
     pub(crate) typed: bool,
     pub(crate) symmetric: bool,
     pub(crate) any: bool,
@@ -71,7 +78,12 @@ pub(crate) struct Sketch {
 impl Line {
     pub(crate) fn new(from: &T, to: Option<&T>, term: T) -> Self {
         let (from, to) = (from.clone(), to.cloned());
-        Self { from, to, term }
+        Self {
+            from,
+            to,
+            term,
+            anchor: None,
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use dbp_syntax::{Callee, ClaimKind, Expr, ExprKind, Matching, MessageId, Protocol, RoleId};
 
-use super::{Claim, Line, Sketch, Value, Window};
+use super::{Claim, Line, Scene, Sketch, Value, Window};
 use crate::ground::Rule;
 use crate::ground::term::{T, atom, call, public_key, tuple, xor};
 
@@ -14,7 +14,13 @@ impl Sketch {
         let terms = |exprs: &[Expr]| exprs.iter().map(term).collect();
         let line = |id: MessageId| id.0 + protocol.leaks.iter().filter(|l| l.after <= id.0).count();
         let mut lines: Vec<Line> = (protocol.messages.iter())
-            .map(|m| Line::new(&role(m.from), Some(&role(m.to)), term(&m.body)))
+            .map(|m| Line {
+                anchor: m
+                    .from_anchor
+                    .or(m.to_anchor)
+                    .map(|id| atom(&protocol.anchors[id.0].name.text)),
+                ..Line::new(&role(m.from), Some(&role(m.to)), term(&m.body))
+            })
             .collect();
         for leak in protocol.leaks.iter().rev() {
             lines.insert(
@@ -77,6 +83,16 @@ impl Sketch {
             lines,
             windows: windows.collect(),
             claims: claims.collect(),
+            anchors: protocol
+                .anchors
+                .iter()
+                .map(|a| (atom(&a.name.text), role(a.owner)))
+                .collect(),
+            scenes: protocol
+                .scenes
+                .iter()
+                .map(|scene| Scene::read(protocol, scene))
+                .collect(),
             typed: protocol.matching == Matching::Typed,
             symmetric: protocol.keys_symmetric,
             any: protocol.agents_any,

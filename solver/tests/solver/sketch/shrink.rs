@@ -41,6 +41,11 @@ impl Sketch {
             *[&mut s.typed, &mut s.symmetric, &mut s.any][n] = false
         });
         each(self.windows.len(), &|s, n| s.windows[n].minus = None);
+        for (index, scene) in self.scenes.iter().enumerate() {
+            each(scene.attackers.len(), &|s, n| {
+                s.scenes[index].attackers.remove(n);
+            });
+        }
         each(self.claims.len(), &|s, n| s.claims[n].injective = false);
         each(self.claims.len(), &|s, n| s.claims[n].after = None);
         each(self.claims.len(), &|s, n| s.claims[n].despite.clear());

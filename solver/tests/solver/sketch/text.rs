@@ -89,6 +89,12 @@ impl Writer<'_> {
                 .iter()
                 .map(|name| format!("const {}", self.term(name))),
         );
+        text.extend(
+            sketch
+                .anchors
+                .iter()
+                .map(|(name, role)| format!("anchors {role:?}: {name:?}")),
+        );
         let in_rules = sketch
             .rules
             .iter()
@@ -157,10 +163,17 @@ impl Writer<'_> {
             } else {
                 String::new()
             };
+            let end = |role: &T| match &line.anchor {
+                Some(anchor) if sketch.anchors.contains(&(anchor.clone(), role.clone())) => {
+                    format!("{role:?}@{anchor:?}")
+                }
+                _ => format!("{role:?}"),
+            };
             text.push(match &line.to {
                 Some(to) => format!(
-                    "{label}{:?} -> {to:?}: {}",
-                    line.from,
+                    "{label}{} -> {}: {}",
+                    end(&line.from),
+                    end(to),
                     self.list(&line.term.fields())
                 ),
                 None => format!("leak {:?}: {}", line.from, self.term(&line.term)),
@@ -181,6 +194,13 @@ impl Writer<'_> {
             ));
         }
         text.extend(sketch.claims.iter().map(|claim| self.claim(claim)));
+        text.extend(
+            sketch
+                .scenes
+                .iter()
+                .zip(1..)
+                .map(|(scene, number)| scene.text(number)),
+        );
         text
     }
 
