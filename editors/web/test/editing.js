@@ -47,6 +47,12 @@ export default function (test) {
     await visitor.expect("#panel .lead", /^Mafia fraud/);
   });
 
+  test("a scene has its map", async (visitor) => {
+    await visitor.visit();
+    await visitor.page.getByLabel("Protocol to open").selectOption("car-anchors-one-side.dbp");
+    await visitor.page.locator("figure .dbp-region").first().waitFor();
+  });
+
   test("an error shows as it is typed, outdates the verdicts, and has a quick fix", async (visitor) => {
     await visitor.open(MEADOWS);
     await visitor.append("V -> P: nvv");
