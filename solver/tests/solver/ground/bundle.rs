@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use dbp_solver::{Action, Bundle, Channel, Party};
+use dbp_solver::{Action, Bundle, Channel, Event, Party};
 use dbp_syntax::{Scenario, ValueKind};
 
 use super::agents::Agents;
-use super::question::Question;
+use super::question::{Aim, Question};
 use super::script::{Run, Script, is_nonce, private};
 use super::term::{T, atom, public_key};
 use super::world::World;
@@ -47,7 +47,11 @@ impl<'a> Reading<'a> {
         let mut all = BTreeSet::from_iter(reading.agents.dishonest.clone());
         for run in bundle.parties.iter().filter_map(|party| party.run.as_ref()) {
             for (role, agent) in run.agents.iter().enumerate() {
-                all.insert(atom(&agent.name));
+                let is_new = all.insert(atom(&agent.name));
+                // In a collusion, the prover's keys are not the helper's.
+                if is_new && !agent.honest && question.scenario() != Some(Scenario::Terrorist) {
+                    reading.agents.dishonest.push(atom(&agent.name));
+                }
                 if sketch.trusted.contains(&sketch.roles[role]) {
                     reading.agents.trusted.insert(atom(&agent.name), role);
                 }
@@ -159,27 +163,74 @@ impl<'a> Reading<'a> {
         if !world.is_well_cast() {
             return Err("the agents may not play these roles".into());
         }
-        for (event, value) in self.bundle.events.iter().zip(&self.values) {
-            let Some(run) = self.parties.iter().position(|&party| party == event.party) else {
-                continue;
-            };
-            let is_send = matches!(event.action, Action::Send(_));
-            let fault = if !world.may_act(run) || world.runs[run].sends_next() != is_send {
-                Some("may not take the step with")
-            } else if is_send {
-                (world.send(run) != *value).then_some("sends something other than")
-            } else if !world.can_deliver(run, value) {
-                Some("cannot be sent")
-            } else {
-                (!world.receive(run, value)).then_some("refuses")
-            };
-            if let Some(fault) = fault {
-                return Err(format!("run {} {fault} {}", run + 1, event.term));
-            }
+        let steps = self
+            .bundle
+            .events
+            .iter()
+            .zip(&self.values)
+            .filter_map(|(event, value)| {
+                let run = self
+                    .parties
+                    .iter()
+                    .position(|&party| party == event.party)?;
+                Some(Step { run, event, value })
+            });
+        let mut steps: Vec<Step> = steps.collect();
+        match self.question.aim {
+            Aim::Position(..) => take_in_some_order(&mut steps, &mut world)?,
+            _ => steps.iter().try_for_each(|step| step.take(&mut world))?,
         }
         match world.is_attack() {
             true => Ok(world),
             false => Err("the claim holds".into()),
         }
     }
+}
+
+/// An event of an honest run.
+struct Step<'a> {
+    run: usize,
+    event: &'a Event,
+    value: &'a T,
+}
+
+impl Step<'_> {
+    fn take(&self, world: &mut World) -> Result<(), String> {
+        let Self { run, event, value } = *self;
+        let is_send = matches!(event.action, Action::Send(_));
+        let fault = if !world.may_act(run) || world.runs[run].sends_next() != is_send {
+            Some("may not take the step with")
+        } else if is_send {
+            (world.send(run) != *value).then_some("sends something other than")
+        } else if !world.can_deliver(run, value) {
+            Some("cannot be sent")
+        } else {
+            (!world.receive(run, value)).then_some("refuses")
+        };
+        fault.map_or(Ok(()), |fault| {
+            Err(format!("run {} {fault} {}", run + 1, event.term))
+        })
+    }
+}
+
+/// In a scene, the anchors send and hear in the order of their distances and not of the file. So
+/// each run goes by the file, and the others go as far as they can before the claiming run does.
+fn take_in_some_order(steps: &mut Vec<Step>, world: &mut World) -> Result<(), String> {
+    steps.sort_by_key(|step| step.event.span.start);
+    while !steps.is_empty() {
+        let mut fault = String::new();
+        let next = |run: usize| steps.iter().position(|step| step.run == run);
+        let taken = (0..world.runs.len())
+            .rev()
+            .filter_map(next)
+            .find_map(|index| {
+                let mut after = world.clone();
+                let result = steps[index].take(&mut after).map_err(|why| fault = why);
+                result.ok().map(|()| (index, after))
+            });
+        let (index, after) = taken.ok_or(fault)?;
+        steps.remove(index);
+        *world = after;
+    }
+    Ok(())
 }

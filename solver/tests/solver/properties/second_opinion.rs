@@ -190,7 +190,7 @@ fn check_shape(bundle: &Bundle) -> Judgement {
             Action::Receive { from } => {
                 from < index
                     && events[from].term == event.term
-                    && events[from].time_ns < event.time_ns
+                    && events[from].time_ns <= event.time_ns
             }
             Action::Send(_) => events
                 .iter()
