@@ -81,7 +81,7 @@ fn no_text_overlaps_another_or_leaves_the_picture() {
     let page = dbp("check protocols --format html --timeout 600").stdout;
     let in_page = page.split("<figure>\n").skip(1);
     let mut pictures: Vec<_> = in_page
-        .map(|f| f.split("<figcaption>").next().unwrap())
+        .map(|f| f.split_inclusive("</svg>").next().unwrap())
         .collect();
     assert!(pictures.len() > 70);
     let long = protocol("p1-echo")

@@ -52,6 +52,11 @@ fn outline(document: &Snapshot) -> Vec<DocumentSymbol> {
             Symbol::Function(_) | Symbol::Template(_) => SymbolKind::Function,
             // Each of its rules is listed below.
             Symbol::Equation(_) => continue,
+            // These are not declared in the scope of the file.
+            Symbol::Builtin(_)
+            | Symbol::Parameter(..)
+            | Symbol::Variable(..)
+            | Symbol::Label(_) => continue,
             other => unreachable!("no case for {other:?}"),
         };
         let detail = names::signature(&document.source, declared);

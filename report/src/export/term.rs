@@ -90,6 +90,7 @@ impl Term {
             ExprKind::Tuple(fields) => Self::tuple(all(fields)),
             ExprKind::Xor(summands) => Self::xor(all(summands)),
             ExprKind::Call(callee, arguments) => Self::call(*callee, all(arguments), names),
+            ExprKind::Error => unreachable!("a file with errors is not exported"),
             other => unreachable!("no case for {other:?}"),
         }
     }

@@ -124,6 +124,7 @@ fn lower(protocol: &Protocol, expr: &Expr) -> T {
                 _ => call(callee.name(protocol), arguments),
             }
         }
+        ExprKind::Error => panic!("the file has an error"),
         other => unreachable!("no case for {other:?}"),
     }
 }
