@@ -137,7 +137,8 @@ export class Workbench {
   }
 
   async save() {
-    await this.page.locator(".tab.dirty").waitFor();
+    // A panel that was just used may still claim the focus, and would swallow the keys.
+    await this.page.locator(".tab.dirty .label-name").click();
     await this.keyboard.press("Control+s");
     await this.page.locator(".tab.dirty").waitFor({ state: "detached" });
   }
