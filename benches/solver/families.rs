@@ -102,7 +102,7 @@ pub(crate) fn front_end() {
         |(_, path): &(_, std::path::PathBuf)| fs::metadata(path).map_or(0, |file| file.len());
     let largest = crate::protocols().iter().map(size).max().unwrap_or(0) as usize;
     let mut texts = (4..=500).map(chain);
-    for factor in [1, 10, 40] {
+    for factor in [1, 10] {
         let Some(text) = texts.find(|text| text.len() >= factor * largest) else {
             break;
         };

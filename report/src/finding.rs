@@ -6,9 +6,6 @@ use dbp_syntax::{Protocol, Severity, Span};
 use crate::words::prose::{Prose, code, prose};
 use crate::words::verdict::{is_bounding, summary};
 
-/// The code of the error that stands for a bug in dbp.
-pub const INTERNAL_ERROR: &str = "internal";
-
 /// The code of the error for an `expect attack` on a claim that is safe.
 pub const MISSING_ATTACK: &str = "missing-attack";
 

@@ -19,8 +19,7 @@ pub use diagram::chart::ChartLine;
 pub use diagram::svg::map::map;
 pub use export::{Prover, export, tamarin};
 pub use finding::{
-    Finding, INTERNAL_ERROR, Level, MISSING_ATTACK, expectation, finding, implying, own_attack,
-    without_assumptions,
+    Finding, Level, MISSING_ATTACK, expectation, finding, implying, own_attack, without_assumptions,
 };
 pub use lines::LineIndex;
 pub use output::hover::{Link, Markup, hover, titled_hover};

@@ -7,7 +7,7 @@ use std::time::Duration;
 use std::{io, thread};
 
 use clap::{ValueEnum, ValueHint};
-use dbp_report::{Checked, INTERNAL_ERROR, Tally, label};
+use dbp_report::{Checked, Tally, label};
 use dbp_solver::Options;
 use dbp_syntax::{Diagnostic, Span};
 
@@ -127,7 +127,7 @@ fn check(input: &Input, options: &Options, choice: &Choice, quiet: bool) -> Chec
     }));
     checked.unwrap_or_else(|_| {
         let message = "dbp failed on this file, which is a bug in dbp";
-        let error = Diagnostic::error(INTERNAL_ERROR, Span::default(), message);
+        let error = Diagnostic::error("internal", Span::default(), message);
         Checked::refused(input.name(), error)
     })
 }

@@ -100,9 +100,7 @@ fn every_feature_answers_within_the_text_while_it_is_scribbled_on() {
                 .iter()
                 .for_each(|answer| check_ranges(&editor, answer));
             assert!(
-                answers
-                    .iter()
-                    .all(|a| a["code"] != dbp_report::INTERNAL_ERROR),
+                answers.iter().all(|a| a["code"] != "internal-error"),
                 "{}",
                 editor.text()
             );

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use dbp_report::{INTERNAL_ERROR, Level, Story};
+use dbp_report::{Level, Story};
 use dbp_solver::{Outcome, Verdict};
 use dbp_syntax::Span;
 use gen_lsp_types::{
@@ -71,7 +71,13 @@ pub(crate) fn of_text(document: &Snapshot, found: &dbp_syntax::Diagnostic) -> Di
 
 fn of_fault(document: &Snapshot, fault: &Fault) -> Diagnostic {
     let (span, severity) = (document.protocol().title.span, DiagnosticSeverity::Error);
-    diagnostic(document, span, severity, INTERNAL_ERROR, fault.to_string())
+    diagnostic(
+        document,
+        span,
+        severity,
+        "internal-error",
+        fault.to_string(),
+    )
 }
 
 /// The diagnostic of an outcome, if it has one and its statement has not been deleted.
@@ -167,6 +173,7 @@ mod tests {
         let found = json!(all(&document.snapshot(Default::default(), &[])));
         assert_eq!(found.as_array().unwrap().len(), 1);
         assert_eq!(found[0]["severity"], 1);
+        assert_eq!(found[0]["code"], "internal-error");
         let message = found[0]["message"].as_str().unwrap();
         assert!(message.starts_with("dbp failed on this file (broken)."));
     }
