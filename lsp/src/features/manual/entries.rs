@@ -305,21 +305,11 @@ pub(super) const ENTRIES: &[Entry] = &[
         text: "Forward secrecy: the attacker gets these terms of the claiming run's agents \
                once that run has ended.",
     },
-    Entry {
-        word: "expect",
-        kind: Kind::Connective,
-        form: "check terrorist expect attack\nclaim B: secret k expect attack",
-        snippet: "expect attack",
-        text: "Marks a known weakness. The attack is shown as information, and does not fail \
-               `dbp check`. If the claim is safe instead, that is an error.",
-    },
+    EXPECT,
     Entry {
         word: "attack",
-        kind: Kind::Connective,
-        form: "check terrorist expect attack\nclaim B: secret k expect attack",
         snippet: "attack",
-        text: "Marks a known weakness. The attack is shown as information, and does not fail \
-               `dbp check`. If the claim is safe instead, that is an error.",
+        ..EXPECT
     },
     Entry {
         word: "minus",
@@ -448,3 +438,13 @@ pub(super) const ENTRIES: &[Entry] = &[
                can put it on, and the attacker can also take it off.",
     },
 ];
+
+/// `expect attack`, which both of its words explain.
+const EXPECT: Entry = Entry {
+    word: "expect",
+    kind: Kind::Connective,
+    form: "check terrorist expect attack\nclaim B: secret k expect attack",
+    snippet: "expect attack",
+    text: "Marks a known weakness. The attack is shown as information, and does not fail \
+               `dbp check`. If the claim is safe instead, that is an error.",
+};
