@@ -1,6 +1,6 @@
 //! A substitution that can be rolled back, and what is known of each agent's honesty.
 
-use crate::algebra::term::{Shape, Sort, Term, TermList, Terms, Var};
+use crate::algebra::term::{Shape, Sort, Term, Terms, Var};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Honesty {
@@ -162,9 +162,16 @@ impl Bindings {
             _ => shape,
         };
         let result = if let Shape::Xor(..) | Shape::Power(..) = shape {
-            let arguments = self.terms.arguments(term).into_iter();
-            let arguments: TermList = arguments.map(|part| self.apply(part)).collect();
-            self.terms.with_arguments(term, &arguments)
+            let (mut arguments, mut is_same) = (self.terms.arguments(term), true);
+            for argument in &mut arguments {
+                let applied = self.apply(*argument);
+                is_same &= std::mem::replace(argument, applied) == applied;
+            }
+            if is_same {
+                term
+            } else {
+                self.terms.with_arguments(term, &arguments)
+            }
         } else if applied == shape {
             term
         } else {

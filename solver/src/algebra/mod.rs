@@ -1,6 +1,8 @@
 //! Terms, the rules that relate them, and what can be derived from them.
 
 pub(crate) mod bindings;
+pub(crate) mod bits;
+pub(crate) mod escapes;
 pub(crate) mod knowledge;
 pub(crate) mod linear;
 pub(crate) mod outline;

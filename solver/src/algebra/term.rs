@@ -214,6 +214,11 @@ impl Terms {
         self.entries[term.index()].has_sum
     }
 
+    pub(crate) fn has_powers(&self) -> bool {
+        let mut entries = self.entries.iter();
+        entries.any(|entry| matches!(entry.shape, Shape::Power(..)))
+    }
+
     /// Whether the store has outgrown its memory cap.
     pub(crate) fn is_full(&self) -> bool {
         self.largest > MAX_TERM_SIZE || self.entries.len() > MAX_TERMS
@@ -285,24 +290,48 @@ impl Terms {
         fields
     }
 
-    /// The summands in ascending order: none for zero, and the term alone if it is no sum.
-    pub(crate) fn summands(&self, mut term: Term) -> TermList {
-        let mut summands = TermList::new();
-        while let Shape::Xor(summand, rest) = self.shape(term) {
-            summands.push(summand);
+    /// What is left of a term when every pair at its top is split.
+    pub(crate) fn all_fields(&self, term: Term) -> TermList {
+        let mut fields = TermList::new();
+        self.add_fields(term, &mut fields);
+        fields
+    }
+
+    pub(crate) fn add_fields(&self, mut term: Term, fields: &mut TermList) {
+        while let Shape::Binary(Op::Pair, field, rest) = self.shape(term) {
+            self.add_fields(field, fields);
             term = rest;
         }
-        if term != Term::ZERO {
-            summands.push(term);
-        }
+        fields.push(term);
+    }
+
+    /// The summands in ascending order: none for zero, and the term alone if it is no sum.
+    pub(crate) fn summands(&self, term: Term) -> TermList {
+        let mut summands = TermList::new();
+        self.each_summand(term)
+            .for_each(|summand| summands.push(summand));
         summands
+    }
+
+    /// The same, one by one.
+    #[inline]
+    pub(crate) fn each_summand(&self, mut term: Term) -> impl Iterator<Item = Term> {
+        std::iter::from_fn(move || match self.shape(term) {
+            Shape::Zero => None,
+            Shape::Xor(summand, rest) => {
+                term = rest;
+                Some(summand)
+            }
+            _ => Some(std::mem::replace(&mut term, Term::ZERO)),
+        })
     }
 
     /// The normal form of the exclusive or of any terms.
     pub(crate) fn sum(&mut self, operands: impl IntoIterator<Item = Term>) -> Term {
         let mut all: SmallVec<[Term; 8]> = SmallVec::new();
         for operand in operands {
-            all.extend(self.summands(operand));
+            self.each_summand(operand)
+                .for_each(|summand| all.push(summand));
         }
         all.sort_unstable();
         let mut sum = Term::ZERO;

@@ -8,6 +8,7 @@
 use smallvec::SmallVec;
 
 use super::bindings::{Bindings, BindingsMark};
+use super::escapes::Entanglement;
 use super::term::{Shape, Sort, Term, TermList, Var, differences};
 
 /// Bindings to make, in order.
@@ -21,8 +22,7 @@ pub(crate) struct Unifiers {
     pub(crate) incomplete: bool,
 }
 
-/// The most inner sums to name on the way to one unifier, and the most cases for one problem.
-const MAX_ABSTRACTIONS: usize = 16;
+/// The most cases for one problem.
 const MAX_CASES: usize = 20_000;
 
 #[derive(Clone, Debug, Default)]
@@ -32,7 +32,9 @@ struct Problem {
     unordered: Vec<(Term, Term)>,
     /// Terms that must be zero. They wait, because the equations may settle them without a choice.
     sums: TermList,
-    abstractions: usize,
+    /// Once inner sums have been named: the variables that have been solved for, with their values.
+    /// They are bound last, so that no inner sum comes back.
+    solved: Option<Vec<(Term, Term)>>,
 }
 
 struct Unification<'a> {
@@ -55,6 +57,16 @@ impl Bindings {
         };
         unification.case(problem);
         unification.result
+    }
+
+    /// Whether two terms have a unifier, or that is too hard to tell.
+    pub(crate) fn can_equal(&mut self, left: Term, right: Term) -> bool {
+        self.may_unify(left, right) && {
+            let mark = self.mark();
+            let unifiers = self.unifiers(left, right);
+            self.undo(mark);
+            unifiers.incomplete || !unifiers.found.is_empty()
+        }
     }
 }
 
@@ -83,9 +95,17 @@ impl Unification<'_> {
             let Some(sum) = problem.sums.pop() else {
                 break;
             };
-            if !self.cancel(sum, &mut problem) {
+            let goes_on = match problem.solved {
+                Some(_) => self.eliminate(sum, &mut problem),
+                None => self.cancel(sum, &mut problem),
+            };
+            if !goes_on {
                 return;
             }
+        }
+        let mut solved = problem.solved.into_iter().flatten();
+        if !solved.all(|(variable, value)| self.bind_open(variable, value)) {
+            return;
         }
         let mut unifier = Unifier::new();
         for binding in self.bindings.since(self.start) {
@@ -206,119 +226,137 @@ impl Unification<'_> {
             return self.bind_open(variable, rest);
         }
 
-        // A variable that occurs only beside others in inner sums may cancel there. Name those sums.
-        let (mut escapes, mut holders) = (Escapes::default(), Vec::new());
-        let is_shielded = |&&variable: &&Term| {
-            let holder = rigid
-                .iter()
-                .find(|&&r| escapes.trace(bindings, r, variable));
-            holders.extend(holder);
-            holder.is_none()
+        // A variable that occurs only beside others in inner sums may cancel there.
+        let Ok(Entanglement { mut equations, .. }) = bindings.entanglement(sum) else {
+            problem.sums.push(sum);
+            self.purify(problem);
+            return true;
         };
-        if let Some(&variable) = variables.iter().find(is_shielded) {
-            problem.abstractions += 1;
-            if problem.abstractions > MAX_ABSTRACTIONS {
-                self.result.incomplete = true;
-                return false;
-            }
-            let mut rest = variables.clone();
-            rest.retain(|other| *other != variable);
-            rest.extend(rigid.iter().map(|&r| self.name_sums(r, variable, problem)));
-            let rest = self.bindings.terms.sum(rest);
-            return self.bind_open(variable, rest);
-        }
 
         // The largest summand that holds a variable is no part of any variable's value, short of an
         // escape, so it cancels against another. Without variables that is so for any summand.
-        holders.extend(rigid.first().filter(|_| variables.is_empty()));
-        for (first, second) in escapes.cases(&holders, &rigid) {
+        if let Some((&first, others)) = rigid.split_first().filter(|_| variables.is_empty()) {
+            equations.extend(others.iter().map(|&other| (first, other)));
+        }
+        problem.sums.push(sum);
+        self.try_pairs(&equations, problem);
+        problem.sums.pop();
+        sum == Term::ZERO
+    }
+
+    fn try_pairs(&mut self, pairs: &[(Term, Term)], problem: &Problem) {
+        for &(first, second) in pairs {
             if self.bindings.may_unify(first, second) {
-                let mut case = problem.clone();
-                case.equations.push((first, second));
-                case.sums.push(sum);
-                self.case(case);
+                self.case_with(problem, &[(first, second)]);
             }
         }
-        sum == Term::ZERO
+    }
+
+    /// Gives each inner sum that holds an open variable a name, and an equation of its own.
+    fn purify(&mut self, problem: &mut Problem) {
+        let mut names: Vec<(Term, Term)> = Vec::new();
+        for index in 0..problem.sums.len() {
+            let sum = self.bindings.apply(problem.sums[index]);
+            problem.sums[index] = self.with_names_inside(sum, &mut names);
+        }
+        let mut next = 0;
+        while let Some(&(sum, name)) = names.get(next) {
+            let sum = self.with_names_inside(sum, &mut names);
+            problem.sums.push(self.bindings.terms.sum([name, sum]));
+            next += 1;
+        }
+        problem.solved = Some(Vec::new());
+    }
+
+    fn with_names_inside(&mut self, term: Term, names: &mut Vec<(Term, Term)>) -> Term {
+        let mut parts = self.bindings.terms.arguments(term);
+        for part in &mut parts {
+            let bindings = &*self.bindings;
+            if !bindings.terms.has_sum(*part)
+                || !bindings
+                    .terms
+                    .any(*part, &mut |t| bindings.as_open(t).is_some())
+            {
+                continue;
+            }
+            *part = match names.iter().find(|name| name.0 == *part) {
+                Some(&(_, name)) => name,
+                None if bindings.terms.is_sum(*part) => {
+                    names.push((*part, self.bindings.new_variable(Sort::Any)));
+                    names[names.len() - 1].1
+                }
+                None => self.with_names_inside(*part, names),
+            };
+        }
+        self.bindings.terms.with_arguments(term, &parts)
+    }
+
+    /// One step towards making all sums vanish, when no inner sum holds an open variable. It solves for a
+    /// variable, or makes two terms one, and so the steps come to an end.
+    fn eliminate(&mut self, last: Term, problem: &mut Problem) -> bool {
+        let bindings = &mut *self.bindings;
+        problem.sums.push(last);
+        problem.sums.retain(|sum| {
+            *sum = bindings.apply(*sum);
+            *sum != Term::ZERO
+        });
+        let terms = &bindings.terms;
+        let is_open = |summand: &Term| bindings.as_open(*summand).is_some();
+        let summands = problem
+            .sums
+            .iter()
+            .flat_map(|&sum| terms.each_summand(sum).map(move |summand| (summand, sum)));
+        let (variables, rigid): (Vec<_>, Vec<_>) =
+            summands.partition(|(summand, _)| is_open(summand));
+        let holder = |variable| {
+            rigid
+                .iter()
+                .find(|holder| terms.contains(holder.0, variable))
+        };
+
+        if let Some(&(variable, sum)) = variables
+            .iter()
+            .rev()
+            .find(|(variable, _)| holder(*variable).is_none())
+        {
+            let terms = &mut bindings.terms;
+            for other in &mut problem.sums {
+                if terms
+                    .each_summand(*other)
+                    .any(|summand| summand == variable)
+                {
+                    *other = terms.sum([*other, sum]);
+                }
+            }
+            problem
+                .solved
+                .get_or_insert_default()
+                .push((variable, terms.sum([sum, variable])));
+            return true;
+        }
+
+        // The largest holder is no part of any variable's value, so it cancels within its sum. So does
+        // any summand of a sum without variables.
+        let plain = rigid
+            .iter()
+            .find(|(_, sum)| !terms.each_summand(*sum).any(|summand| is_open(&summand)));
+        let holders = variables.iter().filter_map(|variable| holder(variable.0));
+        let mut pairs = Vec::new();
+        for &(first, sum) in plain.into_iter().chain(holders.filter(|_| plain.is_none())) {
+            let others = terms
+                .each_summand(sum)
+                .filter(|other| *other != first && !is_open(other));
+            pairs.extend(others.map(|other| (first.min(other), first.max(other))));
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        self.try_pairs(&pairs, problem);
+        problem.sums.is_empty()
     }
 
     fn bind_open(&mut self, variable: Term, value: Term) -> bool {
         let var = self.bindings.as_open(variable);
         var.is_some_and(|var| self.bindings.bind(var, value))
-    }
-
-    /// Replaces each outermost sum that holds `variable` by a new variable that must equal it.
-    fn name_sums(&mut self, term: Term, variable: Term, problem: &mut Problem) -> Term {
-        let terms = &self.bindings.terms;
-        if !terms.contains(term, variable) {
-            return term;
-        }
-        if terms.is_sum(term) {
-            let name = self.bindings.new_variable(Sort::Any);
-            problem.sums.push(self.bindings.terms.sum([name, term]));
-            return name;
-        }
-        let parts = terms.arguments(term).into_iter();
-        let parts: TermList = parts
-            .map(|part| self.name_sums(part, variable, problem))
-            .collect();
-        self.bindings.terms.with_arguments(term, &parts)
-    }
-}
-
-/// What it would take for a substitution to make a term no larger than a variable inside it.
-#[derive(Debug, Default)]
-pub(crate) struct Escapes {
-    /// A summand on the way to the variable equals another of the same sum.
-    pub(crate) cancellations: Vec<(Term, Term)>,
-    /// The variable is a summand beside these, and its value has one of them as a summand.
-    pub(crate) neighbours: Vec<Term>,
-}
-
-impl Escapes {
-    /// Adds those for one way down from `term` to `variable`. False if there is no way that avoids
-    /// the sums with other variables, in which anything may cancel.
-    pub(crate) fn trace(&mut self, bindings: &Bindings, term: Term, variable: Term) -> bool {
-        let arguments = bindings.terms.arguments(term);
-        let is_sum = matches!(bindings.terms.shape(term), Shape::Xor(..));
-        let is_other =
-            |&argument: &Term| argument != variable && bindings.as_open(argument).is_some();
-        if term == variable || (is_sum && arguments.iter().any(is_other)) {
-            return term == variable;
-        }
-        let way = match arguments.contains(&variable) {
-            true => Some(variable),
-            false => arguments
-                .iter()
-                .copied()
-                .find(|&part| self.trace(bindings, part, variable)),
-        };
-        let others = arguments
-            .iter()
-            .copied()
-            .filter(|&other| is_sum && Some(other) != way);
-        match way {
-            Some(way) if way == variable => self.neighbours.extend(others),
-            Some(way) => self.cancellations.extend(others.map(|other| (way, other))),
-            None => {}
-        }
-        way.is_some()
-    }
-
-    /// The pairs of which one is equal, unless the largest of `holders` survives in a sum with
-    /// `rigid` and the traced variables.
-    pub(crate) fn cases(mut self, holders: &[Term], rigid: &[Term]) -> Vec<(Term, Term)> {
-        for &holder in holders {
-            let rivals = rigid
-                .iter()
-                .chain(&self.neighbours)
-                .filter(|&&rival| rival != holder);
-            self.cancellations
-                .extend(rivals.map(|&rival| (holder.min(rival), holder.max(rival))));
-        }
-        self.cancellations.sort_unstable();
-        self.cancellations.dedup();
-        self.cancellations
     }
 }
 

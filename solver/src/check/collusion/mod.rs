@@ -8,7 +8,7 @@ mod past;
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::hand_over::Arrangement;
 use super::decide::{Answer, Decider, Witness};
@@ -20,6 +20,16 @@ use crate::{Engine, Harmless, Reason};
 
 /// The most reuse queries for one claim.
 const MAX_REUSE_QUERIES: usize = 2_000;
+
+/// The most steps to spend on whether a part of a collusion is harmful already. That only saves time.
+const DOOM_STEPS: u64 = 2_000;
+
+/// How long a reuse query may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Effort {
+    Brief,
+    Full,
+}
 
 /// Whether a helper can commit a mafia fraud with what it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +51,8 @@ struct Reuse<'a> {
     /// The store for the terms of every past.
     store: Terms,
     answers: FxHashMap<Past, Comeback>,
+    /// The pasts for which a brief search was not enough.
+    deferred: FxHashSet<Past>,
     harmless: Option<Harmless>,
     /// The first collusion that was harmful.
     example: Option<Box<Witness>>,
@@ -62,11 +74,17 @@ impl Decider<'_> {
             query,
             store: self.projection.terms.clone(),
             answers: FxHashMap::default(),
+            deferred: FxHashSet::default(),
             harmless: None,
             example: None,
         };
         let search = Search::new(self.projection, query.clone(), budget);
-        let mut answer = self.deepen(query, &mut search.with_referee(&mut reuse));
+        let mut search = search.with_referee(&mut reuse);
+        let mut answer = self.deepen(query, &mut search);
+        if let Answer::Safe { unbounded, .. } = &mut answer {
+            *unbounded = *unbounded || search.closes_otherwise();
+        }
+        drop(search);
         match &mut answer {
             Answer::Attack(witness) => witness.harmless = reuse.harmless,
             Answer::Safe { example, .. } => *example = reuse.example,
@@ -84,7 +102,7 @@ impl Referee for Reuse<'_> {
         are_agents_apart: bool,
     ) -> Result<Harm, Reason> {
         let Sighting { trace, used } = sighting;
-        let least = match self.comeback(terms, &trace, &used)? {
+        let least = match self.comeback(terms, &trace, &used, Effort::Full)? {
             Comeback::IfApart if are_agents_apart => Comeback::Certain,
             Comeback::IfApart => return Ok(Harm::Unsure(Reason::SkippedHelp)),
             least => least,
@@ -116,7 +134,7 @@ impl Referee for Reuse<'_> {
             match if is_least {
                 least
             } else {
-                self.comeback(terms, &trace, &[])?
+                self.comeback(terms, &trace, &[], Effort::Full)?
             } {
                 Comeback::Impossible { unbounded } => {
                     let runs = self.decider.runs;
@@ -131,7 +149,10 @@ impl Referee for Reuse<'_> {
     }
 
     fn dooms(&mut self, terms: &mut Terms, sighting: &Sighting) -> Result<bool, Reason> {
-        Ok(self.comeback(terms, &sighting.trace, &sighting.used)? == Comeback::Certain)
+        Ok(
+            self.comeback(terms, &sighting.trace, &sighting.used, Effort::Brief)?
+                == Comeback::Certain,
+        )
     }
 }
 
@@ -142,6 +163,7 @@ impl Reuse<'_> {
         terms: &mut Terms,
         trace: &Trace,
         used: &[Term],
+        effort: Effort,
     ) -> Result<Comeback, Reason> {
         let judge = self.decider.judge(self.query);
         let has = past::holdings(judge, terms, trace, used);
@@ -153,33 +175,49 @@ impl Reuse<'_> {
             .any(|&term| !terms.key_holders(term).is_empty())
         {
             let past = past::past(judge, terms, trace, &lasting, &[], &mut self.store);
-            if self.ask(past)? == Comeback::Certain {
+            if self.ask(past, Effort::Brief)? == Comeback::Certain {
                 return Ok(Comeback::Certain);
             }
         }
         let judge = self.decider.judge(self.query);
         let accepted = trace.accepted(judge.projection, terms);
         let past = past::past(judge, terms, trace, &has, &accepted, &mut self.store);
-        self.ask(past)
+        self.ask(past, effort)
     }
 
-    fn ask(&mut self, past: Past) -> Result<Comeback, Reason> {
+    fn ask(&mut self, past: Past, effort: Effort) -> Result<Comeback, Reason> {
         if let Some(&known) = self.answers.get(&past) {
             return Ok(known);
         }
-        if self.answers.len() == MAX_REUSE_QUERIES {
+        if effort == Effort::Brief && self.deferred.contains(&past) {
+            return Ok(Comeback::Unsure(Reason::Timeout));
+        }
+        if self.answers.len() + self.deferred.len() >= MAX_REUSE_QUERIES {
             return Err(Reason::SkippedHelp);
         }
         let _span = tracing::debug_span!("reuse", given = past.given.len()).entered();
         let mut query = self.query.under(WindowRule::Mafia);
         query.past = Some(Arc::new((past.clone(), self.store.clone())));
-        let comeback = match self
-            .decider
-            .attack_or_not(&query, self.decider.budget.clone())
-        {
+        let mut decider = self.decider.clone();
+        if effort == Effort::Brief {
+            decider.budget.max_steps = decider.budget.max_steps.min(DOOM_STEPS);
+            decider.prover = None;
+        }
+        let comeback = match decider.attack_or_not(&query, decider.budget.clone()) {
+            // With a proof it might hold for any number of runs.
+            Answer::Safe {
+                unbounded: false, ..
+            } if effort == Effort::Brief => {
+                self.deferred.insert(past);
+                return Ok(Comeback::Unsure(Reason::Timeout));
+            }
             Answer::Safe { unbounded, .. } => Comeback::Impossible { unbounded },
             Answer::Attack(mut witness) => self.carries_over(&past, &mut witness),
             Answer::Unknown(unknown) => match unknown.reason {
+                Reason::Timeout if effort == Effort::Brief && decider.budget.check(0).is_ok() => {
+                    self.deferred.insert(past);
+                    return Ok(Comeback::Unsure(Reason::Timeout));
+                }
                 Reason::Timeout | Reason::Cancelled => return Err(unknown.reason),
                 reason => Comeback::Unsure(reason),
             },

@@ -84,7 +84,8 @@ impl Searcher for Proving<'_> {
             Finding::Bounded if bound == self.runs => u64::MAX,
             Finding::Bounded => self.search.steps(),
         };
-        if self.is_proved(steps) {
+        let is_last = bound == self.runs && matches!(finding, Finding::Bounded);
+        if self.is_proved(steps) || (is_last && self.search.closes_otherwise()) {
             Finding::Unbounded
         } else {
             finding

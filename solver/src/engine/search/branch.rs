@@ -9,6 +9,9 @@ use crate::query::Searcher;
 /// What is added to the cases of a power whose root is still a variable.
 const VAGUE_POWER_COST: usize = 8;
 
+/// What a change of variables counts for beside barriers. It can wait, and makes terms larger.
+const PIVOT_COST: usize = 3;
+
 /// By this many choices, the values in a Response are often bound.
 const RESPONSE_DEPTH: usize = 8;
 
@@ -23,6 +26,18 @@ pub(super) enum Tactic {
     Blamed,
     /// Changes of variables, then the checks that bind them, and linear algebra when little is vague.
     SumsLast,
+    /// The one with the fewest cases, which are the breaches of a barrier and not derivations.
+    Barriers,
+}
+
+impl Tactic {
+    /// How many steps one state counts for, so that steps take about as long under each.
+    pub(super) fn steps_per_state(self) -> u64 {
+        match self {
+            Self::Blamed | Self::SumsLast => 1,
+            Self::Barriers => 4,
+        }
+    }
 }
 
 impl Search<'_> {
@@ -49,6 +64,7 @@ impl Search<'_> {
     /// Any goal that has cases will do, so this is the one that looks likeliest to fail. Among
     /// equals it is the newest, which keeps the search on one line of thought.
     fn choose(&mut self) -> Result<Option<usize>, Stop> {
+        self.survey = None;
         if let Some(goal) = self.response_goal() {
             return Ok(Some(goal));
         }
@@ -74,7 +90,9 @@ impl Search<'_> {
                 None => continue,
                 Some(0 | 1) => return Ok(Some(index)),
                 // Until the variable that a goal waits for has a value, the branch may be for nothing.
-                Some(cost) if self.may_bind(index, &awaited) => 1 + cost / 4,
+                Some(cost) if self.may_bind(index, &awaited) => {
+                    1 + cost / if self.uses_barriers() { 16 } else { 4 }
+                }
                 Some(cost) => cost,
             };
             let rank = self.rank(index, cost);
@@ -89,7 +107,11 @@ impl Search<'_> {
     /// early on, before it has worked through all that is forced.
     fn response_goal(&mut self) -> Option<usize> {
         let is_long = self.state.goals.len() >= 4 * WEIGHED_AT_ONCE;
-        if self.meter.depth != RESPONSE_DEPTH || !is_long || self.keys.is_on_trial() {
+        if self.meter.depth != RESPONSE_DEPTH
+            || !is_long
+            || self.keys.is_on_trial()
+            || self.uses_barriers()
+        {
             return None;
         }
         let response = self.stretches().pop()?.response;
@@ -111,7 +133,8 @@ impl Search<'_> {
     /// The lower, the sooner a goal with this many cases is taken.
     fn rank(&self, goal: usize, cases: usize) -> f64 {
         let factor = match &self.state.goals[goal].0 {
-            _ if self.turns.tactic == Tactic::Blamed => return self.blame.rank(goal, cases),
+            _ if self.uses_barriers() && !self.is_colluding() => 1.0,
+            _ if self.turns.tactic != Tactic::SumsLast => return self.blame.rank(goal, cases),
             Goal::Know { .. } => 0.01,
             Goal::Span(span) if self.state.bindings.terms.is_sum(span.target) => 100.0,
             _ => 1.0,
@@ -126,6 +149,9 @@ impl Search<'_> {
         };
         if let Some(flow) = self.root_variable() {
             flow
+        } else if self.uses_barriers() && self.is_stuck() {
+            self.coverage.skip(Reason::SkippedCase);
+            Ok(())
         } else if self.state.goals.iter().any(waits) {
             // The earliest goal that waits for a variable is either cut or woken, since the attacker
             // supplies every variable that is left. Should that ever fail, no verdict rests on it.
@@ -142,22 +168,26 @@ impl Search<'_> {
     }
 
     fn may_bind(&mut self, goal: usize, variables: &[Term]) -> bool {
-        let Goal::Derive { term, .. } = self.state.goals[goal].0 else {
-            return false;
+        let term = match self.state.goals[goal].0 {
+            Goal::Derive { term, .. } => term,
+            Goal::Know { term, .. } if self.uses_barriers() => term,
+            _ => return false,
         };
         let term = self.state.bindings.apply(term);
         let mut variables = variables.iter();
         variables.any(|&variable| self.terms().contains(term, variable))
     }
 
-    fn awaited(&self) -> TermList {
+    fn awaited(&mut self) -> TermList {
+        let mut awaited = self.promised_variables();
         let variables = self.state.goals.iter().filter_map(|goal| match *goal {
             (Goal::Within { variable, .. }, Status::Open) => {
                 Some(self.state.bindings.peek(variable))
             }
             _ => None,
         });
-        variables.collect()
+        awaited.extend(variables);
+        awaited
     }
 
     /// Roughly how many cases a goal has, or `None` if it is simple or has to wait.
@@ -199,6 +229,23 @@ impl Search<'_> {
                 let span = span.pending.is_none().then(|| span.clone())?;
                 Some(self.separator(&span).1)
             }
+            Goal::Promise(ref promise) => self.is_due(&promise.clone()).then_some(0),
+            Goal::Know { term, by } if self.uses_barriers() => {
+                let term = self.state.bindings.apply(term);
+                let is_helpers = !self.is_for_barriers(by);
+                match self.pivot(term) {
+                    _ if matches!(self.terms().shape(term), Shape::Var(_)) => None,
+                    Some(variable) => {
+                        Some(PIVOT_COST + usize::from(!self.state.supplied_at(variable).is_empty()))
+                    }
+                    None if self.state.has_open_summand(term)
+                        && (is_helpers || self.state.bindings.entanglement(term).is_err()) =>
+                    {
+                        Some(usize::MAX)
+                    }
+                    None => self.weigh_barrier(goal, term, by),
+                }
+            }
             Goal::Know { term, .. } => {
                 let term = self.state.bindings.apply(term);
                 let is_sum = matches!(self.terms().shape(term), Shape::Xor(..));
@@ -211,6 +258,9 @@ impl Search<'_> {
 
     fn branch_on(&mut self, index: usize) -> Flow {
         let goal = self.state.goals[index].0.clone();
+        if let (Goal::Know { by, .. }, Some(barrier)) = (&goal, self.take_barrier(index)) {
+            return self.branch_barrier(index, barrier, *by);
+        }
         self.state.close(index);
         match goal {
             Goal::Equal(left, right) => self.unified(left, right, |_| true),
@@ -222,6 +272,7 @@ impl Search<'_> {
                 send,
                 want,
             } => self.branch_within(variable, sum, send, &want),
+            Goal::Promise(promise) => self.branch_promise(&promise),
             Goal::Span(span) => self.branch_span(&span),
             Goal::Shift(shift) => self.branch_shift(&shift),
             Goal::Sent { run, node, due } => self.branch_sent(run, node, due),
@@ -231,7 +282,13 @@ impl Search<'_> {
             Goal::Ordered(a, b) => [(a, b), (b, a)].into_iter().try_for_each(|(early, late)| {
                 self.case(|search| search.state.order.precede(early, late))
             }),
-            Goal::Know { term, by } => self.branch_open_sum(term, by),
+            Goal::Know { term, by } => {
+                let term = self.state.bindings.apply(term);
+                match self.state.has_open_summand(term) {
+                    true => self.branch_open_sum(term, by),
+                    false => self.branch_hand(index, term, by),
+                }
+            }
         }
     }
 }

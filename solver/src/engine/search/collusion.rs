@@ -69,7 +69,7 @@ impl Search<'_> {
 
     /// Notes that whoever takes the step at a moment has a term.
     pub(super) fn note_use(&mut self, term: Term, at: Vertex) {
-        if self.is_colluding() {
+        if self.is_colluding() && !self.is_for_barriers(at) {
             self.state.facts.push(Fact::Uses { term, at });
         }
     }
@@ -84,7 +84,7 @@ impl Search<'_> {
     /// A moment for one step of a deduction that starts at `start` and is done by `end`. It needs one
     /// of its own only where it matters who takes the step.
     pub(super) fn step_between(&mut self, start: Vertex, end: Vertex) -> Vertex {
-        if !self.is_colluding() {
+        if !self.is_colluding() || self.is_for_barriers(end) {
             return end;
         }
         let step = self.state.order.vertex();
@@ -94,7 +94,7 @@ impl Search<'_> {
     }
 
     /// The terms that are derived or used in a window.
-    fn used_by_helper(&mut self) -> Vec<Term> {
+    pub(super) fn used_by_helper(&mut self) -> Vec<Term> {
         let mut used = Vec::new();
         for stretch in self.stretches() {
             self.select_window(stretch);
@@ -141,17 +141,18 @@ impl Search<'_> {
 
     /// Whether two terms may yet be made equal, and that has not been tried.
     fn is_undecided(&mut self, [a, b]: [Term; 2]) -> bool {
+        a != b && !self.are_apart(a, b) && self.state.bindings.may_unify(a, b)
+    }
+
+    /// Whether the case in which two terms are equal has been tried.
+    pub(super) fn are_apart(&mut self, a: Term, b: Term) -> bool {
         let State {
             facts, bindings, ..
         } = &mut self.state;
-        let is_tried = facts.iter().any(|fact| match *fact {
-            Fact::Apart(c, d) => {
-                let tried = (bindings.apply(c), bindings.apply(d));
-                tried == (a, b) || tried == (b, a)
-            }
+        facts.iter().any(|fact| match *fact {
+            Fact::Apart(c, d) => [(a, b), (b, a)].contains(&(bindings.apply(c), bindings.apply(d))),
             _ => false,
-        });
-        a != b && !is_tried && bindings.may_unify(a, b)
+        })
     }
 
     /// The dishonest agents that may yet turn out to be the prover. The helper would then lack their keys.

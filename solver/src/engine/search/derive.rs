@@ -18,8 +18,8 @@ use crate::algebra::term::{Op, Shape, Term, TermList, Unary};
 use crate::query::Searcher;
 
 /// Whose terms hold a spot.
-#[derive(Clone, Copy, Debug)]
-enum Sender {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sender {
     Past,
     /// A dishonest agent in this role, by `knows`.
     Cast(RoleId),
@@ -174,16 +174,24 @@ impl Search<'_> {
                 true
             })?;
         }
-        if let Shape::Unary(Unary::Pk, key) = self.terms().shape(term)
-            && self.state.bindings.is_pliant(key)
-        {
-            for sort in self.projection.agent_sorts() {
+        match self.terms().shape(term) {
+            Shape::Unary(Unary::Pk, key) if self.state.bindings.is_pliant(key) => {
+                self.branch_agents_key(key)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The cases in which a term is some agent's private key.
+    pub(super) fn branch_agents_key(&mut self, key: Term) -> Flow {
+        self.projection
+            .agent_sorts()
+            .into_iter()
+            .try_for_each(|sort| {
                 let agent = self.state.bindings.new_variable(sort);
                 let private = self.terms().unary(Unary::Sk, agent);
-                self.unified(key, private, |_| true)?;
-            }
-        }
-        Ok(())
+                self.unified(key, private, |_| true)
+            })
     }
 
     /// The cases in which a rule takes an agent's private key out of its public one.
@@ -245,7 +253,7 @@ impl Search<'_> {
     }
 
     /// Whether a run's variable may hold what gives the term before the attacker does.
-    fn is_carried(&self, term: Term, need: Need) -> bool {
+    pub(super) fn is_carried(&self, term: Term, need: Need) -> bool {
         let gives = |&pattern: &Term| self.may_give(pattern, term, need, Side::Strand);
         let (terms, carried) = (&self.state.bindings.terms, self.sources.carried.as_ref());
         if !terms.is_pair(term) {
@@ -347,7 +355,7 @@ impl Search<'_> {
 
     /// Puts a sender into the state, and gives the moment of its node, which whoever works towards
     /// `by` hears.
-    fn place(&mut self, sender: Sender, node: usize, by: Vertex) -> Option<Vertex> {
+    pub(super) fn place(&mut self, sender: Sender, node: usize, by: Vertex) -> Option<Vertex> {
         match sender {
             Sender::Past => Some(self.state.outset),
             Sender::Cast(_) if self.state.casts.len() == MAX_CASTS => {

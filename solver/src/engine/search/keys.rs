@@ -9,6 +9,7 @@
 use dbp_syntax::{FreshId, RoleId};
 
 use super::meter::Coverage;
+use super::order::Vertex;
 use super::state::Goal;
 use super::{Flow, Search, Stop};
 use crate::Reason;
@@ -196,7 +197,7 @@ impl Search<'_> {
                 search.terms().intern(Shape::Fresh(id, Maker::run(run))),
                 search.state.order.vertex(),
             );
-            search.state.add(Goal::Derive { term, at });
+            search.put_on_trial(term, at);
             search.add_claimants(1)
                 && (if run == 0 {
                     maker == search.query.role
@@ -208,6 +209,19 @@ impl Search<'_> {
                     .into_iter()
                     .all(|agent| search.state.bindings.assume(agent, Honesty::Honest))
         })
+    }
+
+    fn put_on_trial(&mut self, term: Term, at: Vertex) {
+        self.state.add(match self.uses_barriers() {
+            true => Goal::Know { term, by: at },
+            false => Goal::Derive { term, at },
+        });
+    }
+
+    /// Whether barriers have a key on trial, and it is lost at this moment.
+    pub(super) fn is_moment_of_loss(&self, moment: Vertex) -> bool {
+        self.keys.is_on_trial()
+            && matches!(self.state.goals[0].0, Goal::Know { by, .. } if by == moment)
     }
 
     /// The agents who must be honest for the lemma to keep a term secret.
@@ -229,6 +243,16 @@ impl Search<'_> {
         self.keys.covers(&bindings.terms, term) && self.holders(term).into_iter().all(is_honest)
     }
 
+    /// Whether a term is a long-term secret that it keeps if the holders that are open turn out honest.
+    pub(super) fn may_be_kept(&self, term: Term) -> bool {
+        let bindings = &self.state.bindings;
+        let may_be_honest = |&agent: &Term| bindings.honesty(agent) != Honesty::Dishonest;
+        let holders = bindings.terms.key_holders(term);
+        !holders.is_empty()
+            && self.keys.covers(&bindings.terms, term)
+            && holders.iter().all(may_be_honest)
+    }
+
     fn try_key(&mut self, holders: &[Sort], key: impl FnOnce(&[Term]) -> Shape) -> Flow {
         self.case(|search| {
             let bindings = &mut search.state.bindings;
@@ -238,7 +262,7 @@ impl Search<'_> {
                 .collect();
             let term = bindings.terms.intern(key(&agents));
             let at = search.state.order.vertex();
-            search.state.add(Goal::Derive { term, at });
+            search.put_on_trial(term, at);
             let mut agents = agents.into_iter();
             agents.all(|agent| search.state.bindings.assume(agent, Honesty::Honest))
                 && search.add_claimants(1)

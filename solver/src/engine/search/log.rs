@@ -18,6 +18,7 @@ impl Search<'_> {
                 ..
             } => ("within", vec![want.term(), sum.unwrap_or(variable)]),
             Goal::Equal(left, right) => ("equal", vec![left, right]),
+            Goal::Promise(ref promise) => ("promise", vec![promise.term()]),
             ref other => return format!("{other:?}"),
         };
         let terms: Vec<Term> = terms
@@ -27,13 +28,13 @@ impl Search<'_> {
         format!("{kind} {}", self.list(&terms, "; "))
     }
 
-    fn list(&self, terms: &[Term], separator: &str) -> String {
+    pub(super) fn list(&self, terms: &[Term], separator: &str) -> String {
         let texts: Vec<String> = terms.iter().map(|&term| self.text(term)).collect();
         texts.join(separator)
     }
 
     /// A value is `v`, its number among the declared ones, and its run.
-    fn text(&self, term: Term) -> String {
+    pub(super) fn text(&self, term: Term) -> String {
         let terms = &self.state.bindings.terms;
         let head = match terms.shape(term) {
             Shape::Var(var) => {

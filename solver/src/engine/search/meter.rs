@@ -46,7 +46,9 @@ pub(super) struct Coverage {
 }
 
 impl Coverage {
+    #[track_caller]
     pub(super) fn skip(&mut self, reason: Reason) {
+        tracing::debug!(?reason, at = %std::panic::Location::caller(), "skipped a case");
         self.skipped.get_or_insert(reason);
     }
 }

@@ -5,6 +5,7 @@
 //! The argument is always the same: fix any attack, and in it the moment at which the attacker first
 //! gets each term; then one branch stays true of that attack, and is never cut.
 
+mod barrier;
 mod blame;
 mod branch;
 mod claimants;
@@ -31,6 +32,7 @@ use std::sync::Arc;
 
 use dbp_syntax::RoleId;
 
+use self::barrier::Survey;
 use self::blame::Blame;
 use self::collusion::Collusions;
 pub(crate) use self::collusion::{Harm, Referee, Sighting};
@@ -69,6 +71,8 @@ pub(crate) struct Search<'a> {
     state: State,
     /// What `settle` has gathered from it.
     index: Index,
+    /// What the goals of the present choice have been weighed against, if barriers are in use.
+    survey: Option<Box<Survey>>,
     keys: Keys,
     turns: Turns,
     blame: Blame,
@@ -92,7 +96,9 @@ impl<'a> Search<'a> {
                 true => (sort, Honesty::Honest),
                 false => (sort, Honesty::Dishonest),
             }));
+        let has_barriers = barrier::applies(projection, &query) && !sources.has_casts();
         Self {
+            survey: None,
             projection,
             query,
             bound: 0,
@@ -100,7 +106,7 @@ impl<'a> Search<'a> {
             sources,
             state: State::new(bindings),
             index: Index::default(),
-            turns: Turns::new(projection.has_sums()),
+            turns: Turns::new(projection.has_sums(), has_barriers),
             blame: Blame::default(),
             meter: Meter::new(budget),
             coverage: Coverage::default(),
@@ -168,7 +174,7 @@ impl Search<'_> {
 
     /// Searches every attack that extends the present state.
     fn explore(&mut self) -> Flow {
-        self.meter.steps += 1;
+        self.meter.steps += self.turns.tactic.steps_per_state();
         self.check_limits()?;
         if !self.settle() || self.is_harmful_already()? {
             return Ok(());

@@ -5,8 +5,8 @@ use super::order::Vertex;
 use super::state::{Fact, Goal, Status, Want};
 use super::{Flow, Search};
 use crate::Reason;
+use crate::algebra::escapes::Entanglement;
 use crate::algebra::term::{Sort, Term, TermList};
-use crate::algebra::unify::Escapes;
 use crate::query::Searcher;
 
 /// The most times that one branch trades a goal such as `x ^ h(x)` for another.
@@ -116,22 +116,11 @@ impl Search<'_> {
             self.coverage.skip(Reason::SkippedCase);
             return Ok(());
         }
-        let bindings = &self.state.bindings;
-        let is_open = |summand: &Term| bindings.as_open(*summand).is_some();
-        let summands = bindings.terms.summands(sum).into_iter();
-        let (variables, rigid): (TermList, TermList) = summands.partition(is_open);
-        let (mut escapes, mut holders) = (Escapes::default(), Vec::new());
-        for &variable in &variables {
-            match rigid
-                .iter()
-                .find(|&&r| escapes.trace(bindings, r, variable))
-            {
-                Some(&holder) if holders.contains(&holder) => {}
-                Some(&holder) => holders.push(holder),
-                None => return self.branch_shielded(sum, variable, by),
-            }
-        }
-        for (first, second) in escapes.cases(&holders, &rigid) {
+        let Entanglement { holders, equations } = match self.state.bindings.entanglement(sum) {
+            Ok(entanglement) => entanglement,
+            Err(variable) => return self.branch_shielded(sum, variable, by),
+        };
+        for (first, second) in equations {
             self.unified(first, second, |search| {
                 search.state.know_part(sum, by);
                 true
@@ -182,7 +171,7 @@ impl Search<'_> {
     fn branch_shielded(&mut self, sum: Term, variable: Term, by: Vertex) -> Flow {
         let terms = &self.state.bindings.terms;
         let parts = terms.subterms(terms.summands(sum)).into_iter();
-        let inner = parts.filter(|&part| terms.is_sum(part) && terms.contains(part, variable));
+        let inner = parts.filter(|&part| terms.is_sum(part));
         let mut choices = Vec::new();
         for inner in inner {
             let pivots = self.pivots(inner).into_iter();
@@ -195,8 +184,13 @@ impl Search<'_> {
             }
         }
         // One that the attacker supplies would have to be traded back.
-        let rank = |&(_, pivot): &(Term, Term)| {
-            (!self.state.supplied_at(pivot).is_empty(), pivot != variable)
+        let rank = |&(inner, pivot): &(Term, Term)| {
+            let is_aside = !self.state.bindings.terms.contains(inner, variable);
+            (
+                is_aside,
+                !self.state.supplied_at(pivot).is_empty(),
+                pivot != variable,
+            )
         };
         let Some((inner, pivot)) = choices.into_iter().min_by_key(rank) else {
             self.coverage.skip(Reason::SkippedCase);

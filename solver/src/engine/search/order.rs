@@ -28,6 +28,8 @@ struct Links {
     flood: [u64; 2],
     /// Whose moment it is.
     knower: KnowerId,
+    /// Whether it is a node of a run.
+    is_node: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -75,6 +77,17 @@ impl Order {
             ..Links::default()
         });
         Vertex(self.vertices.len() as u32 - 1)
+    }
+
+    /// A new moment for a node of a run.
+    pub(super) fn node(&mut self) -> Vertex {
+        let vertex = self.vertex();
+        self.vertices[vertex.0 as usize].is_node = true;
+        vertex
+    }
+
+    pub(super) fn is_node(&self, vertex: Vertex) -> bool {
+        self.vertices[vertex.0 as usize].is_node
     }
 
     pub(super) fn knower(&self, vertex: Vertex) -> KnowerId {
@@ -139,7 +152,16 @@ impl Order {
     }
 
     pub(super) fn is_between(&self, vertex: Vertex) -> bool {
-        self.is_flooded(vertex, Direction::Later) && self.is_selected(vertex)
+        self.is_later(vertex) && self.is_selected(vertex)
+    }
+
+    /// Selects what is no later than a moment, and for [`Order::is_later`] what is no earlier.
+    pub(super) fn select_around(&mut self, moment: Vertex) {
+        self.select_between(moment, moment);
+    }
+
+    pub(super) fn is_later(&self, vertex: Vertex) -> bool {
+        self.is_flooded(vertex, Direction::Later)
     }
 
     fn is_flooded(&self, vertex: Vertex, direction: Direction) -> bool {

@@ -107,27 +107,19 @@ impl Search<'_> {
         })
     }
 
-    fn can_equal(&mut self, left: Term, right: Term) -> bool {
-        let bindings = &mut self.state.bindings;
-        bindings.may_unify(left, right) && {
-            let unifiers = bindings.unifiers(left, right);
-            unifiers.incomplete || !unifiers.found.is_empty()
-        }
-    }
-
     /// Whether every instance of a term has the challenge somewhere without its guard.
     fn is_bare(&mut self, term: Term, challenge: Term, guard: Guard) -> bool {
         let (parts, is_sum) = (self.terms().arguments(term), self.terms().is_sum(term));
         if term == challenge
-            || matches!(guard, Guard::Wrapper(wrapper) if !is_sum && self.can_equal(term, wrapper))
+            || matches!(guard, Guard::Wrapper(wrapper) if !is_sum && self.state.bindings.can_equal(term, wrapper))
         {
             return term == challenge;
         }
         parts.iter().any(|&part| {
             let may_spoil = |search: &mut Self, other: Term| {
                 is_value(search.terms(), other)
-                    || search.can_equal(other, part)
-                    || matches!(guard, Guard::Mask(mask) if part == challenge && search.can_equal(other, mask))
+                    || search.state.bindings.can_equal(other, part)
+                    || matches!(guard, Guard::Mask(mask) if part == challenge && search.state.bindings.can_equal(other, mask))
             };
             let mut others = parts.iter().filter(|&&other| is_sum && other != part);
             self.terms().contains(part, challenge) && !others.any(|&other| may_spoil(self, other)) && self.is_bare(part, challenge, guard)
@@ -167,7 +159,9 @@ impl Search<'_> {
             .all(|part| match guard {
                 Guard::Wrapper(wrapper) => {
                     let is_transparent = self.terms().is_sum(part) || is_value(self.terms(), part);
-                    is_transparent || part == wrapper || !self.can_equal(part, wrapper)
+                    is_transparent
+                        || part == wrapper
+                        || !self.state.bindings.can_equal(part, wrapper)
                 }
                 Guard::Mask(mask) => {
                     let terms = &self.state.bindings.terms;
@@ -177,7 +171,8 @@ impl Search<'_> {
                     match carriers[..] {
                         [] => true,
                         [carrier] => others.into_iter().all(|other| {
-                            (other == mask && carrier == challenge) || !self.can_equal(other, mask)
+                            (other == mask && carrier == challenge)
+                                || !self.state.bindings.can_equal(other, mask)
                         }),
                         _ => false,
                     }

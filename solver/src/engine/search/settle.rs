@@ -25,19 +25,28 @@ impl Search<'_> {
     /// Simplifies the goals. Returns false if no attack extends the state.
     pub(super) fn settle(&mut self) -> bool {
         self.agents_are_distinct()
-            && self.merge_derivations()
-            && self.merge_sums()
+            && self.reindex()
             && self.simplify_goals()
             && self.chains_are_useful(false)
             && self.state.keeps_delays()
+            && (!self.uses_barriers() || self.is_untried())
             && self.counters_are_new()
             && (self.keys.is_on_trial() || self.aim_is_possible())
+    }
+
+    /// Gathers the index anew. False on a contradiction.
+    pub(super) fn reindex(&mut self) -> bool {
+        self.merge_derivations() && self.merge_sums()
     }
 
     fn aim_is_possible(&mut self) -> bool {
         let has_partners = self.has_partners();
         self.coverage.met_partners |= has_partners;
-        !has_partners && self.window_is_possible()
+        let goals = self.state.goals.len();
+        // A helper's new goal may force further nodes into the window.
+        !has_partners
+            && self.window_is_possible()
+            && (self.state.goals.len() == goals || !self.is_colluding() || self.settle())
     }
 
     /// Under `agents any`, a verifier and its prover still are.
@@ -149,7 +158,12 @@ impl Search<'_> {
             match *goal {
                 (Goal::Know { term, by }, Status::Open) => {
                     let term = self.state.bindings.apply(term);
-                    if let Shape::Xor(..) = self.terms().shape(term) {
+                    if self.uses_barriers()
+                        && !self.terms().is_pair(term)
+                        && !self.follows_origins(term, by)
+                    {
+                        return false;
+                    } else if let Shape::Xor(..) = self.terms().shape(term) {
                         has_sums = true;
                     } else if !self.simplify_know(next, term, by) {
                         return false;
@@ -172,8 +186,9 @@ impl Search<'_> {
         match terms.shape(term) {
             _ if is_free(terms, term) => {}
             Shape::Var(_) => return true,
-            _ if self.state.is_part(goal) => return self.require_span(goal, term, by),
-            Shape::Binary(Op::Pair, left, right) => {
+            Shape::Binary(Op::Pair, left, right)
+                if self.is_for_barriers(by) || !self.state.is_part(goal) =>
+            {
                 let outset = self.state.outset;
                 let joined = self.step_between(outset, by);
                 for half in [left, right] {
@@ -181,15 +196,28 @@ impl Search<'_> {
                     self.note_use(half, joined);
                 }
             }
+            _ if self.uses_barriers() => return true,
             _ => {
-                let at = self.first_derivation(term, by);
-                if !self.state.order.precede(at, by) {
-                    return false;
-                }
+                return self.require_moment(goal, term, by);
             }
         }
         self.state.close(goal);
         true
+    }
+
+    /// Trades a goal for one on the moment from which the attacker has its term.
+    fn require_moment(&mut self, goal: usize, term: Term, by: Vertex) -> bool {
+        self.state.close(goal);
+        let at = self.moment_of(goal, term, by);
+        self.state.order.precede(at, by)
+    }
+
+    /// The moment from which the attacker has the term of a goal.
+    pub(super) fn moment_of(&mut self, goal: usize, term: Term, by: Vertex) -> Vertex {
+        match self.terms().is_sum(term) || self.state.is_part(goal) {
+            true => self.first_sum(term, by),
+            false => self.first_derivation(term, by),
+        }
     }
 
     /// The moment at which whoever works towards `by` first gets a term.
@@ -231,17 +259,16 @@ impl Search<'_> {
         if target != sum {
             state.close(goal);
             state.know_part(target, by);
-        } else if !state.has_open_summand(sum) {
-            return self.require_span(goal, sum, by);
+        } else if !state.has_open_summand(sum) && !self.uses_barriers() {
+            return self.require_moment(goal, sum, by);
         }
         true
     }
 
-    /// Trades a goal for one of linear algebra, at the moment from which its term can be added up.
-    fn require_span(&mut self, goal: usize, sum: Term, by: Vertex) -> bool {
+    /// The moment from which a term can be added up, which has a goal of linear algebra.
+    fn first_sum(&mut self, sum: Term, by: Vertex) -> Vertex {
         let state = &mut self.state;
-        state.close(goal);
-        let at = *self
+        *self
             .index
             .sums
             .entry((sum, state.order.knower(by)))
@@ -250,8 +277,7 @@ impl Search<'_> {
                 state.facts.push(Fact::Sum { term: sum, at });
                 state.add(Goal::Span(Span::new(sum, at)));
                 at
-            });
-        state.order.precede(at, by)
+            })
     }
 
     /// Nothing is first learnt from a value that the attacker had before it was sent.

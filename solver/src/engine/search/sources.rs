@@ -27,6 +27,8 @@ pub(super) struct Instance {
     pub(super) spots: Vec<(usize, Spot)>,
     /// The outline of each of those spots.
     pub(super) outlines: Vec<Outline>,
+    /// The numbers of those spots, with only one for each sum.
+    pub(super) offers: Vec<usize>,
     /// The value that it takes for each counter that its role accepts.
     pub(super) accepted: Vec<Term>,
 }
@@ -37,6 +39,15 @@ impl Instance {
         self.outlines = spots
             .map(|(_, spot)| Outline::of(terms, spot.term))
             .collect();
+        let is_first = |&index: &usize| {
+            let (node, spot) = &self.spots[index];
+            let mut earlier = self.spots[..index]
+                .iter()
+                .rev()
+                .take_while(|other| other.0 == *node);
+            spot.sum.is_none() || !earlier.any(|other| other.1.shares_sum(spot))
+        };
+        self.offers = (0..self.spots.len()).filter(is_first).collect();
         self
     }
 }
@@ -143,7 +154,7 @@ impl Sources {
         sources
     }
 
-    fn has_casts(&self) -> bool {
+    pub(super) fn has_casts(&self) -> bool {
         self.roles.iter().any(|role| !role.known.is_empty())
     }
 

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use crate::algebra::term::{Op, Shape, Sort, Term, Terms};
 
 /// A key, a mask or an exponent that it takes to get further into a message.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Lock {
     pub(super) key: Term,
     /// What it opens, if the two must be in one hand for that. Masks and exponents can come off in
@@ -17,7 +17,7 @@ pub(super) struct Lock {
 }
 
 /// What it takes to get at a part of a message.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Path {
     /// From the outside in.
     pub(super) locks: SmallVec<[Lock; 3]>,
@@ -47,6 +47,11 @@ pub(super) struct Spot {
 }
 
 impl Spot {
+    /// Whether two spots are summands of one sum, which is reached in one way.
+    pub(super) fn shares_sum(&self, other: &Self) -> bool {
+        self.sum.is_some() && self.sum == other.sum && self.path == other.path
+    }
+
     pub(super) fn map(&self, mut change: impl FnMut(Term) -> Term) -> Self {
         let mut spot = self.clone();
         let locks = spot

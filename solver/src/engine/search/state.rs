@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use dbp_syntax::RoleId;
 
+use super::barrier::{Promise, Tried};
 use super::order::{KnowerId, Order, OrderMark, Vertex};
 use super::sources::Instance;
 use crate::algebra::bindings::{Bindings, BindingsMark};
@@ -143,6 +144,7 @@ pub(super) enum Goal {
         send: Vertex,
         want: Want,
     },
+    Promise(Arc<Promise>),
     /// A late check of a run, or a condition of a rule.
     Equal(Term, Term),
     /// The round with this index is beaten in some way.
@@ -172,24 +174,41 @@ pub(super) enum Goal {
 }
 
 /// Something that is taken to hold on a branch, and asks for nothing.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Fact {
     /// This is the moment from which the attacker can add up `term`.
-    Sum { term: Term, at: Vertex },
+    Sum {
+        term: Term,
+        at: Vertex,
+    },
     /// A knower first makes this term itself, or finds it as a whole field that is no variable.
     Plain(Term, KnowerId),
     /// A run does not pass this node before `by`.
-    NotBefore { run: usize, node: usize, by: Vertex },
+    NotBefore {
+        run: usize,
+        node: usize,
+        by: Vertex,
+    },
     /// The goal on `sum` at `by` has been traded for the one on its sum with `row`.
-    Row { sum: Term, row: Term, by: Vertex },
+    Row {
+        sum: Term,
+        row: Term,
+        by: Vertex,
+    },
     /// The round with this index is beaten in this way.
     Beaten(usize, Beaten),
     /// Whoever takes the step at this moment has `term`.
-    Uses { term: Term, at: Vertex },
+    Uses {
+        term: Term,
+        at: Vertex,
+    },
     /// The `Know` goal with this index is for something that is only to be added up.
     Part(usize),
-    /// In a collusion, the case in which these two are equal has been tried.
+    /// The case in which these two are equal has been tried.
     Apart(Term, Term),
+    Tried(Arc<Tried>),
+    /// The helper has a goal for the message of this receive.
+    Helped(Vertex),
     /// Whoever has `root` at this moment goes on to put `exponent` on it.
     Raises {
         root: Term,
@@ -398,7 +417,7 @@ impl State {
 
     /// Lets a run pass its next node.
     pub(super) fn grow(&mut self, run: usize) -> Vertex {
-        let vertex = self.order.vertex();
+        let vertex = self.order.node();
         if let Some(&previous) = self.runs[run].nodes.last() {
             self.order.link(previous, vertex);
         }

@@ -1,15 +1,17 @@
 //! Which search goes next: the lemma or the claim, and with which tactic.
 //!
-//! Either may be far easier than the other, and so may either tactic. So they take turns of growing
-//! length, counted in steps, until the claim is settled.
+//! Barriers go first on a protocol with sums. Without sums, derivations are most often few and quicker
+//! to list, so they get a brief turn before that. Where barriers do not apply, the lemma or the claim may be far the easier, and so may either
+//! order of goals. So those take turns of growing length, counted in steps, until the claim is settled.
 
 use super::branch::Tactic;
+use super::keys::Keys;
 use super::meter::Coverage;
 use super::{Search, Stop};
 use crate::Reason;
 
-/// The fewest steps of a first turn. Each further one is longer.
-const FIRST_TURN_STEPS: u64 = 2_500;
+/// The steps of a brief turn, and the fewest of any other. Each further one is longer.
+const BRIEF_STEPS: u64 = 2_500;
 const TURN_GROWTH: u64 = 4;
 
 /// How much longer than at one bound a search is expected to take at the next.
@@ -18,20 +20,25 @@ const BOUND_GROWTH: u64 = 24;
 /// What the searches at lower bounds have shown to work.
 #[derive(Debug)]
 pub(super) struct Turns {
-    /// The last to settle the claim comes first.
+    /// The tactics that list derivations. The last to settle the claim comes first.
     tactics: Vec<Tactic>,
     /// The steps that this took.
     last_steps: u64,
+    has_barriers: bool,
+    /// Once barriers have taken over, the steps that the lemma last took with them.
+    lemma_steps: Option<u64>,
     pub(super) tactic: Tactic,
 }
 
 impl Turns {
-    pub(super) fn new(has_sums: bool) -> Self {
+    pub(super) fn new(has_sums: bool, has_barriers: bool) -> Self {
         let mut tactics = vec![Tactic::Blamed];
         tactics.extend(has_sums.then_some(Tactic::SumsLast));
         Self {
             tactics,
             last_steps: 0,
+            has_barriers,
+            lemma_steps: has_sums.then_some(0),
             tactic: Tactic::Blamed,
         }
     }
@@ -41,7 +48,63 @@ impl Search<'_> {
     /// Searches for an attack at the present bound.
     pub(super) fn search_in_turns(&mut self) -> Result<Coverage, Stop> {
         self.keys.raise_bound();
-        let mut steps = FIRST_TURN_STEPS.max(self.turns.last_steps.saturating_mul(BOUND_GROWTH));
+        if self.turns.has_barriers {
+            let is_whole = |coverage: &Coverage| coverage.skipped.is_none();
+            if self.turns.lemma_steps.is_none()
+                && let Some(coverage) = self.brief_turn(Tactic::Blamed)?.filter(is_whole)
+            {
+                return Ok(coverage);
+            }
+            let coverage = self.search_by_barriers()?;
+            if is_whole(&coverage) {
+                return Ok(coverage);
+            }
+            // Derivations may cover what was skipped, in the lemma too.
+            self.turns.has_barriers = false;
+            self.keys = Keys::new(self.projection);
+        }
+        self.search_by_derivations()
+    }
+
+    /// Whether the search closes under some other tactic than the one that has just met the bound. Each
+    /// sees some reasons why a further run is of no use, and misses others.
+    pub(crate) fn closes_otherwise(&mut self) -> bool {
+        let other = match self.turns.tactic {
+            Tactic::Barriers => Tactic::Blamed,
+            Tactic::Blamed | Tactic::SumsLast => Tactic::Barriers,
+        };
+        self.keys.raise_bound();
+        self.turns.has_barriers
+            && matches!(self.brief_turn(other), Ok(Some(coverage)) if !coverage.met_bound && coverage.skipped.is_none())
+    }
+
+    fn brief_turn(&mut self, tactic: Tactic) -> Result<Option<Coverage>, Stop> {
+        self.turns.tactic = tactic;
+        self.turn(BRIEF_STEPS, |search| {
+            search.settle_lemma()?;
+            search.search_claim()
+        })
+    }
+
+    fn search_by_barriers(&mut self) -> Result<Coverage, Stop> {
+        self.turns.tactic = Tactic::Barriers;
+        // The lemma can be far harder than a claim that has no use for it.
+        let last = *self.turns.lemma_steps.get_or_insert(0);
+        if !self.keys.is_settled()
+            && last > BRIEF_STEPS / 4
+            && let Some(coverage) = self.turn(last.saturating_mul(2), Self::search_claim)?
+        {
+            self.turns.lemma_steps = Some(last.saturating_mul(TURN_GROWTH));
+            return Ok(coverage);
+        }
+        let before = self.meter.steps;
+        self.settle_lemma()?;
+        self.turns.lemma_steps = Some(self.meter.steps - before);
+        self.search_claim()
+    }
+
+    fn search_by_derivations(&mut self) -> Result<Coverage, Stop> {
+        let mut steps = BRIEF_STEPS.max(self.turns.last_steps.saturating_mul(BOUND_GROWTH));
         let mut is_long = false;
         loop {
             for index in 0..self.turns.tactics.len() {
@@ -49,12 +112,10 @@ impl Search<'_> {
                 if is_long && self.keys.can_widen() {
                     self.turn(steps, Self::prove_wider_lemma)?;
                 }
-                if !self.keys.is_settled() {
-                    self.turn(steps, Self::prove_lemma)?;
-                }
+                self.turn(steps, Self::settle_lemma)?;
                 let is_alone = self.keys.is_settled() && self.turns.tactics.len() == 1;
                 let (before, steps) = (self.meter.steps, if is_alone { u64::MAX } else { steps });
-                if let Some(coverage) = self.turn(steps, |search| search.afresh(Self::start))? {
+                if let Some(coverage) = self.turn(steps, Self::search_claim)? {
                     self.turns.tactics.swap(0, index);
                     self.turns.last_steps = self.meter.steps - before;
                     return Ok(coverage);
@@ -63,6 +124,17 @@ impl Search<'_> {
             is_long = self.turns.tactics.len() > 1;
             steps = steps.saturating_mul(TURN_GROWTH);
         }
+    }
+
+    fn settle_lemma(&mut self) -> Result<(), Stop> {
+        match self.keys.is_settled() {
+            true => Ok(()),
+            false => self.prove_lemma(),
+        }
+    }
+
+    fn search_claim(&mut self) -> Result<Coverage, Stop> {
+        self.afresh(Self::start)
     }
 
     /// How a search ends, or `None` if it takes more than `steps`.

@@ -124,6 +124,7 @@ impl Search<'_> {
         let Some((prover, rule)) = self.query.bounding() else {
             return true;
         };
+        let is_helped = self.is_colluding() && self.uses_barriers();
         for stretch in self.stretches() {
             self.select_window(stretch);
             let State {
@@ -154,7 +155,7 @@ impl Search<'_> {
                 {
                     strangers.push(agent);
                 }
-                if rule == WindowRule::Hijacking {
+                if rule == WindowRule::Hijacking || is_helped {
                     let strand = &self.projection.roles[run.role.0].nodes;
                     receives.extend(
                         inside
@@ -170,7 +171,10 @@ impl Search<'_> {
                 }
             }
             for (run, node) in receives {
-                self.require_in_time(run, node, stretch);
+                match is_helped {
+                    true => self.require_help(run, node, stretch),
+                    false => self.require_in_time(run, node, stretch),
+                }
             }
         }
         true
