@@ -4,6 +4,7 @@
 //! waits for one of its claims would steal another file whole, and so spend its own file's time.
 
 use std::collections::BTreeMap;
+use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
@@ -13,13 +14,19 @@ use rayon::ThreadPoolBuilder;
 /// As much as the main thread has, so that a file fares the same on any thread.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
 
-/// Runs `work` on each item with `jobs` threads in all, and `deliver`s the results in order.
+/// Runs `work` on each item with `jobs` threads in all, or else one for each core, and `deliver`s the
+/// results in order.
 pub(crate) fn run<I: Sync, R: Send>(
     items: &[I],
-    jobs: usize,
+    jobs: Option<usize>,
     work: impl Fn(&I) -> R + Sync,
-    deliver: impl FnMut(R) + Send,
+    mut deliver: impl FnMut(R) + Send,
 ) {
+    // The global pool starts its threads only if the check turns out to need them.
+    if let ([item], None) = (items, jobs) {
+        return deliver(work(item));
+    }
+    let jobs = jobs.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
     let next = AtomicUsize::new(0);
     let queue = Mutex::new(Queue {
         due: 0,

@@ -16,6 +16,9 @@ use crate::input::Input;
 /// names the claims and shows what was found.
 const GRACE: Duration = Duration::from_millis(500);
 
+/// A file of this size is read well within that, and most often in less time than a thread takes to start.
+const SMALL_FILE_BYTES: u64 = 4096;
+
 pub(crate) struct Clock {
     start: Instant,
     timeout: Duration,
@@ -58,6 +61,12 @@ impl Clock {
 
 /// Nothing can interrupt a read from a silent pipe, so it has a thread that can be left behind.
 fn load_within(input: &Input, time: Duration) -> Option<Checked> {
+    if input
+        .length()
+        .is_some_and(|bytes| bytes <= SMALL_FILE_BYTES)
+    {
+        return Some(input.load());
+    }
     let (done, result) = mpsc::sync_channel(1);
     let own = input.clone();
     let builder = thread::Builder::new().stack_size(STACK_BYTES);

@@ -37,6 +37,13 @@ impl Input {
         }
     }
 
+    /// How many bytes it has, if it is a regular file.
+    pub(crate) fn length(&self) -> Option<u64> {
+        let Self::File(path) = self else { return None };
+        let kind = fs::metadata(path).ok()?;
+        kind.is_file().then_some(kind.len())
+    }
+
     /// The text and its encoding. One byte past the limit is read, and no more.
     pub(crate) fn read(&self) -> Result<(String, Encoding), Box<Diagnostic>> {
         let mut bytes = Vec::with_capacity(4096);

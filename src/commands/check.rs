@@ -1,10 +1,9 @@
 //! `dbp check`: the verdicts for files, folders or stdin.
 
-use std::num::NonZero;
+use std::io;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::time::Duration;
-use std::{io, thread};
 
 use clap::{ValueEnum, ValueHint};
 use dbp_report::{Checked, Tally, label};
@@ -68,8 +67,6 @@ pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
     let mut options = args.search.options();
     options.assumptions = args.assumptions;
     let choice = Choice::new(&args.claim);
-    let cores = || thread::available_parallelism().map_or(1, NonZero::get);
-    let jobs = args.jobs.unwrap_or_else(cores);
     let colour = colour(&io::stdout());
 
     let mut tally = Tally::default();
@@ -81,7 +78,7 @@ pub(crate) fn run(args: &Args) -> Result<Status, Failure> {
                 check(input, &options, &choice, args.quiet)
             })
         };
-        batch::run(&inputs, jobs, work, |file| {
+        batch::run(&inputs, args.jobs, work, |file| {
             tally.add(&file);
             if args.format != Format::Text {
                 files.push(file);

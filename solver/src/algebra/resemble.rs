@@ -22,7 +22,12 @@ impl Bindings {
     }
 
     /// True whenever some instances of two terms are equal.
+    #[inline]
     pub(crate) fn resembles(&self, a: Term, b: Term, side: Side) -> bool {
+        a == b || self.resembles_unequal(a, b, side)
+    }
+
+    fn resembles_unequal(&self, a: Term, b: Term, side: Side) -> bool {
         let a = if side == Side::Run { self.peek(a) } else { a };
         let b = self.peek(b);
         let both = |x1, y1, x2, y2| self.resembles(x1, y1, side) && self.resembles(x2, y2, side);

@@ -8,7 +8,11 @@ use super::claims::Claims;
 use super::decide::{Answer, Decider};
 use crate::{Reason, stack};
 
-/// The time that each query gets at first. Each further turn is longer by `SLICE_GROWTH`.
+/// The time for which the calling thread works alone. Most files are done by then, and to start or
+/// wake other threads would take longer than they save.
+const ALONE: Duration = Duration::from_millis(20);
+
+/// The time that each query gets after that. Each further turn is longer by `SLICE_GROWTH`.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
 const SLICE_GROWTH: u32 = 8;
 
@@ -56,6 +60,7 @@ impl Decider<'_> {
                 chains[at].push(Task::new(claim.query));
             }
         }
+        self.start_alone(claims, &mut chains);
         let mut slice = FIRST_SLICE;
         loop {
             let mut waiting: Vec<&mut Chain> = chains
@@ -86,6 +91,31 @@ impl Decider<'_> {
             answers[task.query] = task.answer;
         }
         answers
+    }
+
+    /// Answers queries in order for a moment. That may cut a proof short, so an answer that is not
+    /// ready in time does not count.
+    fn start_alone(&self, claims: &Claims, chains: &mut [Chain]) {
+        let mut hurried = self.clone();
+        hurried.budget = self.budget.at_most(ALONE);
+        if let Some(prover) = &mut hurried.prover {
+            prover.budget = hurried.budget.clone();
+        }
+        for chain in chains {
+            let mut is_moot = false;
+            for task in chain {
+                if !is_moot {
+                    let answer =
+                        hurried.decide(&claims.queries[task.query], hurried.budget.clone());
+                    if hurried.budget.check(0).is_err() {
+                        return;
+                    }
+                    is_moot = matches!(answer, Answer::Attack(_));
+                    task.answer = answer;
+                }
+                task.is_open = false;
+            }
+        }
     }
 
     fn take_turn(&self, claims: &Claims, chain: &mut Chain, slice: Duration) {

@@ -1,6 +1,7 @@
 //! Interned terms of a free algebra with sorted variables.
 
 use std::collections::hash_map::Entry;
+use std::hash::{Hash, Hasher};
 use std::ops::{BitAnd, BitOr, Not};
 
 use rustc_hash::FxHashMap;
@@ -115,10 +116,21 @@ impl Term {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     Var(u32, Sort),
     Apply(Symbol, Term, Term),
+}
+
+// One word in place of five: interning is much of a proof's time.
+impl Hash for Shape {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let [high, middle, low] = match *self {
+            Self::Var(index, sort) => [u32::MAX, index, sort.0],
+            Self::Apply(symbol, left, right) => [symbol.id, left.0, right.0],
+        };
+        state.write_u64(u64::from(high) << 52 ^ u64::from(middle) << 26 ^ u64::from(low));
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

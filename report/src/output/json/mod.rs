@@ -24,6 +24,10 @@ pub fn json(files: &[Checked]) -> String {
 /// Indented JSON in which every control character is escaped, not only those that JSON forbids.
 pub(crate) fn print(document: &impl Serialize) -> String {
     let text = serde_json::to_string_pretty(document).expect("every key is a string");
+    // Most documents are plain ASCII, and JSON has escaped its control characters but one.
+    if text.is_ascii() && !text.contains('\u{7f}') {
+        return text + "\n";
+    }
     let mut printed = String::with_capacity(text.len() + 1);
     for c in text.chars() {
         if c != '\n' && is_active(c) {

@@ -9,7 +9,12 @@ use crate::query::{Budget, Finding, Query, Searcher};
 
 /// The fuel that a proof gets once the search has taken so many steps. The last is all that it ever
 /// gets, so whether a claim is proved does not depend on the search, the bound or the clock.
-const STAGES: [(u64, u64); 3] = [(400, 50_000), (4_000, 500_000), (40_000, 4_000_000)];
+const STAGES: [(u64, u64); 4] = [
+    (50, 25_000),
+    (400, 50_000),
+    (4_000, 500_000),
+    (40_000, 4_000_000),
+];
 
 /// The settings that all proofs of one check share.
 #[derive(Clone, Debug)]
@@ -29,13 +34,15 @@ impl Prover {
         query: &'a Query,
         runs: usize,
     ) -> impl Searcher {
+        // A window makes a proof dearer, and a sum less likely to succeed.
+        let is_cheap = query.bounding().is_none() && !projection.has_sums();
         Proving {
             prover: self,
             search,
             projection,
             query,
             runs,
-            stages: &STAGES,
+            stages: &STAGES[usize::from(!is_cheap)..],
         }
     }
 }
