@@ -22,8 +22,9 @@ pub(crate) struct Unifiers {
     pub(crate) incomplete: bool,
 }
 
-/// The most cases for one problem.
+/// The most cases for one problem, and the most choices on the way to one unifier.
 const MAX_CASES: usize = 20_000;
+const MAX_DEPTH: usize = 256;
 
 #[derive(Clone, Debug, Default)]
 struct Problem {
@@ -35,6 +36,7 @@ struct Problem {
     /// Once inner sums have been named: the variables that have been solved for, with their values.
     /// They are bound last, so that no inner sum comes back.
     solved: Option<Vec<(Term, Term)>>,
+    depth: usize,
 }
 
 struct Unification<'a> {
@@ -71,9 +73,10 @@ impl Bindings {
 }
 
 impl Unification<'_> {
-    fn case(&mut self, problem: Problem) {
+    fn case(&mut self, mut problem: Problem) {
         self.cases += 1;
-        if self.cases > MAX_CASES {
+        problem.depth += 1;
+        if self.cases > MAX_CASES || problem.depth > MAX_DEPTH {
             self.result.incomplete = true;
             return;
         }
@@ -122,8 +125,12 @@ impl Unification<'_> {
     fn decompose(&mut self, left: Term, right: Term, problem: &mut Problem) -> bool {
         let bindings = &mut *self.bindings;
         let (left, right) = (bindings.peek(left), bindings.peek(right));
+        let is_pure = problem.solved.is_some();
         let (var, value) = match (bindings.terms.shape(left), bindings.terms.shape(right)) {
             _ if left == right => return true,
+            // Elimination has named the sums with open variables, and would never bind one to another sum.
+            (Shape::Var(var), Shape::Xor(..)) if is_pure && var.sort == Sort::Any => (var, right),
+            (Shape::Xor(..), Shape::Var(var)) if is_pure && var.sort == Sort::Any => (var, left),
             (Shape::Xor(..), _) | (_, Shape::Xor(..)) => {
                 problem.sums.push(bindings.terms.sum([left, right]));
                 return true;
@@ -158,7 +165,7 @@ impl Unification<'_> {
         }
         // Only cancellation can make a term equal to a part of itself.
         problem.sums.push(bindings.terms.sum([variable, value]));
-        bindings.terms.has_sum(value)
+        !is_pure && bindings.terms.has_sum(value)
     }
 
     /// Solves `problem` with further equations, the last of them first.
@@ -336,10 +343,11 @@ impl Unification<'_> {
         }
 
         // The largest holder is no part of any variable's value, so it cancels within its sum. So does
-        // any summand of a sum without variables.
+        // any summand of a sum without variables. The newest of those goes first, since it is what is left
+        // to do for a pair of an older one.
         let plain = rigid
             .iter()
-            .find(|(_, sum)| !terms.each_summand(*sum).any(|summand| is_open(&summand)));
+            .rfind(|(_, sum)| !terms.each_summand(*sum).any(|summand| is_open(&summand)));
         let holders = variables.iter().filter_map(|variable| holder(variable.0));
         let mut pairs = Vec::new();
         for &(first, sum) in plain.into_iter().chain(holders.filter(|_| plain.is_none())) {
@@ -390,18 +398,32 @@ mod tests {
     /// Each unifier unifies, and each ground solution from a pool of values is an instance of one.
     #[test]
     fn unifiers_are_sound_and_complete() {
-        let (mut rng, mut solvable) = (fastrand::Rng::with_seed(1), 0);
-        for _ in 0..1500 {
+        let (mut rng, mut solvable, mut incomplete) = (fastrand::Rng::with_seed(1), 0, 0);
+        for round in 0..6000 {
             let mut terms = Terms::default();
             let [a, b] = [0, 1].map(|n| terms.intern(Shape::Constant(n)));
             let variables = [0, 1].map(|n| terms.var(n, Sort::Any));
-            let leaves = [a, b, variables[0], variables[1]];
+            let mut leaves = vec![a, b, variables[0], variables[1]];
+            // Sums that come back are what makes a variable cancel inside and outside.
+            if round % 2 == 1 {
+                leaves.extend([terms.sum([a, b]), terms.sum(variables)]);
+            }
             let sides = [(); 2].map(|()| random_term(&mut terms, &mut rng, &leaves, 3));
             let mut pool = vec![Term::ZERO, a, b];
             pool.extend([(); 12].map(|()| random_term(&mut terms, &mut rng, &[a, b], 2)));
             let mut bindings = Bindings::new(terms, 2);
             let unifiers = bindings.unifiers(sides[0], sides[1]);
-            assert!(!unifiers.incomplete);
+            // An exponent can hide in a root that is a power of itself, and so on for ever.
+            if unifiers.incomplete {
+                let terms = &bindings.terms;
+                assert!(
+                    sides
+                        .iter()
+                        .any(|&side| terms.any(side, &mut |part| terms.is_power(part)))
+                );
+                incomplete += 1;
+                continue;
+            }
             let mut general = Vec::new();
             for unifier in unifiers.found {
                 let mark = bindings.mark();
@@ -427,6 +449,6 @@ mod tests {
                 }
             }
         }
-        assert!(solvable > 200);
+        assert!(solvable > 800 && incomplete < 3);
     }
 }

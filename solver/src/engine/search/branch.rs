@@ -82,6 +82,9 @@ impl Search<'_> {
                 // In a large protocol, weighing one goal takes far longer than a look at the clock.
                 self.check_limits()?;
                 cost = self.cost(index);
+                if self.survey.as_ref().is_some_and(|survey| survey.is_full()) {
+                    return Err(Stop::Early(Reason::SkippedCase));
+                }
                 if let Some(cost) = cost.filter(|_| is_derive) {
                     self.blame.note_weight(index, cost, step);
                 }
@@ -150,8 +153,7 @@ impl Search<'_> {
         if let Some(flow) = self.root_variable() {
             flow
         } else if self.uses_barriers() && self.is_stuck() {
-            self.coverage.skip(Reason::SkippedCase);
-            Ok(())
+            Err(Stop::Early(Reason::SkippedCase))
         } else if self.state.goals.iter().any(waits) {
             // The earliest goal that waits for a variable is either cut or woken, since the attacker
             // supplies every variable that is left. Should that ever fail, no verdict rests on it.

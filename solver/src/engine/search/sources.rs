@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use dbp_syntax::{MAX_RUNS, RoleId};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::spots::{Clear, Spot, Walk};
+use super::spots::{Clear, Lock, Path, Spot, Walk};
 use crate::algebra::outline::Outline;
 use crate::algebra::rules::RuleName;
 use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
@@ -136,6 +136,14 @@ impl Sources {
             .map(|spot| spot.term)
             .chain(carried.iter().copied())
             .collect();
+        // In a scene, who hears the earlier message may not be who hears the later.
+        for (spots, role) in roles
+            .iter_mut()
+            .zip(&projection.roles)
+            .filter(|_| query.site.is_none())
+        {
+            drop_echoes(&mut spots.sent, role, terms);
+        }
         let values = projection.narration.values.iter();
         let mut sources = Self {
             stride: roles.iter().map(|role| role.variables).max().unwrap_or(0),
@@ -311,6 +319,42 @@ impl RoleSpots {
         }
         found
     }
+}
+
+/// Leaves out what a role sends on under the keys under which it has received it, or under more.
+/// Whoever has those keys can open the earlier message.
+fn drop_echoes(sent: &mut Vec<(usize, Spot)>, role: &Role, terms: &mut Terms) {
+    let mut walk = Walk {
+        terms,
+        clear: &Clear::default(),
+        spare: &mut role.variables.len(),
+    };
+    let mut received: FxHashMap<_, Vec<(usize, Path)>> = FxHashMap::default();
+    for (index, node) in role
+        .nodes
+        .iter()
+        .enumerate()
+        .filter(|(_, node)| node.is_receive())
+    {
+        for Spot { term, sum, path } in walk.spots(node.pattern, None) {
+            received.entry((term, sum)).or_default().push((index, path));
+        }
+    }
+    let is_fixed = |key: Term| {
+        !terms.any(key, &mut |part| matches!(terms.shape(part), Shape::Var(var) if var.index as usize >= role.variables.len()))
+    };
+    sent.retain(|(node, spot)| {
+        let has_key = |lock: &Lock| {
+            let mut ours = spot.path.locks.iter();
+            lock.opens.is_some()
+                && is_fixed(lock.key)
+                && ours.any(|own| own.opens.is_some() && own.key == lock.key)
+        };
+        let mut earlier = received.get(&(spot.term, spot.sum)).into_iter().flatten();
+        !earlier.any(|(index, path)| {
+            index < node && path.conditions.is_empty() && path.locks.iter().all(has_key)
+        })
+    });
 }
 
 /// The spots of whatever a role may take off a sum that it receives.

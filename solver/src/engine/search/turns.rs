@@ -55,9 +55,10 @@ impl Search<'_> {
             {
                 return Ok(coverage);
             }
-            let coverage = self.search_by_barriers()?;
-            if is_whole(&coverage) {
-                return Ok(coverage);
+            match self.search_by_barriers() {
+                Ok(coverage) if !is_whole(&coverage) => {}
+                Err(Stop::Early(Reason::SkippedCase)) => {}
+                outcome => return outcome,
             }
             // Derivations may cover what was skipped, in the lemma too.
             self.turns.has_barriers = false;

@@ -42,6 +42,8 @@ pub(super) enum Use {
 pub(super) enum Breach {
     Dishonest(Term),
     Equal(Term, Term),
+    /// The attacker supplies a variable that stands for a fresh value.
+    Supplied(Term),
     /// The attacker has these in time. Some are, or hold, variables that it has not supplied so far.
     Has(TermList),
     /// The key of this term is some agent's private one.
@@ -65,7 +67,8 @@ impl Breach {
     /// The lower, the sooner it is tried. Later cases assume that it is false.
     pub(super) fn turn(&self) -> usize {
         match self {
-            Self::Dishonest(_) => 0,
+            // A value of its own spoils the least, should the attack be carried over to others.
+            Self::Dishonest(_) | Self::Supplied(_) => 0,
             Self::Equal(..) => 1,
             Self::Offer(_, Use::Whole) => 2,
             Self::Offer(..) => 2 * self.weight() + 1,
@@ -109,6 +112,10 @@ impl Search<'_> {
                     self.unified(a, b, |_| true)?;
                     self.state.facts.push(Fact::Apart(a, b));
                 }
+                Breach::Supplied(variable) => self.case(|search| {
+                    search.state.know(variable, by);
+                    true
+                })?,
                 Breach::Has(terms) => self.case(|search| {
                     terms.iter().for_each(|&term| search.state.know(term, by));
                     true
@@ -168,6 +175,7 @@ impl Search<'_> {
         match breach {
             Breach::Dishonest(agent) => format!("{} is dishonest", self.text(*agent)),
             Breach::Equal(a, b) => self.list(&[*a, *b], " = "),
+            Breach::Supplied(variable) => format!("it supplies {}", self.text(*variable)),
             Breach::Has(terms) => format!("it has {}", self.list(terms, ", ")),
             Breach::AgentsKey(key) => format!("{} is an agent's key", self.text(*key)),
             Breach::Offer(offer, usage) => {

@@ -69,6 +69,7 @@ impl Search<'_> {
     pub(super) fn weigh_barrier(&mut self, goal: usize, term: Term, by: Vertex) -> Option<usize> {
         let mut survey = self.survey.take().unwrap_or_else(|| self.new_survey());
         let cost = match self.is_for_barriers(by) {
+            _ if survey.is_full() => None,
             true => survey.weigh(self, goal, term, by),
             false => survey.weigh_for_helper(self, goal, term, by),
         };
@@ -107,6 +108,11 @@ impl Search<'_> {
 }
 
 impl Survey {
+    /// Whether the state is too large for barriers.
+    pub(super) fn is_full(&self) -> bool {
+        self.atoms.is_full()
+    }
+
     /// The index of the closure at a moment.
     fn closure(&mut self, search: &mut Search, by: Vertex) -> usize {
         let known = self.closures.iter().position(|known| known.0 == by);
@@ -135,7 +141,7 @@ impl Survey {
             self.closures[index]
                 .1
                 .beside_helper(&mut search.state, &self.atoms, &given, by);
-        if !self.atoms.is_full() && wanted.is_some_and(|wanted| space.has(wanted)) {
+        if wanted.is_some_and(|wanted| space.has(wanted)) {
             search.state.close(goal);
             return None;
         }
@@ -143,9 +149,6 @@ impl Survey {
     }
 
     fn weigh(&mut self, search: &mut Search, goal: usize, term: Term, by: Vertex) -> Option<usize> {
-        if self.atoms.is_full() {
-            return None;
-        }
         let index = self.closure(search, by);
         let closure = &self.closures[index].1;
         let terms = &search.state.bindings.terms;

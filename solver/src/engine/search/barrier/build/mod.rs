@@ -15,7 +15,7 @@ use super::offer::Offers;
 use crate::algebra::bindings::Honesty;
 use crate::algebra::bits::Bits;
 use crate::algebra::escapes::Entanglement;
-use crate::algebra::term::{Shape, Term, TermList, Unary};
+use crate::algebra::term::{Shape, Term, Unary};
 use crate::engine::search::Search;
 use crate::engine::search::derive::Sender;
 use crate::engine::search::order::Vertex;
@@ -208,10 +208,7 @@ impl<'a, 'b> Builder<'a, 'b> {
     fn bar_making(&mut self, atom: usize) -> Option<()> {
         let (term, bindings) = (self.term(atom), &self.search.state.bindings);
         match bindings.terms.shape(term) {
-            Shape::Var(_) => self
-                .barrier
-                .breaches
-                .push(Breach::Has(TermList::from_slice(&[term]))),
+            Shape::Var(_) => self.barrier.breaches.push(Breach::Supplied(term)),
             Shape::Unary(Unary::Pk, key) if bindings.is_pliant(key) => {
                 self.barrier.breaches.push(Breach::AgentsKey(key))
             }
