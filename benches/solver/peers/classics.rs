@@ -167,13 +167,17 @@ fn compare(peer: &Peer, folder: &Path) {
             theirs / ours
         );
     }
+    let all = [&ratios[..], &vec![f64::INFINITY; unfinished]].concat();
     println!(
-        "On the {} files that {} ends, dbp is {:.2} times as fast at the median and {:.2} at least. \
-         {unfinished} more do not end in {LIMIT_SECONDS} s.\n\
+        "On the {} files that {} ends, dbp is {:.2} times as fast at the median and {:.2} at least, \
+         and slower on {}.\n\
+         With the {unfinished} that it does not end in {LIMIT_SECONDS} s, the median is {:.2}.\n\
          Of {claims} claims, it proves {their_proofs} and dbp {our_proofs}.",
         ratios.len(),
         peer.name,
         median(ratios.clone()),
         ratios.iter().copied().fold(f64::INFINITY, f64::min),
+        ratios.iter().filter(|&&ratio| ratio < 1.0).count(),
+        median(all),
     );
 }

@@ -329,7 +329,7 @@ impl Search<'_> {
         goal: Option<usize>,
     ) -> Flow {
         for &source in sources {
-            if matches!(source.sender, Sender::New(_)) && self.new_runs().is_empty() {
+            if !self.is_worth_trying(source.sender) {
                 continue;
             }
             let (node, spot) = self.spot(source).clone();
@@ -351,6 +351,11 @@ impl Search<'_> {
             })?;
         }
         Ok(())
+    }
+
+    /// A new run is not, once some case has met the bound.
+    pub(super) fn is_worth_trying(&self, sender: Sender) -> bool {
+        !matches!(sender, Sender::New(_)) || !self.new_runs().is_empty()
     }
 
     /// Puts a sender into the state, and gives the moment of its node, which whoever works towards

@@ -18,7 +18,7 @@ impl Search<'_> {
                 ..
             } => ("within", vec![want.term(), sum.unwrap_or(variable)]),
             Goal::Equal(left, right) => ("equal", vec![left, right]),
-            Goal::Promise(ref promise) => ("promise", vec![promise.term()]),
+            Goal::Promise(ref promise) => ("promise", promise.terms().collect()),
             ref other => return format!("{other:?}"),
         };
         let terms: Vec<Term> = terms

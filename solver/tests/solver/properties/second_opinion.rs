@@ -97,6 +97,13 @@ fn a_ground_search_finds_no_attack_that_the_solver_misses() {
     ]);
 }
 
+/// Barriers meet most of their cases only here.
+#[test]
+fn a_ground_search_finds_no_missed_attack_with_sums() {
+    let tally = hold(&[Family::Xor], 150, misses_no_attack);
+    tally.expect(&[("safe", 100), ("attack, found", 100)]);
+}
+
 #[test]
 fn a_ground_search_finds_no_missed_attack_on_overlaps_trips_and_delays() {
     let tally = hold(&[Family::Bounds], 240, |sketch, tally| {

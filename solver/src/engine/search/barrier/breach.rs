@@ -1,11 +1,10 @@
 //! The changes of a state that may get the attacker past a barrier, and the cases that they make.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::Barrier;
 use super::offer::Offer;
-use super::promise::Promise;
-use super::tried::Tried;
 use crate::algebra::bindings::{Bindings, Honesty};
 use crate::algebra::term::{Term, TermList};
 use crate::engine::search::derive::Sender;
@@ -94,7 +93,8 @@ impl Search<'_> {
     }
 
     pub(super) fn branch_breaches(&mut self, breaches: Vec<Breach>, by: Vertex) -> Flow {
-        for breach in breaches {
+        let mut breaches = VecDeque::from(breaches);
+        while let Some(breach) = breaches.pop_front() {
             tracing::trace!(
                 depth = self.meter.depth,
                 runs = self.state.runs.len(),
@@ -121,6 +121,17 @@ impl Search<'_> {
                     true
                 })?,
                 Breach::AgentsKey(key) => self.branch_agents_key(key)?,
+                Breach::Offer(offer, Use::Value(cuts)) => {
+                    let mut offers = vec![offer];
+                    breaches.retain(|other| match other {
+                        Breach::Offer(other, Use::Value(_)) if other.goes_with(&offers[0]) => {
+                            offers.push(other.clone());
+                            false
+                        }
+                        _ => true,
+                    });
+                    self.branch_promising(offers, &cuts, by)?;
+                }
                 Breach::Offer(offer, usage) => self.branch_offer(offer, usage, by)?,
             }
         }
@@ -128,47 +139,28 @@ impl Search<'_> {
     }
 
     fn branch_offer(&mut self, offer: Offer, usage: Use, by: Vertex) -> Flow {
-        let runs = self.state.runs.len();
-        if matches!(offer.sender, Sender::New(_)) && self.new_runs().is_empty() {
-            return Ok(());
-        }
-        let assume = |search: &mut Self| {
-            let send = search.place(offer.sender, offer.node, by);
-            let state = &mut search.state;
-            offer.locks.iter().for_each(|&lock| state.know(lock, by));
-            offer
-                .conditions
-                .iter()
-                .for_each(|&(a, b)| state.add(Goal::Equal(a, b)));
-            if let Use::Value(cuts) = &usage {
-                let sender = match offer.sender {
-                    Sender::New(_) => Sender::Run(runs),
-                    sender => sender,
-                };
-                let offer = Offer {
-                    sender,
-                    conditions: Vec::new(),
-                    ..offer.clone()
-                };
-                let cuts = Arc::clone(cuts);
-                state.add(Goal::Promise(Arc::new(Promise { offer, cuts, by })));
+        if self.is_worth_trying(offer.sender) {
+            let assume = |search: &mut Self| search.take_offer(&offer, by);
+            match usage {
+                Use::Twin(found, wanted) => self.unified(found, wanted, assume)?,
+                Use::Whole | Use::Value(_) => self.case(assume)?,
             }
-            send.is_some_and(|send| state.order.precede(send, by))
-        };
-        match usage {
-            Use::Twin(found, wanted) => self.unified(found, wanted, assume)?,
-            Use::Whole | Use::Value(_) => self.case(assume)?,
-        }
-        if offer.conditions.is_empty() {
-            let tried = Tried {
-                offer,
-                usage,
-                by,
-                runs,
-            };
-            self.state.facts.push(Fact::Tried(Arc::new(tried)));
+            self.note_tried(offer, usage, by);
         }
         Ok(())
+    }
+
+    /// Puts an offer before a moment, with goals for its locks and its conditions.
+    #[must_use]
+    pub(super) fn take_offer(&mut self, offer: &Offer, by: Vertex) -> bool {
+        let send = self.place(offer.sender, offer.node, by);
+        for &lock in &offer.locks {
+            self.state.know(lock, by);
+        }
+        for &(left, right) in &offer.conditions {
+            self.state.add(Goal::Equal(left, right));
+        }
+        send.is_some_and(|send| self.state.order.precede(send, by))
     }
 
     fn describe_breach(&self, breach: &Breach) -> String {

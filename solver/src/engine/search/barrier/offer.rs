@@ -172,6 +172,13 @@ impl Offer {
         }
     }
 
+    /// Whether two offers are in one send, and fit their rules.
+    pub(super) fn goes_with(&self, other: &Self) -> bool {
+        (self.sender, self.node) == (other.sender, other.node)
+            && self.conditions.is_empty()
+            && other.conditions.is_empty()
+    }
+
     /// Its node or, if its run is yet to get there, the last moment that is sure to come before.
     pub(super) fn moment(&self, state: &State) -> Option<Vertex> {
         match self.sender {

@@ -5,48 +5,79 @@ use std::sync::Arc;
 use super::breach::{Breach, Cuts, Use, applied};
 use super::offer::{Offer, Supplies};
 use crate::algebra::term::{Term, TermList};
+use crate::engine::search::derive::Sender;
 use crate::engine::search::order::Vertex;
-use crate::engine::search::state::{Goal, State, Status};
+use crate::engine::search::state::{Goal, Status};
 use crate::engine::search::{Flow, Search};
 
-/// An offer has been taken for the value of an open variable, and waits for that.
+/// One of some offers of a send has been taken for the value of an open variable, and waits for that.
 #[derive(Clone, Debug)]
 pub(in crate::engine::search) struct Promise {
-    pub(super) offer: Offer,
-    pub(super) cuts: Cuts,
-    pub(super) by: Vertex,
+    offers: Vec<Offer>,
+    cuts: Cuts,
+    by: Vertex,
 }
 
 impl Promise {
-    pub(in crate::engine::search) fn term(&self) -> Term {
-        self.offer.term
+    pub(in crate::engine::search) fn terms(&self) -> impl Iterator<Item = Term> {
+        self.offers.iter().map(|offer| offer.term)
     }
 }
 
 impl Search<'_> {
-    /// Whether each open variable of a promised offer has a value, or is one that the attacker supplies.
+    /// The case in which one of some offers of a send is taken for what a variable will hold. They
+    /// share it, or the run's receives would be solved anew for each.
+    pub(super) fn branch_promising(&mut self, offers: Vec<Offer>, cuts: &Cuts, by: Vertex) -> Flow {
+        let mut shared = offers[0].clone();
+        if !self.is_worth_trying(shared.sender) {
+            return Ok(());
+        }
+        shared
+            .locks
+            .retain(|lock| offers.iter().all(|offer| offer.locks.contains(lock)));
+        let mut promise = Promise {
+            offers: offers.clone(),
+            cuts: Arc::clone(cuts),
+            by,
+        };
+        for offer in &mut promise.offers {
+            offer.conditions.clear();
+            if let Sender::New(_) = offer.sender {
+                offer.sender = Sender::Run(self.state.runs.len());
+            }
+        }
+        self.case(|search| {
+            let is_possible = search.take_offer(&shared, by);
+            search.state.add(Goal::Promise(Arc::new(promise)));
+            is_possible
+        })?;
+        for offer in offers {
+            self.note_tried(offer, Use::Value(Arc::clone(cuts)), by);
+        }
+        Ok(())
+    }
+
+    /// Whether each open variable of a promise has a value, or is one that the attacker supplies.
     pub(in crate::engine::search) fn is_due(&mut self, promise: &Promise) -> bool {
         let state = &mut self.state;
-        let (term, send) = (
-            state.bindings.apply(promise.offer.term),
-            promise.offer.moment(state),
-        );
-        !Supplies::new(state).summands(state, term, send).is_opaque
+        let supplies = Supplies::new(state);
+        promise.offers.iter().all(|offer| {
+            let (term, send) = (state.bindings.apply(offer.term), offer.moment(state));
+            !supplies.summands(state, term, send).is_opaque
+        })
     }
 
     /// The open variables for which promises wait.
     pub(in crate::engine::search) fn promised_variables(&mut self) -> TermList {
-        let (
-            State {
-                goals, bindings, ..
-            },
-            mut variables,
-        ) = (&mut self.state, TermList::new());
-        for goal in goals.iter() {
+        let (bindings, mut variables) = (&mut self.state.bindings, TermList::new());
+        for goal in &self.state.goals {
             if let (Goal::Promise(promise), Status::Open) = goal {
-                let term = bindings.apply(promise.offer.term);
-                let summands = bindings.terms.summands(term).into_iter();
-                variables.extend(summands.filter(|&summand| bindings.as_open(summand).is_some()));
+                for term in promise.terms() {
+                    let term = bindings.apply(term);
+                    let summands = bindings.terms.each_summand(term);
+                    variables
+                        .extend(summands.filter(|&summand| bindings.as_open(summand).is_some()));
+                }
             }
         }
         variables
@@ -55,14 +86,14 @@ impl Search<'_> {
     /// The cases in which an offer, or something in the values of its variables, crosses a cut.
     pub(in crate::engine::search) fn branch_promise(&mut self, promise: &Promise) -> Flow {
         let state = &mut self.state;
-        let (supplies, cuts) = (
-            Supplies::new(state),
-            applied(&mut state.bindings, &promise.cuts),
-        );
-        let mut whole = promise.offer.clone();
-        (whole.term, whole.spot) = (state.bindings.apply(whole.term), None);
-        let mut offers = vec![whole.clone()];
-        whole.add_inner(&mut state.bindings, promise.offer.term, &mut offers);
+        let cuts = applied(&mut state.bindings, &promise.cuts);
+        let (supplies, mut offers) = (Supplies::new(state), Vec::new());
+        for written in &promise.offers {
+            let mut whole = written.clone();
+            (whole.term, whole.spot) = (state.bindings.apply(whole.term), None);
+            offers.push(whole.clone());
+            whole.add_inner(&mut state.bindings, written.term, &mut offers);
+        }
 
         let mut breaches = Vec::new();
         for offer in offers {

@@ -13,11 +13,11 @@ use crate::engine::search::state::{Fact, Goal};
 /// A case that has been searched. One in a new run stands for the same in every later run.
 #[derive(Clone, Debug)]
 pub(in crate::engine::search) struct Tried {
-    pub(super) offer: Offer,
-    pub(super) usage: Use,
-    pub(super) by: Vertex,
+    offer: Offer,
+    usage: Use,
+    by: Vertex,
     /// How many runs there were.
-    pub(super) runs: usize,
+    runs: usize,
 }
 
 impl Tried {
@@ -128,6 +128,20 @@ impl Search<'_> {
             matches!(*goal, Goal::Know { term: other, by }
                 if state.bindings.apply(other) == term && state.order.reaches(by, moment))
         })
+    }
+
+    /// Has the cases that follow take one to be false, unless it had conditions.
+    pub(super) fn note_tried(&mut self, offer: Offer, usage: Use, by: Vertex) {
+        if offer.conditions.is_empty() {
+            let runs = self.state.runs.len();
+            let tried = Tried {
+                offer,
+                usage,
+                by,
+                runs,
+            };
+            self.state.facts.push(Fact::Tried(Arc::new(tried)));
+        }
     }
 
     /// Whether a case has been searched already, as part of an earlier one.
