@@ -398,7 +398,7 @@ mod tests {
     /// Each unifier unifies, and each ground solution from a pool of values is an instance of one.
     #[test]
     fn unifiers_are_sound_and_complete() {
-        let (mut rng, mut solvable, mut incomplete) = (fastrand::Rng::with_seed(1), 0, 0);
+        let (mut rng, mut solvable) = (fastrand::Rng::with_seed(1), 0);
         for round in 0..6000 {
             let mut terms = Terms::default();
             let [a, b] = [0, 1].map(|n| terms.intern(Shape::Constant(n)));
@@ -413,17 +413,7 @@ mod tests {
             pool.extend([(); 12].map(|()| random_term(&mut terms, &mut rng, &[a, b], 2)));
             let mut bindings = Bindings::new(terms, 2);
             let unifiers = bindings.unifiers(sides[0], sides[1]);
-            // An exponent can hide in a root that is a power of itself, and so on for ever.
-            if unifiers.incomplete {
-                let terms = &bindings.terms;
-                assert!(
-                    sides
-                        .iter()
-                        .any(|&side| terms.any(side, &mut |part| terms.is_power(part)))
-                );
-                incomplete += 1;
-                continue;
-            }
+            assert!(!unifiers.incomplete);
             let mut general = Vec::new();
             for unifier in unifiers.found {
                 let mark = bindings.mark();
@@ -449,6 +439,6 @@ mod tests {
                 }
             }
         }
-        assert!(solvable > 800 && incomplete < 3);
+        assert!(solvable > 800);
     }
 }
