@@ -1,6 +1,6 @@
 //! A substitution that can be rolled back, and what is known of each agent's honesty.
 
-use crate::algebra::term::{Shape, Sort, Term, Terms, Var};
+use crate::algebra::term::{Shape, Sort, Term, TermList, Terms, Var};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Honesty {
@@ -182,6 +182,18 @@ impl Bindings {
         }
         self.applied[term.index()] = (self.epoch, result);
         result
+    }
+
+    /// The summands of `value` that a sum owes to its open variables, and did not have as `written`.
+    pub(crate) fn unwritten_summands(&mut self, value: Term, written: Term) -> TermList {
+        let mut summands = self.terms.summands(value);
+        for summand in self.terms.summands(written) {
+            if self.as_open(summand).is_none() {
+                let summand = self.apply(summand);
+                summands.retain(|other| *other != summand);
+            }
+        }
+        summands
     }
 
     /// Whether a variable may take a value of this shape.

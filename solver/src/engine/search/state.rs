@@ -484,14 +484,7 @@ impl State {
         whose: Vertex,
     ) -> TermList {
         let value = self.without_known(sum, deadline, whose);
-        let mut summands = self.bindings.terms.summands(value);
-        for written in self.bindings.terms.summands(sum) {
-            if self.bindings.as_open(written).is_none() {
-                let written = self.bindings.apply(written);
-                summands.retain(|summand| *summand != written);
-            }
-        }
-        summands
+        self.bindings.unwritten_summands(value, sum)
     }
 
     pub(super) fn has_open_summand(&self, sum: Term) -> bool {

@@ -139,15 +139,8 @@ impl Offer {
 
     /// The offers inside the values that its open variables have got since it was `written`.
     pub(super) fn add_inner(&self, bindings: &mut Bindings, written: Term, out: &mut Vec<Self>) {
-        let mut summands = bindings.terms.summands(self.term);
-        for summand in bindings.terms.summands(written) {
-            if bindings.as_open(summand).is_none() {
-                let summand = bindings.apply(summand);
-                summands.retain(|other| *other != summand);
-            }
-        }
         let sum = bindings.terms.is_sum(self.term).then_some(self.term);
-        for summand in summands {
+        for summand in bindings.unwritten_summands(self.term, written) {
             if !bindings.terms.is_pair(summand) && !bindings.terms.may_open(summand) {
                 continue;
             }
