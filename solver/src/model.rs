@@ -6,6 +6,7 @@ use crate::check::claims::Claims;
 use crate::check::decide::Decider;
 use crate::engine::paper;
 use crate::engine::proof::Prover;
+use crate::engine::search::Groundwork;
 use crate::projection::{Projection, lint};
 use crate::query::Budget;
 use crate::timing::Timer;
@@ -190,7 +191,9 @@ impl Model {
             prover: options.proofs.then(|| Prover {
                 budget: budget.clone(),
                 is_shortcut: false,
+                joint: None,
             }),
+            groundwork: Groundwork::new(&self.projection).into(),
             budget,
         }
     }

@@ -193,6 +193,12 @@ impl Query {
         }
     }
 
+    /// Whether it is about one stretch of time, in which the attacker gets nothing but what runs send.
+    /// Such queries differ only in their goals, if they match alike.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.bounding().is_none() && self.lost().is_empty() && self.past.is_none()
+    }
+
     pub(crate) fn is_collusion(&self) -> bool {
         matches!(self.bounding(), Some((_, WindowRule::Collusion)))
     }

@@ -1,9 +1,5 @@
 //! A term's first few symbols in one word, to rule most pairs of terms out at a glance.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
-
 use super::term::{Op, Shape, Term, Terms};
 
 /// One byte for each of some fixed places: the top, the second argument, and the first six fields of
@@ -45,7 +41,7 @@ impl Outline {
             Shape::Power(..) => Shape::Power(Term::ZERO, Term::ZERO),
             leaf => leaf,
         };
-        self.symbols |= (FxBuildHasher.hash_one(symbol) >> 56) << (8 * place);
+        self.symbols |= (symbol.digest() >> 56) << (8 * place);
         self.fixed |= 0xff << (8 * place);
     }
 

@@ -5,6 +5,8 @@
 
 use std::sync::Arc;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
 
 /// Which rule it is.
@@ -49,7 +51,12 @@ pub(crate) struct Rules {
 }
 
 /// The values that a rule's variables have got so far.
-pub(crate) type Values = smallvec::SmallVec<[Option<Term>; 4]>;
+pub(crate) type Values = SmallVec<[Option<Term>; 4]>;
+
+pub(crate) type Matches = SmallVec<[Values; 1]>;
+
+/// Patterns, each with the term that it is to match.
+type Pairs = SmallVec<[(Term, Term); 8]>;
 
 impl Terms {
     pub(crate) fn rules(&self) -> &Arc<Rules> {
@@ -165,46 +172,54 @@ impl Terms {
     }
 
     /// Every way to give a pattern's variables the values that make it a ground term.
-    pub(crate) fn matches(&mut self, pattern: Term, term: Term, mut values: Values) -> Vec<Values> {
-        let fits = match self.shape(pattern) {
-            Shape::Var(var) => *values[var.index as usize].get_or_insert(term) == term,
-            _ if self.is_ground(pattern) => pattern == term,
-            Shape::Power(base, exponent) => {
-                let (root, exponents) = self.root_and_exponents(term);
-                let mut found = Vec::new();
-                for (index, &last) in exponents.iter().enumerate() {
-                    let mut others = exponents.clone();
-                    others.remove(index);
-                    let rest = self.power(root, others);
-                    found.extend(self.all_match(&[exponent, base], &[last, rest], values.clone()));
-                }
-                found.sort_unstable();
-                found.dedup();
-                return found;
-            }
-            _ if self.same_head(pattern, term) => {
-                return self.all_match(&self.arguments(pattern), &self.arguments(term), values);
-            }
-            _ => false,
-        };
-        Vec::from_iter(fits.then_some(values))
-    }
-
-    fn all_match(&mut self, patterns: &[Term], terms: &[Term], values: Values) -> Vec<Values> {
-        let mut found = vec![values];
-        for (&pattern, &term) in patterns.iter().zip(terms) {
-            let further = found
-                .into_iter()
-                .flat_map(|values| self.matches(pattern, term, values));
-            found = further.collect();
+    pub(crate) fn matches(&mut self, pattern: Term, term: Term, values: Values) -> Matches {
+        let mut found = Matches::new();
+        self.match_all(smallvec![(pattern, term)], values, &mut found);
+        if found.len() > 1 {
+            found.sort_unstable();
+            found.dedup();
         }
         found
     }
 
+    fn match_all(&mut self, mut pairs: Pairs, mut values: Values, found: &mut Matches) {
+        while let Some((pattern, term)) = pairs.pop() {
+            let fits = match (self.shape(pattern), self.shape(term)) {
+                (Shape::Var(var), _) => *values[var.index as usize].get_or_insert(term) == term,
+                _ if self.is_ground(pattern) => pattern == term,
+                (Shape::Unary(f, part), Shape::Unary(g, other)) => {
+                    pairs.push((part, other));
+                    f == g
+                }
+                (Shape::Binary(f, p, q), Shape::Binary(g, left, right)) => {
+                    pairs.extend_from_slice(&[(q, right), (p, left)]);
+                    f == g
+                }
+                (Shape::Power(base, exponent), _) => {
+                    let (root, exponents) = self.root_and_exponents(term);
+                    for (index, &last) in exponents.iter().enumerate() {
+                        let (mut others, mut pairs) = (exponents.clone(), pairs.clone());
+                        others.remove(index);
+                        pairs.extend([(base, self.power(root, others)), (exponent, last)]);
+                        self.match_all(pairs, values.clone(), found);
+                    }
+                    return;
+                }
+                _ => false,
+            };
+            if !fits {
+                return;
+            }
+        }
+        found.push(values);
+    }
+
     /// A pattern with its variables replaced. One without a value could be anything, and is zero.
     pub(crate) fn filled(&mut self, pattern: Term, values: &Values) -> Term {
-        let values: TermList = values.iter().map(|v| v.unwrap_or(Term::ZERO)).collect();
-        self.instantiate(pattern, &values, Maker::Narration)
+        self.map(pattern, &mut |_, shape| match shape {
+            Shape::Var(var) => Some(values[var.index as usize].unwrap_or(Term::ZERO)),
+            _ => None,
+        })
     }
 
     /// Each way in which a rule that is not loose opens a ground term: the rule, what comes out,
@@ -237,15 +252,17 @@ impl Terms {
         mut local: impl FnMut(&mut Self, usize) -> Term,
     ) -> Option<Fit> {
         let mut values = Values::from_elem(None, variables);
-        let (mut pending, mut conditions) = (pairs.to_vec(), Vec::new());
+        let (mut pending, mut conditions) = (Pairs::from_slice(pairs), Vec::new());
         pending.reverse();
         while let Some((pattern, term)) = pending.pop() {
             let is_sure = match (self.shape(pattern), self.shape(term)) {
                 (Shape::Var(var), _) => *values[var.index as usize].get_or_insert(term) == term,
                 _ if pattern == term && self.is_ground(term) => true,
                 _ if self.same_head(pattern, term) => {
-                    let parts = self.arguments(pattern).into_iter();
-                    pending.extend(parts.zip(self.arguments(term)).rev());
+                    let (parts, others) = (self.arguments(pattern), self.arguments(term));
+                    for (&part, &other) in parts.iter().zip(&others).rev() {
+                        pending.push((part, other));
+                    }
                     true
                 }
                 (_, Shape::Var(var)) if !var.sort.is_agent() => false,

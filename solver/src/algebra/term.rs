@@ -3,10 +3,12 @@
 //!
 //! Two terms are equal in the algebra exactly when they are the same [`Term`].
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use dbp_syntax::{Callee, FreshId};
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::rules::Rules;
@@ -110,6 +112,33 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
+    /// A hash from one word, as interning is much of a search's time.
+    #[inline]
+    pub(super) fn digest(self) -> u64 {
+        let run = |maker| match maker {
+            Maker::Narration => 0,
+            Maker::Run(run) => u32::from(run) + 1,
+        };
+        let (symbol, first, second) = match self {
+            Self::Zero => (0, 0, 0),
+            Self::Constant(n) => (1, n, 0),
+            Self::Agent(n) => (2, n, 0),
+            Self::Made(n) => (3, n, 0),
+            Self::Past(n, _) => (4, n, 0),
+            Self::Var(var) => (5, var.index, 0),
+            Self::Fresh(id, maker) | Self::Counter(id, maker) => (6, id.0 as u32, run(maker)),
+            Self::Unary(Unary::Pk, term) => (7, term.0, 0),
+            Self::Unary(Unary::Sk, term) => (8, term.0, 0),
+            Self::Unary(Unary::Private(id), term) => (9, term.0, id.0 as u32),
+            Self::Unary(Unary::OneWay(Callee::Declared(id)), term) => (10, term.0, id.0 as u32),
+            Self::Unary(Unary::OneWay(callee), term) => (11, term.0, (callee == Callee::Mac).into()),
+            Self::Xor(left, right) => (12, left.0, right.0),
+            Self::Power(left, right) => (13, left.0, right.0),
+            Self::Binary(op, left, right) => (14 + op as u64, left.0, right.0),
+        };
+        FxBuildHasher.hash_one(symbol << 52 ^ u64::from(first) << 26 ^ u64::from(second))
+    }
+
     /// Whether it can stand for a fresh value under `matching typed`.
     pub(crate) fn has_fresh_type(self) -> bool {
         matches!(
@@ -156,11 +185,14 @@ struct Entry {
 const MAX_TERM_SIZE: u32 = 1 << 16;
 const MAX_TERMS: usize = 1 << 21;
 
+/// Room for the terms of a small protocol.
+const FIRST_TERMS: usize = 100;
+
 /// The store in which terms are interned.
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
     entries: Vec<Entry>,
-    index: FxHashMap<Shape, Term>,
+    index: HashTable<Term>,
     largest: u32,
     /// Whether `sh(a, b)` is `sh(b, a)`.
     symmetric_keys: bool,
@@ -177,8 +209,8 @@ impl Terms {
     /// A store that has the built-in rules.
     pub(crate) fn new(symmetric_keys: bool) -> Self {
         let mut terms = Self {
-            entries: Vec::new(),
-            index: FxHashMap::default(),
+            entries: Vec::with_capacity(FIRST_TERMS),
+            index: HashTable::with_capacity(FIRST_TERMS),
             largest: 0,
             symmetric_keys,
             rules: Arc::default(),
@@ -227,17 +259,19 @@ impl Terms {
     /// Interns a shape. Sums and powers are made by [`Terms::sum`] and [`Terms::power`], which keep
     /// them normal.
     pub(crate) fn intern(&mut self, shape: Shape) -> Term {
-        let shape = self.oriented(shape);
-        if let Some(&term) = self.index.get(&shape) {
-            return term;
-        }
+        self.find(shape)
+            .unwrap_or_else(|| self.add(self.oriented(shape)))
+    }
+
+    #[inline(never)]
+    fn add(&mut self, shape: Shape) -> Term {
         let mut entry = Entry {
             shape,
             size: 1,
             ground: !matches!(shape, Shape::Var(_)),
             has_sum: matches!(shape, Shape::Xor(..)),
         };
-        for child in children(shape) {
+        for child in &children(shape) {
             let child = &self.entries[child.index()];
             entry.size = entry.size.saturating_add(child.size);
             entry.ground &= child.ground;
@@ -246,13 +280,17 @@ impl Terms {
         let term = Term(self.entries.len() as u32);
         self.largest = self.largest.max(entry.size);
         self.entries.push(entry);
-        self.index.insert(shape, term);
+        let digest = |term: &Term| self.entries[term.index()].shape.digest();
+        self.index.insert_unique(shape.digest(), term, digest);
         term
     }
 
     /// The term of this shape, if it has been interned.
+    #[inline]
     pub(crate) fn find(&self, shape: Shape) -> Option<Term> {
-        self.index.get(&self.oriented(shape)).copied()
+        let shape = self.oriented(shape);
+        let is_it = |&term: &Term| self.shape(term) == shape;
+        self.index.find(shape.digest(), is_it).copied()
     }
 
     pub(crate) fn agent(&mut self, index: usize) -> Term {
@@ -388,7 +426,7 @@ impl Terms {
                 arguments.insert(0, root);
                 arguments
             }
-            shape => children(shape).collect(),
+            shape => children(shape),
         }
     }
 
@@ -406,7 +444,7 @@ impl Terms {
     /// The agents who hold a long-term secret; none for any other term.
     pub(crate) fn key_holders(&self, term: Term) -> TermList {
         match self.shape(term) {
-            shape if is_long_term(shape) => children(shape).collect(),
+            shape if is_long_term(shape) => children(shape),
             _ => TermList::new(),
         }
     }
@@ -443,13 +481,14 @@ impl Terms {
 
     /// Each different subterm of some terms, a term before its parts.
     pub(crate) fn subterms(&self, terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
-        let (mut found, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut found = Vec::with_capacity(FIRST_TERMS / 2);
+        let mut seen = FxHashSet::with_capacity_and_hasher(found.capacity(), FxBuildHasher);
         let mut pending: Vec<Term> = terms.into_iter().collect();
         pending.reverse();
         while let Some(term) = pending.pop() {
             if seen.insert(term) {
                 found.push(term);
-                pending.extend(self.arguments(term).into_iter().rev());
+                pending.extend(self.arguments(term).iter().rev());
             }
         }
         found
@@ -457,7 +496,14 @@ impl Terms {
 
     /// Whether `test` holds for the term or one of its subterms.
     pub(crate) fn any(&self, term: Term, test: &mut impl FnMut(Term) -> bool) -> bool {
-        test(term) || children(self.shape(term)).any(|child| self.any(child, test))
+        test(term)
+            || match self.shape(term) {
+                Shape::Unary(_, argument) => self.any(argument, test),
+                Shape::Binary(_, a, b) | Shape::Xor(a, b) | Shape::Power(a, b) => {
+                    self.any(a, test) || self.any(b, test)
+                }
+                _ => false,
+            }
     }
 
     pub(crate) fn contains(&self, term: Term, part: Term) -> bool {
@@ -471,30 +517,57 @@ impl Terms {
         term: Term,
         leaf: &mut impl FnMut(&mut Self, Shape) -> Option<Term>,
     ) -> Term {
-        match self.shape(term) {
-            Shape::Unary(function, argument) => {
-                let argument = self.map(argument, leaf);
-                self.intern(Shape::Unary(function, argument))
-            }
-            Shape::Binary(op, left, right) => {
-                let (left, right) = (self.map(left, leaf), self.map(right, leaf));
-                self.binary(op, left, right)
-            }
+        self.map_once(term, leaf, &mut [])
+    }
+
+    /// The same, keeping the image of each term that has a place in `images`. Zero marks a free one.
+    fn map_once(
+        &mut self,
+        term: Term,
+        leaf: &mut impl FnMut(&mut Self, Shape) -> Option<Term>,
+        images: &mut [Term],
+    ) -> Term {
+        if let Some(&image) = images.get(term.index()).filter(|&&i| i != Term::ZERO) {
+            return image;
+        }
+        let mut map = |terms: &mut Self, part| terms.map_once(part, leaf, images);
+        let image = match self.shape(term) {
+            Shape::Unary(function, argument) => match map(self, argument) {
+                same if same == argument => term,
+                other => self.unary(function, other),
+            },
+            Shape::Binary(op, left, right) => match (map(self, left), map(self, right)) {
+                same if same == (left, right) => term,
+                (left, right) => self.binary(op, left, right),
+            },
             Shape::Xor(..) | Shape::Power(..) => {
-                let arguments = self.arguments(term).into_iter();
-                let arguments: TermList = arguments.map(|part| self.map(part, leaf)).collect();
+                let mut arguments = self.arguments(term);
+                for argument in &mut arguments {
+                    *argument = map(self, *argument);
+                }
                 self.with_arguments(term, &arguments)
             }
             shape => leaf(self, shape).unwrap_or(term),
+        };
+        if let Some(place) = images.get_mut(term.index()) {
+            *place = image;
         }
+        image
     }
 
     /// A strand's term in a run that gives `values` to the strand's variables.
     pub(crate) fn instantiate(&mut self, term: Term, values: &[Term], maker: Maker) -> Term {
-        self.map(term, &mut |terms, shape| match shape {
-            Shape::Var(var) => Some(values[var.index as usize]),
-            _ => Some(terms.intern(shape.made_by(maker)?)),
-        })
+        self.map(term, &mut in_run(values, maker))
+    }
+
+    /// The same for many terms of one run, which have much in common.
+    pub(crate) fn instantiator(&mut self, values: &[Term], maker: Maker) -> impl FnMut(Term) -> Term {
+        let mut images = Vec::new();
+        move |term| {
+            // A term is interned after its subterms.
+            images.resize(images.len().max(term.index() + 1), Term::ZERO);
+            self.map_once(term, &mut in_run(values, maker), &mut images)
+        }
     }
 
     /// A term of another store as one of this, with the leaves replaced for which `leaf` has an
@@ -517,6 +590,13 @@ impl Terms {
     }
 }
 
+fn in_run(values: &[Term], maker: Maker) -> impl Fn(&mut Terms, Shape) -> Option<Term> {
+    move |terms, shape| match shape {
+        Shape::Var(var) => Some(values[var.index as usize]),
+        _ => Some(terms.intern(shape.made_by(maker)?)),
+    }
+}
+
 fn is_long_term(shape: Shape) -> bool {
     matches!(
         shape,
@@ -524,15 +604,14 @@ fn is_long_term(shape: Shape) -> bool {
     )
 }
 
-fn children(shape: Shape) -> impl Iterator<Item = Term> {
-    let children = match shape {
-        Shape::Unary(_, argument) => [Some(argument), None],
-        Shape::Binary(_, left, right) | Shape::Xor(left, right) | Shape::Power(left, right) => {
-            [Some(left), Some(right)]
-        }
-        _ => [None, None],
+#[inline]
+fn children(shape: Shape) -> TermList {
+    let (first, second, count) = match shape {
+        Shape::Unary(_, argument) => (argument, argument, 1),
+        Shape::Binary(_, a, b) | Shape::Xor(a, b) | Shape::Power(a, b) => (a, b, 2),
+        _ => return TermList::new(),
     };
-    children.into_iter().flatten()
+    TermList::from_buf_and_len([first, second, second, second], count)
 }
 
 /// What each of two lists of exponents has that the other lacks, counting repeats.

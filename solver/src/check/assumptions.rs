@@ -4,6 +4,7 @@ use dbp_syntax::{Matching, Protocol};
 
 use super::claims::Claims;
 use super::decide::Decider;
+use crate::engine::search::Groundwork;
 use crate::projection::Projection;
 use crate::{Assumption, Outcome, Verdict};
 
@@ -64,6 +65,7 @@ impl Decider<'_> {
             let decider = Decider {
                 protocol: &protocol,
                 projection: &projection,
+                groundwork: Groundwork::new(&projection).into(),
                 ..self.clone()
             };
             for ((_, assumptions), outcome) in safe.iter_mut().zip(decider.outcomes(&claims)) {

@@ -1,11 +1,13 @@
 //! Answers one query: deepens by the number of runs, and has each attack replayed.
 
+use std::sync::Arc;
+
 use dbp_syntax::Protocol;
 
 use crate::algebra::term::{Sort, Terms};
 use crate::engine::paper::{self, Paper};
 use crate::engine::proof::Prover;
-use crate::engine::search::Search;
+use crate::engine::search::{Groundwork, Search};
 use crate::projection::Projection;
 use crate::query::{Budget, Finding, Query, Searcher};
 use crate::replay::{Judge, Refusal};
@@ -68,7 +70,8 @@ pub(crate) struct Decider<'a> {
     pub(crate) engine: Engine,
     pub(crate) runs: usize,
     pub(crate) budget: Budget,
-    pub(crate) prover: Option<Prover>,
+    pub(crate) prover: Option<Prover<'a>>,
+    pub(crate) groundwork: Arc<Groundwork<'a>>,
 }
 
 impl Decider<'_> {
@@ -121,7 +124,7 @@ impl Decider<'_> {
         if honest <= self.runs {
             return Ok(self.runs);
         }
-        let mut search = Search::new(self.projection, query.reach(), budget.clone());
+        let mut search = Search::new(&self.groundwork, query.reach(), budget.clone());
         for bound in self.runs..honest {
             match search.run(bound) {
                 Finding::Attack(_) => return Ok(bound),
@@ -136,7 +139,13 @@ impl Decider<'_> {
     pub(super) fn attack_or_not(&self, query: &Query, budget: Budget) -> Answer {
         let mut engine = match &self.prover {
             Some(prover) if self.engine == Engine::Search => {
-                let search = Search::new(self.projection, query.clone(), budget.clone());
+                if prover.has_proved(self.projection, query) {
+                    return Answer::Safe {
+                        unbounded: true,
+                        example: None,
+                    };
+                }
+                let search = Search::new(&self.groundwork, query.clone(), budget.clone());
                 Box::new(prover.beside(search, self.projection, query, self.runs))
             }
             _ => self.engine(query.clone(), budget.clone()),
@@ -221,7 +230,7 @@ impl Decider<'_> {
 
     fn engine(&self, query: Query, budget: Budget) -> Box<dyn Searcher + '_> {
         match self.engine {
-            Engine::Search => Box::new(Search::new(self.projection, query, budget)),
+            Engine::Search => Box::new(Search::new(&self.groundwork, query, budget)),
             Engine::Paper => Box::new(Paper::new(self.projection, query, budget)),
         }
     }

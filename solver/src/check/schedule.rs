@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::claims::Claims;
 use super::decide::{Answer, Decider};
+use crate::engine::proof::Joint;
 use crate::{Reason, stack};
 
 /// The time for which the calling thread works alone. Most files are done by then, and to start or
@@ -46,6 +47,15 @@ impl Decider<'_> {
     /// hard one cannot use up the time of an easy one. A turn starts afresh, so no answer depends on
     /// the clock unless time runs out.
     pub(super) fn decide_all(&self, claims: &Claims) -> Vec<Answer> {
+        let joint = Joint::new(&claims.queries, self.budget.clone());
+        let mut decider = self.clone();
+        if let Some(prover) = &mut decider.prover {
+            prover.joint = Some(&joint);
+        }
+        decider.decide_in_turns(claims)
+    }
+
+    fn decide_in_turns(&self, claims: &Claims) -> Vec<Answer> {
         let mut chains: Vec<Chain> = Vec::new();
         for claim in &claims.claims {
             let first = claim.implied_by().map_or(claim.query, |(query, _)| query);

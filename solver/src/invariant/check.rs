@@ -7,13 +7,15 @@ use super::clause::{Clause, Fact, Predicate};
 use super::term::{Sort, Term, Terms};
 use super::unify::Unifier;
 
-/// What is to be shown: that every goal which follows from the rules is excused.
+/// What is to be shown: that every goal which follows from the rules is excused, or conceded.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Problem {
     /// Clauses that are true of every execution.
     pub(crate) rules: Vec<Clause>,
     /// The ways to reach a goal that are no attack.
     pub(crate) excuses: Vec<Clause>,
+    /// For each obligation, the clause that allows all its goals, and no goal of another.
+    pub(crate) concessions: Vec<Clause>,
 }
 
 /// A clause of an invariant.
@@ -45,6 +47,8 @@ pub(crate) struct Invariant {
     pub(crate) cases: FxHashMap<(usize, usize), Derivation>,
     /// Lemmas that follow from those that are not retired before them.
     pub(crate) retired: Vec<(usize, Derivation)>,
+    /// The obligations that it does not prove.
+    pub(crate) conceded: Vec<usize>,
 }
 
 /// Why an invariant is no proof. Numbers are those of lemmas, except for a rule's.
@@ -86,7 +90,10 @@ pub(crate) fn check(
         let Lemma { clause, selected } = &lemmas[lemma];
         require(checker.is_well_formed(lemma), Refusal::IllFormed(lemma))?;
         let allows_goal = selected.is_none() && clause.conclusion.predicate == Predicate::Goal;
-        let is_safe = !allows_goal || problem.excuses.contains(clause);
+        let concedes = |&obligation: &usize| problem.concessions.get(obligation) == Some(clause);
+        let is_safe = !allows_goal
+            || problem.excuses.contains(clause)
+            || invariant.conceded.iter().any(concedes);
         require(is_safe, Refusal::Unexcused(lemma))?;
     }
     for (index, rule) in problem.rules.iter().enumerate() {

@@ -1,10 +1,10 @@
 //! Interned terms of a free algebra with sorted variables.
 
-use std::collections::hash_map::Entry;
-use std::hash::{Hash, Hasher};
+use std::hash::BuildHasher;
 use std::ops::{BitAnd, BitOr, Not};
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 /// A set of kinds of value. Every value is of exactly one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,14 +122,14 @@ pub(crate) enum Shape {
     Apply(Symbol, Term, Term),
 }
 
-// One word in place of five: interning is much of a proof's time.
-impl Hash for Shape {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        let [high, middle, low] = match *self {
+impl Shape {
+    /// A hash from one word, as interning is much of a proof's time.
+    fn digest(self) -> u64 {
+        let [high, middle, low] = match self {
             Self::Var(index, sort) => [u32::MAX, index, sort.0],
             Self::Apply(symbol, left, right) => [symbol.id, left.0, right.0],
         };
-        state.write_u64(u64::from(high) << 52 ^ u64::from(middle) << 26 ^ u64::from(low));
+        FxBuildHasher.hash_one(u64::from(high) << 52 ^ u64::from(middle) << 26 ^ u64::from(low))
     }
 }
 
@@ -142,11 +142,14 @@ struct Node {
     variables: u32,
 }
 
+/// Room for the terms of a small proof.
+const FIRST_TERMS: usize = 1700;
+
 /// The store in which terms are interned. It only grows, so a term never changes its meaning.
 #[derive(Clone, Debug)]
 pub(crate) struct Terms {
     nodes: Vec<Node>,
-    index: FxHashMap<Shape, Term>,
+    index: HashTable<Term>,
 }
 
 impl Default for Terms {
@@ -156,12 +159,12 @@ impl Default for Terms {
             size: 0,
             variables: 0,
         };
-        let mut index = FxHashMap::with_capacity_and_hasher(1024, Default::default());
-        index.insert(nil.shape, Term::NIL);
-        Self {
-            nodes: vec![nil],
-            index,
-        }
+        let mut terms = Self {
+            nodes: Vec::with_capacity(FIRST_TERMS),
+            index: HashTable::with_capacity(FIRST_TERMS),
+        };
+        terms.add(nil);
+        terms
     }
 }
 
@@ -190,11 +193,12 @@ impl Terms {
         }
     }
 
+    #[inline]
     fn intern(&mut self, shape: Shape) -> Term {
-        let vacant = match self.index.entry(shape) {
-            Entry::Occupied(known) => return *known.get(),
-            Entry::Vacant(vacant) => vacant,
-        };
+        let is_it = |&term: &Term| self.shape(term) == shape;
+        if let Some(&term) = self.index.find(shape.digest(), is_it) {
+            return term;
+        }
         let (size, variables) = match shape {
             Shape::Var(index, _) => (1, index + 1),
             Shape::Apply(_, left, right) => {
@@ -203,12 +207,20 @@ impl Terms {
                 (size, left.variables.max(right.variables))
             }
         };
-        self.nodes.push(Node {
+        self.add(Node {
             shape,
             size,
             variables,
-        });
-        *vacant.insert(Term(self.nodes.len() as u32 - 1))
+        })
+    }
+
+    #[inline(never)]
+    fn add(&mut self, node: Node) -> Term {
+        let term = Term(self.nodes.len() as u32);
+        self.nodes.push(node);
+        let digest = |term: &Term| self.nodes[term.index()].shape.digest();
+        self.index.insert_unique(node.shape.digest(), term, digest);
+        term
     }
 
     pub(crate) fn var(&mut self, index: u32, sort: Sort) -> Term {

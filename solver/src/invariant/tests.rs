@@ -36,7 +36,7 @@ fn verdict(
 ) -> Result<(), Refusal> {
     let problem = Problem {
         rules: rules.iter().map(|rule| rule.0.clone()).collect(),
-        excuses: Vec::new(),
+        ..Problem::default()
     };
     let lemmas = rules
         .iter()

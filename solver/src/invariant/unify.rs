@@ -138,17 +138,25 @@ impl Unifier {
 
     /// A term under the unifier, with variables numbered in the order in which they turn up. No
     /// equation may be added afterwards.
-    pub(crate) fn build(&mut self, terms: &mut Terms, (term, side): Sided) -> Term {
-        if terms.variables(term) == 0 {
-            return term;
+    #[inline]
+    pub(crate) fn build(&mut self, terms: &mut Terms, term: Sided) -> Term {
+        match terms.variables(term.0) {
+            0 => term.0,
+            _ => self.build_open(terms, term),
         }
+    }
+
+    fn build_open(&mut self, terms: &mut Terms, (term, side): Sided) -> Term {
         if !self.spend(1) {
             return Term::NIL;
         }
         match terms.shape(term) {
-            Shape::Apply(symbol, left, right) => {
-                let left = self.build(terms, (left, side));
-                let right = self.build(terms, (right, side));
+            Shape::Apply(symbol, first, second) => {
+                let left = self.build(terms, (first, side));
+                let right = self.build(terms, (second, side));
+                if (left, right) == (first, second) {
+                    return term;
+                }
                 if terms.size(left).max(terms.size(right)) > MAX_SIZE {
                     self.fuel = 0;
                     return Term::NIL;

@@ -101,7 +101,7 @@ impl Knowledge {
 
     /// Whether it can derive a term that it may not be watching.
     fn can_build(&self, terms: &mut Terms, term: Term) -> bool {
-        if self.watched.contains_key(&term) {
+        if self.get(term).is_some() {
             return self.has(term);
         }
         if terms.is_power(term) || terms.is_sum(term) {

@@ -9,12 +9,16 @@ mod fits;
 mod powers;
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::linear::add_sorted;
 use super::rules::RuleName;
 use super::term::{Op, Shape, Term, TermList, Terms};
+
+/// Room for the terms of a short trace.
+const FIRST_WATCHES: usize = 48;
 
 /// The last step of the first derivation of a term.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,9 +73,10 @@ struct Row {
 pub(crate) struct Knowledge {
     holder: Holder,
     now: usize,
-    watched: FxHashMap<Term, Watch>,
-    /// The watched terms, in the order in which they came.
+    /// The watched terms in the order in which they came, the watch of each, and its place in both.
     order: Vec<Term>,
+    watches: Vec<Watch>,
+    places: FxHashMap<Term, u32>,
     /// The watched powers of each root.
     powers: FxHashMap<Term, Vec<Term>>,
     news: VecDeque<Term>,
@@ -86,10 +91,11 @@ impl Knowledge {
         Self {
             holder,
             now: 0,
-            watched: FxHashMap::default(),
-            order: Vec::new(),
+            order: Vec::with_capacity(FIRST_WATCHES),
+            watches: Vec::with_capacity(FIRST_WATCHES),
+            places: FxHashMap::with_capacity_and_hasher(FIRST_WATCHES, FxBuildHasher),
             powers: FxHashMap::default(),
-            news: VecDeque::new(),
+            news: VecDeque::with_capacity(FIRST_WATCHES),
             basis: FxHashMap::default(),
             stuck: FxHashMap::default(),
         }
@@ -124,13 +130,14 @@ impl Knowledge {
 
     /// The sums and summands that it had at `moment`. They span all the sums that it had.
     pub(crate) fn rows(&self, moment: usize) -> impl Iterator<Item = Term> {
-        let watched = self.order.iter().copied();
-        watched.filter(move |term| self.watched[term].linear && self.had(*term, moment))
+        let watched = self.order.iter().zip(&self.watches);
+        let linear = watched.filter_map(|(&term, watch)| watch.linear.then_some(term));
+        linear.filter(move |&term| self.had(term, moment))
     }
 
     /// The moment at which a watched term became known.
     pub(crate) fn since(&self, term: Term) -> Option<usize> {
-        Some(self.watched.get(&term)?.known.as_ref()?.0)
+        Some(self.get(term)?.known.as_ref()?.0)
     }
 
     /// Whether a watched term was known at `moment`.
@@ -139,7 +146,7 @@ impl Knowledge {
     }
 
     pub(crate) fn proof(&self, term: Term) -> Option<&Proof> {
-        Some(&self.watched.get(&term)?.known.as_ref()?.1)
+        Some(&self.get(term)?.known.as_ref()?.1)
     }
 
     /// The terms from which the last step of its proof derives a term.
@@ -162,16 +169,22 @@ impl Knowledge {
         self.since(term).is_some()
     }
 
+    fn get(&self, term: Term) -> Option<&Watch> {
+        Some(&self.watches[*self.places.get(&term)? as usize])
+    }
+
+    /// The watch of a term that has one.
     fn entry(&mut self, term: Term) -> &mut Watch {
-        self.watched.entry(term).or_default()
+        &mut self.watches[self.places[&term] as usize]
     }
 
     fn register(&mut self, terms: &mut Terms, term: Term) {
-        if self.watched.contains_key(&term) {
+        let Entry::Vacant(place) = self.places.entry(term) else {
             return;
-        }
-        self.watched.insert(term, Watch::default());
+        };
+        place.insert(self.order.len() as u32);
         self.order.push(term);
+        self.watches.push(Watch::default());
         let arguments = terms.arguments(term);
         let openings = terms.ground_openings(term);
         let opened = openings
@@ -220,8 +233,9 @@ impl Knowledge {
     }
 
     fn prove(&mut self, term: Term, proof: Proof) {
-        if !self.has(term) {
-            self.entry(term).known = Some((self.now, proof));
+        let now = self.now;
+        if let known @ None = &mut self.entry(term).known {
+            *known = Some((now, proof));
             self.news.push_back(term);
         }
     }
@@ -238,8 +252,9 @@ impl Knowledge {
             self.prove(left, Proof::Split(term));
             self.prove(right, Proof::Split(term));
         } else {
-            for index in 0..self.watched[&term].openings.len() {
-                let (rule, result, needs) = &self.watched[&term].openings[index];
+            let place = self.places[&term] as usize;
+            for index in 0..self.watches[place].openings.len() {
+                let (rule, result, needs) = &self.watches[place].openings[index];
                 if !self.has(*result) && needs.iter().all(|&need| self.has(need)) {
                     let premises = std::iter::once(term).chain(needs.iter().copied());
                     self.prove(*result, Proof::Open(*rule, premises.collect()));
@@ -258,10 +273,12 @@ impl Knowledge {
     fn drain_news(&mut self, terms: &mut Terms) {
         while let Some(term) = self.news.pop_front() {
             self.examine(terms, term);
-            for user in std::mem::take(&mut self.entry(term).users) {
+            let watch = self.entry(term);
+            let (users, is_linear) = (std::mem::take(&mut watch.users), watch.linear);
+            for &user in &users {
                 self.examine(terms, user);
             }
-            if self.entry(term).linear {
+            if is_linear {
                 self.enter_algebra(terms, term);
             }
         }

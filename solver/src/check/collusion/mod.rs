@@ -78,7 +78,7 @@ impl Decider<'_> {
             harmless: None,
             example: None,
         };
-        let search = Search::new(self.projection, query.clone(), budget);
+        let search = Search::new(&self.groundwork, query.clone(), budget);
         let mut search = search.with_referee(&mut reuse);
         let mut answer = self.deepen(query, &mut search);
         if let Answer::Safe { unbounded, .. } = &mut answer {

@@ -11,11 +11,11 @@ mod select;
 
 use self::prune::Precision;
 use self::saturate::{Failure, saturate};
-pub(crate) use self::schedule::Prover;
+pub(crate) use self::schedule::{Joint, Prover};
 use crate::invariant::check::{Invariant, Problem};
-use crate::invariant::is_proved;
 use crate::invariant::term::Terms;
 use crate::invariant::unify::Unifier;
+use crate::invariant::{Find, is_proved, proved_together};
 use crate::projection::Projection;
 use crate::query::{Budget, Query};
 
@@ -43,13 +43,7 @@ enum Attempt {
 /// Tries to prove a query in `fuel` steps. More fuel never loses a proof.
 fn prove(projection: &Projection, query: &Query, fuel: u64, budget: &Budget) -> Attempt {
     let mut unifier = Unifier::new(fuel);
-    let is_stopped = || budget.check(0).is_err();
-    let is_proved = is_proved(
-        projection,
-        query,
-        &mut unifier,
-        |problem, terms, unifier| find(problem, terms, unifier, &is_stopped),
-    );
+    let is_proved = is_proved(projection, query, &mut unifier, finder(budget));
     let attempt = match unifier.fuel() {
         _ if is_proved => Attempt::Proved,
         0 => Attempt::Unfinished,
@@ -57,6 +51,25 @@ fn prove(projection: &Projection, query: &Query, fuel: u64, budget: &Budget) -> 
     };
     tracing::debug!(?attempt, steps = fuel - unifier.fuel(), "proof");
     attempt
+}
+
+/// For each query, whether one invariant for all the flat ones proves it within `fuel` steps.
+fn prove_together(
+    projection: &Projection,
+    queries: &[Query],
+    fuel: u64,
+    budget: &Budget,
+) -> Vec<bool> {
+    let mut unifier = Unifier::new(fuel);
+    let proved = proved_together(projection, queries, &mut unifier, finder(budget));
+    tracing::debug!(?proved, steps = fuel - unifier.fuel(), "joint proof");
+    proved
+}
+
+fn finder(budget: &Budget) -> impl Find {
+    |problem: &Problem, terms: &mut Terms, unifier: &mut Unifier| {
+        find(problem, terms, unifier, &|| budget.check(0).is_err())
+    }
 }
 
 /// Saturates until it has an invariant, starting again whenever a failure says what to change.

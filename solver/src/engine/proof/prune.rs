@@ -15,7 +15,7 @@ pub(super) struct Precision {
 
 pub(super) struct Pruner<'a> {
     pub(super) precision: Precision,
-    pub(super) excuses: &'a [Clause],
+    pub(super) excuses: Vec<&'a Clause>,
     /// Whether more precision would have kept more.
     pub(super) has_lost: bool,
 }

@@ -20,7 +20,7 @@ const MAX_SIZE: u32 = 4096;
 /// Why there is no invariant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Failure {
-    /// The lemmas allow an attack, which may be one of the abstraction alone.
+    /// The lemmas allow an attack on every obligation, which may be one of the abstraction alone.
     Derivable,
     /// The same, and more precision might rule it out.
     Imprecise,
@@ -42,9 +42,10 @@ pub(super) fn saturate(
     let mut saturation = Saturation {
         terms,
         unifier,
+        concessions: &problem.concessions,
         pruner: Pruner {
             precision,
-            excuses: &problem.excuses,
+            excuses: problem.excuses.iter().collect(),
             has_lost: false,
         },
         pumps: pumps.to_vec(),
@@ -81,6 +82,7 @@ pub(super) fn saturate(
 struct Saturation<'a> {
     terms: &'a mut Terms,
     unifier: &'a mut Unifier,
+    concessions: &'a [Clause],
     pruner: Pruner<'a>,
     /// The needs that have endless cases.
     pumps: Vec<Term>,
@@ -174,10 +176,9 @@ impl Saturation<'_> {
         };
         if selected.is_none() && must_select(self.terms, conclusion) {
             self.spend(0)?;
-            return Err(if self.pruner.has_lost {
-                Failure::Imprecise
-            } else {
-                Failure::Derivable
+            return self.concede(conclusion).ok_or(match self.pruner.has_lost {
+                true => Failure::Imprecise,
+                false => Failure::Derivable,
             });
         }
         if selected.is_none() {
@@ -192,6 +193,28 @@ impl Saturation<'_> {
         let lemma = self.add(clause, selected);
         self.retire_covered_by(lemma);
         Ok(Step { lemma, values })
+    }
+
+    /// Gives up the obligation that has this goal, unless that would leave none to prove.
+    fn concede(&mut self, goal: Fact) -> Option<Step> {
+        let (terms, matcher) = (&*self.terms, &mut self.matcher);
+        let mut allows = |concession: &Clause, fact: Fact| {
+            concession.conclusion.predicate == fact.predicate
+                && matcher.is_instance(terms, concession.conclusion.term, fact.term)
+        };
+        let obligation = self.concessions.iter().position(|own| allows(own, goal))?;
+        let concession = &self.concessions[obligation];
+        self.pruner
+            .excuses
+            .retain(|excuse| !allows(concession, excuse.conclusion));
+        self.invariant.conceded.push(obligation);
+        if self.invariant.conceded.len() == self.concessions.len() {
+            return None;
+        }
+        let lemma = self.add(concession.clone(), None);
+        self.retire_covered_by(lemma);
+        self.cover(Ok(concession), |cover| cover.by(lemma, goal, 0))?
+            .pop()
     }
 
     fn add(&mut self, clause: Clause, selected: Option<usize>) -> usize {

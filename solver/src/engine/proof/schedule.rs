@@ -1,6 +1,8 @@
 //! When to try a proof: a search goes first, and each gets about as much work as the other has had.
 
-use super::{Attempt, prove};
+use std::sync::OnceLock;
+
+use super::{Attempt, prove, prove_together};
 use crate::Reason;
 use crate::algebra::term::Terms;
 use crate::engine::search::Search;
@@ -9,23 +11,58 @@ use crate::query::{Budget, Finding, Query, Searcher};
 
 /// The fuel that a proof gets once the search has taken so many steps. The last is all that it ever
 /// gets, so whether a claim is proved does not depend on the search, the bound or the clock.
-const STAGES: [(u64, u64); 4] = [
-    (50, 25_000),
-    (400, 50_000),
-    (4_000, 500_000),
-    (40_000, 4_000_000),
-];
+const STAGES: [(u64, u64); 3] = [(400, 50_000), (4_000, 500_000), (40_000, 4_000_000)];
+
+/// The steps of a search after which the joint proof is tried, and its fuel.
+const JOINT_STAGE: (u64, u64) = (30, 100_000);
+
+/// One proof for all the flat queries of a file, which the first search that is not short sets off.
+#[derive(Debug)]
+pub(crate) struct Joint<'a> {
+    queries: &'a [Query],
+    budget: Budget,
+    /// For each query, whether it is proved.
+    proved: OnceLock<Vec<bool>>,
+}
+
+impl<'a> Joint<'a> {
+    pub(crate) fn new(queries: &'a [Query], budget: Budget) -> Self {
+        Self {
+            queries,
+            budget,
+            proved: OnceLock::new(),
+        }
+    }
+
+    /// Whether it proves one of its own queries. It is tried only if it `is_due`.
+    fn proves(&self, projection: &Projection, query: &Query, is_due: bool) -> bool {
+        let mut queries = self.queries.iter();
+        let index = queries.position(|own| std::ptr::eq(own, query) && own.is_flat());
+        let prove = || prove_together(projection, self.queries, JOINT_STAGE.1, &self.budget);
+        index.is_some_and(|index| match is_due {
+            true => self.proved.get_or_init(prove)[index],
+            false => self.proved.get().is_some_and(|proved| proved[index]),
+        })
+    }
+}
 
 /// The settings that all proofs of one check share.
 #[derive(Clone, Debug)]
-pub(crate) struct Prover {
+pub(crate) struct Prover<'a> {
     /// That of the whole check. A search's turn may end sooner, and must not cut a proof short.
     pub(crate) budget: Budget,
     /// Whether the caller asks only about the bound, so that a proof is of use only to save time.
     pub(crate) is_shortcut: bool,
+    pub(crate) joint: Option<&'a Joint<'a>>,
 }
 
-impl Prover {
+impl Prover<'_> {
+    /// Whether a query has been proved along with another.
+    pub(crate) fn has_proved(&self, projection: &Projection, query: &Query) -> bool {
+        self.joint
+            .is_some_and(|joint| joint.proves(projection, query, false))
+    }
+
     /// The search for attacks on a query with up to `runs` runs, which a proof may end.
     pub(crate) fn beside<'a>(
         &'a self,
@@ -34,21 +71,19 @@ impl Prover {
         query: &'a Query,
         runs: usize,
     ) -> impl Searcher {
-        // A window makes a proof dearer, and a sum less likely to succeed.
-        let is_cheap = query.bounding().is_none() && !projection.has_sums();
         Proving {
             prover: self,
             search,
             projection,
             query,
             runs,
-            stages: &STAGES[usize::from(!is_cheap)..],
+            stages: &STAGES,
         }
     }
 }
 
 struct Proving<'a> {
-    prover: &'a Prover,
+    prover: &'a Prover<'a>,
     search: Search<'a>,
     projection: &'a Projection,
     query: &'a Query,
@@ -60,6 +95,16 @@ struct Proving<'a> {
 impl Proving<'_> {
     /// Tries the last stage that is due after so many steps of the search.
     fn is_proved(&mut self, steps: u64) -> bool {
+        // A sum makes a proof less likely to succeed.
+        let (first, _) = match self.projection.has_sums() {
+            true => STAGES[0],
+            false => JOINT_STAGE,
+        };
+        if let Some(joint) = self.prover.joint
+            && joint.proves(self.projection, self.query, steps >= first)
+        {
+            return true;
+        }
         let due = self
             .stages
             .iter()

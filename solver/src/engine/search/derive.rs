@@ -214,7 +214,7 @@ impl Search<'_> {
 
     pub(super) fn spot(&self, source: Source) -> &(usize, Spot) {
         let instance = match source.sender {
-            Sender::Past => &self.sources.given,
+            Sender::Past => &*self.sources.given,
             Sender::Cast(role) => &*self.sources.cast(self.state.casts.len())[role.0],
             Sender::Run(run) => &*self.state.runs[run].instance,
             Sender::New(role) => &*self.sources.run(self.state.runs.len())[role.0],
@@ -230,7 +230,7 @@ impl Search<'_> {
         let casts = casts.map(|(role, instance)| (Sender::Cast(RoleId(role)), &**instance));
         let new = self.new_runs().iter().enumerate();
         let new = new.map(|(role, instance)| (Sender::New(RoleId(role)), &**instance));
-        let given = [(Sender::Past, &self.sources.given)];
+        let given = [(Sender::Past, &*self.sources.given)];
         let is_carried = self.is_carried(term, need);
         let outline = match need {
             Need::Shift => Outline::default(),

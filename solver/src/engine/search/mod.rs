@@ -12,6 +12,7 @@ mod claimants;
 mod collusion;
 mod derive;
 mod extract;
+mod groundwork;
 mod keys;
 mod log;
 mod meter;
@@ -36,6 +37,7 @@ use self::barrier::Survey;
 use self::blame::Blame;
 use self::collusion::Collusions;
 pub(crate) use self::collusion::{Harm, Referee, Sighting};
+pub(crate) use self::groundwork::Groundwork;
 use self::keys::Keys;
 use self::meter::{Coverage, Meter};
 use self::order::Vertex;
@@ -84,10 +86,9 @@ pub(crate) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(crate) fn new(projection: &'a Projection, query: Query, budget: Budget) -> Self {
-        let store = query.past.as_ref().map(|past| &past.1);
-        let mut terms = store.unwrap_or(&projection.terms).clone();
-        let sources = Sources::new(projection, &mut terms, &query);
+    pub(crate) fn new(groundwork: &Groundwork<'a>, query: Query, budget: Budget) -> Self {
+        let projection = groundwork.projection;
+        let (terms, sources) = groundwork.for_query(&query);
         let mut bindings = Bindings::new(terms, sources.reserved());
         let agents = query.past().into_iter().flat_map(|past| &past.agents);
         bindings

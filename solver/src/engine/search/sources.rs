@@ -63,14 +63,14 @@ struct RoleSpots {
     variables: usize,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Sources {
-    roles: Vec<RoleSpots>,
+    roles: Arc<[RoleSpots]>,
     /// The terms of each run, and of each cast, by its number and its role.
     runs: Vec<Vec<Arc<Instance>>>,
     casts: Vec<Vec<Arc<Instance>>>,
     /// The spots of what the attacker has from the past.
-    pub(super) given: Instance,
+    pub(super) given: Arc<Instance>,
     /// The terms that can reach a run's variable while the attacker does not know them: those that
     /// travel under a key or a mask, and the masks that receivers take off. With a rule that reaches
     /// under a second function or into a sum, any term can.
@@ -147,10 +147,10 @@ impl Sources {
         let values = projection.narration.values.iter();
         let mut sources = Self {
             stride: roles.iter().map(|role| role.variables).max().unwrap_or(0),
-            roles,
+            roles: roles.into(),
             runs: Vec::new(),
             casts: Vec::new(),
-            given: given.outlined(terms),
+            given: given.outlined(terms).into(),
             carried: (!is_deep).then_some(carried),
             out_of_reach: values
                 .map(|value| !is_deep && !reached.contains(value))
@@ -196,10 +196,10 @@ impl Sources {
         let instances = projection
             .roles
             .iter()
-            .zip(&self.roles)
+            .zip(&*self.roles)
             .map(|(strand, spots)| {
                 let mut variables = self.block(strand, spots, terms, run);
-                let mut own = |term| terms.instantiate(term, &variables, Maker::run(run));
+                let mut own = terms.instantiator(&variables, Maker::run(run));
                 let mut instance = Instance::default();
                 for node in &strand.nodes {
                     instance.patterns.push(own(node.pattern));
@@ -218,6 +218,7 @@ impl Sources {
                 instance.spots = sent
                     .map(|(node, spot)| (*node, spot.map(&mut own)))
                     .collect();
+                drop(own);
                 variables.truncate(strand.variables.len());
                 Arc::new(
                     Instance {
@@ -242,7 +243,7 @@ impl Sources {
         let instances = projection
             .roles
             .iter()
-            .zip(&self.roles)
+            .zip(&*self.roles)
             .map(|(strand, spots)| {
                 let mut variables = self.block(strand, spots, terms, MAX_RUNS + 1 + number);
                 let mut own = |term| terms.substitute(term, &variables);

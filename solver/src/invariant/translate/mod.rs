@@ -94,23 +94,30 @@ pub(crate) fn plans(projection: &Projection, query: &Query) -> Vec<Vec<Obligatio
     }
 }
 
-/// The problem for an obligation, unless it is too large for the fuel or cannot be stated.
+/// The problem for some obligations, unless it is too large for the fuel or cannot be stated. Several
+/// share their rules, and the number of each is at the head of its goals.
 pub(crate) fn translate(
     projection: &Projection,
-    query: &Query,
-    obligation: &Obligation,
+    obligations: &[(&Query, &Obligation)],
     unifier: &mut Unifier,
 ) -> Option<(Problem, Terms)> {
+    let (timeline, query) = (Timeline::new(obligations)?, obligations.first()?.0);
     let mut translator = Translator {
         projection,
         query,
         reader: Reader::new(projection, query),
-        timeline: Timeline::new(query, obligation),
+        timeline,
         unifier,
         problem: Problem::default(),
     };
-    let mut claimant = translator.claimant()?;
-    translator.add_goal(&mut claimant, obligation)?;
+    let mut claimant = None;
+    for &(query, obligation) in obligations {
+        translator.query = query;
+        let claimant = claimant.insert(translator.claimant()?);
+        translator.add_goal(claimant, obligation)?;
+    }
+    // Among several obligations, no other rule speaks of the claiming run.
+    let mut claimant = claimant?;
     translator.add_runs(&claimant)?;
     translator.add_gifts(&mut claimant);
     translator.add_attacker();
@@ -189,24 +196,27 @@ impl Translator<'_> {
         Some(self.run(role, id, values))
     }
 
-    /// The record of a run: its marks, if they are known, and the values of its variables. Those of
-    /// nodes that it never reaches have some value of their sort.
-    fn record(&mut self, run: &Run, marks: Option<usize>) -> (Term, Term) {
+    /// The record of a run: its marks, as far as they are known, and the values of its variables. Those
+    /// of nodes that it never reaches have some value of their sort.
+    fn record(&mut self, run: &Run, marks: &[Option<usize>]) -> (Term, Term) {
         let signature = &mut self.reader.signature;
-        let marks = match marks {
-            Some(marks) => signature.number(marks),
-            None => signature.variable(Sort::ANY),
-        };
+        let mut all = Vec::new();
+        for index in 0..self.timeline.marks(run.role, |_| false).len() {
+            all.push(match marks.get(index) {
+                Some(&Some(mark)) => signature.number(mark),
+                _ => signature.variable(Sort::ANY),
+            });
+        }
         let role = signature.number(run.role.0);
         let values = signature.terms.list(&run.scope.values, Term::NIL);
         let key = signature.terms.apply(RUN, role, run.scope.run);
-        (key, signature.terms.list(&[marks], values))
+        (key, signature.terms.list(&all, values))
     }
 
     /// Adds the premises that hold once a run has passed as many nodes as `timing` is about.
     fn assume(&mut self, draft: &mut Draft, run: &Run, timing: &Timing) {
         let clause = &mut draft.clause;
-        clause.records.push(self.record(run, timing.marks));
+        clause.records.push(self.record(run, &timing.marks));
         for (node, &predicate) in run.nodes.iter().zip(&timing.receives) {
             if let Step::Receive(_) = node.step {
                 let term = node.term;
@@ -225,7 +235,7 @@ impl Translator<'_> {
     }
 
     fn add_goal(&mut self, claimant: &mut Run, obligation: &Obligation) -> Option<()> {
-        let mut draft = Draft::from(Clause::new(Vec::new(), goal(Term::NIL)));
+        let mut draft = Draft::from(Clause::new(Vec::new(), self.goal(Term::NIL)));
         let timing = self.timeline.claimant(self.query.node);
         self.assume(&mut draft, claimant, &timing);
         for used in self
@@ -262,12 +272,14 @@ impl Translator<'_> {
                 let values = [claimant, &mut twin].map(|run| self.values(run, patterns));
                 draft.equations.push(values.into());
             }
-            Obligation::Agree(peer, _, pairs) => {
+            Obligation::Agree(peer, nodes, pairs) => {
                 let (ours, theirs): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
-                draft.clause.conclusion = goal(self.values(claimant, &ours));
+                let ours = self.values(claimant, &ours);
+                draft.clause.conclusion = self.goal(ours);
                 let mut partner = self.any_run(*peer)?;
                 let theirs = self.values(&mut partner, &theirs);
-                self.add_excuse(&partner, theirs);
+                let marks = self.timeline.marks(*peer, |passed| passed == *nodes);
+                self.add_excuse(&partner, &marks, theirs);
             }
             &Obligation::Delay(prover, _, delay) => {
                 let mut partner = self.any_run(prover)?;
@@ -277,30 +289,37 @@ impl Translator<'_> {
                         let delay = self.values(run, &[delay]);
                         self.terms().list(&[run.scope.values[prover.0]], delay)
                     });
-                draft.clause.conclusion = goal(ours);
-                self.add_excuse(&partner, theirs);
+                draft.clause.conclusion = self.goal(ours);
+                self.add_excuse(&partner, &self.timeline.marks(prover, |_| true), theirs);
             }
         }
         self.add(draft);
+        let anything = self.terms().var(0, Sort::ANY);
+        let concession = Clause::new(Vec::new(), self.goal(anything));
+        self.problem.concessions.push(concession);
         Some(())
     }
 
-    /// A list of a run's values for some patterns. It is never `NIL`, the goal without an excuse.
+    /// The goal of the obligation in hand, with some values.
+    fn goal(&mut self, values: Term) -> Fact {
+        let number = self.reader.signature.number(self.problem.concessions.len());
+        goal(self.terms().list(&[number], values))
+    }
+
+    /// A list of a run's values for some patterns.
     fn values(&mut self, run: &mut Run, patterns: &[Pattern]) -> Term {
         let values = patterns
             .iter()
             .map(|&pattern| self.reader.term(pattern, &mut run.scope));
-        let values: Vec<Term> = values.chain([Term::NIL]).collect();
+        let values: Vec<Term> = values.collect();
         self.terms().list(&values, Term::NIL)
     }
 
     /// The goal is no attack if a run with the right marks has the same values. Here a variable that
     /// stands in for a value would excuse too much, so the run must fix them all.
-    fn add_excuse(&mut self, partner: &Run, values: Term) {
-        let mut clause = Clause::new(Vec::new(), goal(values));
-        clause
-            .records
-            .push(self.record(partner, Some(Timeline::EXCUSED)));
+    fn add_excuse(&mut self, partner: &Run, marks: &[Option<usize>], values: Term) {
+        let mut clause = Clause::new(Vec::new(), self.goal(values));
+        clause.records.push(self.record(partner, marks));
         let (terms, mut cases) = (&mut self.reader.signature.terms, Vec::new());
         if self.reader.is_faithful {
             Draft::from(clause).expand(terms, self.unifier, &mut cases);
@@ -314,7 +333,7 @@ impl Translator<'_> {
             terms.each_variable(case.conclusion.term, &mut check);
             is_exact
         });
-        self.problem.excuses = cases;
+        self.problem.excuses.extend(cases);
     }
 
     /// What runs send and leak.
@@ -346,7 +365,7 @@ impl Translator<'_> {
                     let mut draft = Draft::from(Clause::new(Vec::new(), Fact { predicate, term }));
                     self.assume(&mut draft, run, &send.timing);
                     if let Some(prover) = send.unless_of {
-                        draft.clause.records.push(self.record(claimant, None));
+                        draft.clause.records.push(self.record(claimant, &[]));
                         let agents = (
                             run.scope.values[run.role.0],
                             claimant.scope.values[prover.0],
@@ -390,7 +409,7 @@ impl Translator<'_> {
         for &lost in self.query.lost() {
             let lost = self.reader.revealed(lost, &mut claimant.scope);
             let mut clause = Clause::new(Vec::new(), Fact::knows(self.timeline.last_phase(), lost));
-            clause.records.push(self.record(claimant, None));
+            clause.records.push(self.record(claimant, &[]));
             self.add(clause.into());
         }
     }

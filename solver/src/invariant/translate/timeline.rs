@@ -7,13 +7,11 @@ use crate::invariant::clause::Predicate::{self, InTime, Knows};
 use crate::query::{Query, Trip, WindowRule};
 
 /// How an obligation divides an execution.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Timeline {
-    /// One phase.
-    Flat,
-    /// One phase, which ends at the claiming run's last step. A run in this role is marked once it
-    /// has passed so many nodes.
-    Partner(RoleId, usize),
+    /// One phase, which for agreement ends at the claiming run's last step. A run has a mark for each
+    /// entry with its role, which says whether it has passed so many nodes.
+    Flat(Vec<(RoleId, usize)>),
     /// Until the claiming run has ended, and afterwards.
     Loss,
     /// Before, in and after a trip, in which no run of the prover in this role acts.
@@ -32,7 +30,8 @@ pub(super) enum Timeline {
 pub(super) struct Timing {
     /// For each node so far, what holds of its term if it is a receive.
     pub(super) receives: Vec<Predicate>,
-    pub(super) marks: Option<usize>,
+    /// The values of its first marks.
+    pub(super) marks: Vec<Option<usize>>,
 }
 
 /// One of the cases of a send.
@@ -46,44 +45,84 @@ pub(super) struct Send {
 }
 
 impl Timeline {
-    /// The marks of a partner, and of a prover that passes both nodes in the window.
-    pub(super) const EXCUSED: usize = marks(1, 1);
+    /// The mark of a partner, and of a prover that passes both nodes in the window.
+    const EXCUSED: usize = mark(1, 1);
 
-    pub(super) fn new(query: &Query, obligation: &Obligation) -> Self {
-        match *obligation {
+    /// The timeline of some obligations, if one does for them all.
+    pub(super) fn new(obligations: &[(&Query, &Obligation)]) -> Option<Self> {
+        if let [(query, obligation)] = obligations
+            && let Some(timeline) = Self::in_phases(query, obligation)
+        {
+            return Some(timeline);
+        }
+        let (first, others) = obligations.split_first()?;
+        let is_alike = |query: &Query| query.is_flat() && query.typed == first.0.typed;
+        if !others.is_empty() && !obligations.iter().all(|(query, _)| is_alike(query)) {
+            return None;
+        }
+        let mut partners = Vec::new();
+        for (_, obligation) in obligations {
+            if let Obligation::Agree(peer, nodes, _) = **obligation
+                && !partners.contains(&(peer, nodes))
+            {
+                partners.push((peer, nodes));
+            }
+        }
+        Some(Self::Flat(partners))
+    }
+
+    fn in_phases(query: &Query, obligation: &Obligation) -> Option<Self> {
+        Some(match *obligation {
             Obligation::Secret(_) if !query.lost().is_empty() => Self::Loss,
-            Obligation::Secret(_) | Obligation::Unique(_) => Self::Flat,
-            Obligation::Agree(peer, nodes, _) => Self::Partner(peer, nodes),
+            Obligation::Secret(_) | Obligation::Unique(_) | Obligation::Agree(..) => return None,
             Obligation::Delay(prover, window, delay) => Self::Delay(window, prover, delay.prover),
             Obligation::Trip(prover, WindowRule::Mafia, trip) => Self::Mafia(trip, prover),
             Obligation::Trip(_, WindowRule::Distance, trip) => Self::Distance(trip),
             Obligation::Trip(_, WindowRule::Hijacking, trip) => Self::Hijacking(trip),
-            // It allows anything.
-            Obligation::Trip(_, WindowRule::Collusion | WindowRule::Position, _) => Self::Flat,
+            // One phase allows anything.
+            Obligation::Trip(_, WindowRule::Collusion | WindowRule::Position, _) => return None,
+        })
+    }
+
+    /// The marks of a run in a role. Those for whose number of nodes `has_passed` holds are excused,
+    /// and the others open.
+    pub(super) fn marks(
+        &self,
+        role: RoleId,
+        has_passed: impl Fn(usize) -> bool,
+    ) -> Vec<Option<usize>> {
+        let mark = |nodes| has_passed(nodes).then_some(Self::EXCUSED);
+        match *self {
+            Self::Flat(ref partners) => {
+                let own = partners.iter().filter(|partner| partner.0 == role);
+                own.map(|partner| mark(partner.1)).collect()
+            }
+            Self::Delay(_, prover, own) if role == prover => vec![mark(own.response + 1)],
+            _ => Vec::new(),
         }
     }
 
-    pub(super) fn last_phase(self) -> u8 {
-        match self {
-            Self::Flat | Self::Partner(..) => 0,
+    pub(super) fn last_phase(&self) -> u8 {
+        match *self {
+            Self::Flat(_) => 0,
             Self::Loss | Self::Distance(_) | Self::Hijacking(_) => 1,
             Self::Mafia(..) | Self::Delay(..) => 2,
         }
     }
 
     /// Whether the claiming run has rules of its own. Otherwise those of its role cover it.
-    pub(super) fn sets_claimant_apart(self) -> bool {
+    pub(super) fn sets_claimant_apart(&self) -> bool {
         self.last_phase() > 0
     }
 
-    pub(super) fn has_far_attacker(self) -> bool {
+    pub(super) fn has_far_attacker(&self) -> bool {
         matches!(self, Self::Hijacking(_))
     }
 
     /// The phase in which the claiming run passes a node.
-    fn phase(self, node: usize) -> u8 {
-        match self {
-            Self::Flat | Self::Partner(..) | Self::Loss => 0,
+    fn phase(&self, node: usize) -> u8 {
+        match *self {
+            Self::Flat(_) | Self::Loss => 0,
             Self::Distance(trip) | Self::Hijacking(trip) => u8::from(node >= trip.request),
             Self::Mafia(trip, _) | Self::Delay(trip, ..) => {
                 u8::from(node >= trip.request) + u8::from(node > trip.response)
@@ -92,8 +131,8 @@ impl Timeline {
     }
 
     /// The claiming run, once it has passed a node.
-    pub(super) fn claimant(self, node: usize) -> Timing {
-        let receives = (0..=node).map(|node| match self {
+    pub(super) fn claimant(&self, node: usize) -> Timing {
+        let receives = (0..=node).map(|node| match *self {
             Self::Distance(trip) if is_in(trip, node) => Knows(0),
             Self::Hijacking(trip) if is_in(trip, node) => InTime,
             _ => Knows(self.phase(node)),
@@ -101,19 +140,19 @@ impl Timeline {
         let receives = receives.collect();
         Timing {
             receives,
-            marks: None,
+            marks: Vec::new(),
         }
     }
 
     /// The cases of a send by any run of a role, or else by the claiming run.
-    pub(super) fn sends(self, role: Option<RoleId>, node: usize) -> Vec<Send> {
+    pub(super) fn sends(&self, role: Option<RoleId>, node: usize) -> Vec<Send> {
         let send = |predicate, timing| Send {
             predicate,
             timing,
             unless_of: None,
         };
         let Some(role) = role else {
-            let is_heard = matches!(self, Self::Hijacking(trip) if is_in(trip, node));
+            let is_heard = matches!(*self, Self::Hijacking(trip) if is_in(trip, node));
             let predicates = [Knows(self.phase(node))]
                 .into_iter()
                 .chain(is_heard.then_some(InTime));
@@ -130,15 +169,15 @@ impl Timeline {
                 predicate,
                 Timing {
                     receives,
-                    marks: None,
+                    marks: Vec::new(),
                 },
             );
             match (self, predicate) {
-                (Self::Partner(peer, nodes), _) if role == peer && node + 1 >= nodes => {
-                    plain.timing.marks = Some(Self::EXCUSED);
+                (Self::Flat(_), _) => {
+                    plain.timing.marks = self.marks(role, |nodes| node + 1 >= nodes);
                 }
-                (Self::Mafia(_, prover), Knows(1)) => plain.unless_of = Some(prover),
-                (Self::Delay(_, prover, own), Knows(now))
+                (&Self::Mafia(_, prover), Knows(1)) => plain.unless_of = Some(prover),
+                (&Self::Delay(_, prover, own), Knows(now))
                     if role == prover && own.request < own.response && own.response <= node =>
                 {
                     let answers =
@@ -149,7 +188,7 @@ impl Timeline {
                             _ if node <= own.response => Knows(answer),
                             _ => predicate,
                         });
-                        let marks = Some(marks(ask, answer));
+                        let marks = vec![Some(mark(ask, answer))];
                         send(
                             predicate,
                             Timing {
@@ -168,7 +207,7 @@ impl Timeline {
     }
 }
 
-const fn marks(ask: u8, answer: u8) -> usize {
+const fn mark(ask: u8, answer: u8) -> usize {
     3 * ask as usize + answer as usize
 }
 

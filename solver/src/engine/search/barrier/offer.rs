@@ -192,7 +192,7 @@ impl Offers {
         let started = started.map(|(index, run)| (Sender::Run(index), &*run.instance));
         let new = new_runs.iter().enumerate();
         let new = new.map(|(role, instance)| (Sender::New(dbp_syntax::RoleId(role)), &**instance));
-        for (sender, instance) in [(Sender::Past, &search.sources.given)]
+        for (sender, instance) in [(Sender::Past, &*search.sources.given)]
             .into_iter()
             .chain(started)
             .chain(new)
