@@ -25,6 +25,7 @@ struct Cli {
 }
 
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Check protocols, and show each attack
     Check(check::Args),
@@ -53,6 +54,8 @@ enum Command {
 
 fn main() -> ExitCode {
     log::start();
+    #[cfg(target_os = "linux")]
+    deepen_stack();
     let result = match Cli::parse().command {
         Command::Check(args) => check::run(&args),
         Command::Strands(args) => strands::run(&args),
@@ -64,4 +67,16 @@ fn main() -> ExitCode {
         Command::Completions(args) => completions::run(&args),
     };
     result.unwrap_or_else(output::Failure::report).into()
+}
+
+/// Lets the main stack grow as far as the solver wants, which spares it the mapping of its own.
+#[cfg(target_os = "linux")]
+fn deepen_stack() {
+    use rustix::process::{Resource, getrlimit, setrlimit};
+
+    /// Linux leaves at least twice as much free below the stack.
+    const BYTES: u64 = 64 << 20;
+    let mut limit = getrlimit(Resource::Stack);
+    limit.current = limit.current.map(|bytes| bytes.max(BYTES));
+    let _ = setrlimit(Resource::Stack, limit);
 }

@@ -131,7 +131,9 @@ impl Shape {
             Self::Unary(Unary::Sk, term) => (8, term.0, 0),
             Self::Unary(Unary::Private(id), term) => (9, term.0, id.0 as u32),
             Self::Unary(Unary::OneWay(Callee::Declared(id)), term) => (10, term.0, id.0 as u32),
-            Self::Unary(Unary::OneWay(callee), term) => (11, term.0, (callee == Callee::Mac).into()),
+            Self::Unary(Unary::OneWay(callee), term) => {
+                (11, term.0, (callee == Callee::Mac).into())
+            }
             Self::Xor(left, right) => (12, left.0, right.0),
             Self::Power(left, right) => (13, left.0, right.0),
             Self::Binary(op, left, right) => (14 + op as u64, left.0, right.0),
@@ -561,7 +563,11 @@ impl Terms {
     }
 
     /// The same for many terms of one run, which have much in common.
-    pub(crate) fn instantiator(&mut self, values: &[Term], maker: Maker) -> impl FnMut(Term) -> Term {
+    pub(crate) fn instantiator(
+        &mut self,
+        values: &[Term],
+        maker: Maker,
+    ) -> impl FnMut(Term) -> Term {
         let mut images = Vec::new();
         move |term| {
             // A term is interned after its subterms.

@@ -2,6 +2,7 @@
 //! lemmas and the values for every step.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::clause::{Clause, Fact, Predicate};
 use super::term::{Sort, Term, Terms};
@@ -112,6 +113,8 @@ pub(crate) fn check(
     Ok(())
 }
 
+type Facts = SmallVec<[Fact; 16]>;
+
 struct Checker<'a> {
     lemmas: &'a [Lemma],
     is_retired: Vec<bool>,
@@ -176,7 +179,7 @@ impl Checker<'_> {
     }
 
     fn derives(&mut self, clause: &Clause, derivation: &[Step]) -> bool {
-        let mut known = Vec::new();
+        let mut known = Facts::new();
         for need in &clause.needs {
             need.parts(self.terms, |part| known.push(part));
         }
@@ -201,13 +204,10 @@ impl Checker<'_> {
         let lemma = self.lemmas.get(step.lemma)?;
         let terms = &mut *self.terms;
         let mut holds = !self.is_retired[step.lemma];
-        let mut instance = lemma.clause.clone();
-        for term in instance.terms_mut() {
-            *term = terms.substitute(*term, &step.values)?;
-        }
-        let mut unused = known[..premises].to_vec();
-        for need in &instance.needs {
-            need.parts(terms, |part| {
+        let mut unused = Facts::from_slice(&known[..premises]);
+        for &need in &lemma.clause.needs {
+            let term = terms.substitute(need.term, &step.values)?;
+            Fact { term, ..need }.parts(terms, |part| {
                 let supplies = |fact: &Fact| fact.implies(part);
                 holds &= match lemma.selected {
                     None => known.iter().any(supplies),
@@ -218,11 +218,18 @@ impl Checker<'_> {
                 };
             });
         }
-        let (mut records, mut apart) = (instance.records.iter(), instance.apart.iter());
-        let holds = holds
-            && records.all(|record| of.records.contains(record))
-            && apart.all(|&(a, b)| of.keeps_apart(terms, a, b));
-        holds.then_some(instance.conclusion)
+        for &(key, value) in &lemma.clause.records {
+            let is = |pattern, term| terms.is_instance(pattern, &step.values, term);
+            let mut records = of.records.iter();
+            holds &= records.any(|record| is(key, record.0) && is(value, record.1));
+        }
+        for &(a, b) in &lemma.clause.apart {
+            let [a, b] = [a, b].map(|term| terms.substitute(term, &step.values));
+            holds &= of.keeps_apart(terms, a?, b?);
+        }
+        let conclusion = lemma.clause.conclusion;
+        let term = terms.substitute(conclusion.term, &step.values)?;
+        holds.then_some(Fact { term, ..conclusion })
     }
 }
 

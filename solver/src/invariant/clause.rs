@@ -135,12 +135,13 @@ impl Clause {
                 Fact { term, ..need }.parts(terms, |part| add(&mut self.needs, part));
             }
         }
-        let mut build = |(a, b)| [a, b].map(|term| unifier.build(terms, (term, side)));
-        for &record in &from.records {
-            add(&mut self.records, build(record).into());
+        let mut build = |term| unifier.build(terms, (term, side));
+        for &(key, value) in &from.records {
+            add(&mut self.records, (build(key), build(value)));
         }
-        for &pair in &from.apart {
-            let [a, b] = build(pair);
+        self.apart.reserve(from.apart.len());
+        for &(a, b) in &from.apart {
+            let (a, b) = (build(a), build(b));
             add(&mut self.apart, (a.min(b), a.max(b)));
         }
     }

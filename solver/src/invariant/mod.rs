@@ -21,7 +21,10 @@ use crate::query::Query;
 const CHECK_FUEL: u64 = 1 << 26;
 
 /// Proposes an invariant for a problem.
-pub(crate) trait Find: FnMut(&Problem, &mut Terms, &mut Unifier) -> Option<Invariant> {}
+pub(crate) trait Find:
+    FnMut(&Problem, &mut Terms, &mut Unifier) -> Option<Invariant>
+{
+}
 
 impl<F: FnMut(&Problem, &mut Terms, &mut Unifier) -> Option<Invariant>> Find for F {}
 

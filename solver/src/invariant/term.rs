@@ -263,6 +263,21 @@ impl Terms {
         }
     }
 
+    /// Whether [`Terms::substitute`] makes `term` of a pattern.
+    pub(crate) fn is_instance(&self, pattern: Term, values: &[Term], term: Term) -> bool {
+        match (self.shape(pattern), self.shape(term)) {
+            _ if self.variables(pattern) == 0 || values.is_empty() => pattern == term,
+            (Shape::Var(index, sort), _) => {
+                term == values.get(index as usize).copied().unwrap_or(pattern)
+                    && self.sort(term).is_within(sort)
+            }
+            (Shape::Apply(f, p, q), Shape::Apply(g, left, right)) => {
+                f == g && self.is_instance(p, values, left) && self.is_instance(q, values, right)
+            }
+            (Shape::Apply(..), Shape::Var(..)) => false,
+        }
+    }
+
     /// The term with `values` for its first variables, if they are of the right sorts.
     pub(crate) fn substitute(&mut self, term: Term, values: &[Term]) -> Option<Term> {
         match self.shape(term) {

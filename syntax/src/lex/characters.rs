@@ -52,6 +52,9 @@ pub(crate) fn plain_word(word: &str) -> Cow<'_, str> {
 
 /// The plain spelling of a string's content. Unlike a name, it keeps `²` apart from `2`.
 pub(crate) fn plain_text(content: &str) -> String {
+    if content.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return content.to_owned();
+    }
     let mut plain = String::with_capacity(content.len());
     for c in content.chars().filter(|&c| !is_invisible(c)) {
         match c {

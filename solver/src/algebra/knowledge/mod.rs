@@ -9,9 +9,8 @@ mod fits;
 mod powers;
 
 use std::collections::VecDeque;
-use std::collections::hash_map::Entry;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::linear::add_sorted;
 use super::rules::RuleName;
@@ -19,6 +18,8 @@ use super::term::{Op, Shape, Term, TermList, Terms};
 
 /// Room for the terms of a short trace.
 const FIRST_WATCHES: usize = 48;
+
+const UNWATCHED: u32 = u32::MAX;
 
 /// The last step of the first derivation of a term.
 #[derive(Clone, Debug, PartialEq)]
@@ -73,10 +74,11 @@ struct Row {
 pub(crate) struct Knowledge {
     holder: Holder,
     now: usize,
-    /// The watched terms in the order in which they came, the watch of each, and its place in both.
+    /// The watched terms in the order in which they came, and the watch of each.
     order: Vec<Term>,
     watches: Vec<Watch>,
-    places: FxHashMap<Term, u32>,
+    /// By the index of a term, its place in both, or `UNWATCHED`.
+    places: Vec<u32>,
     /// The watched powers of each root.
     powers: FxHashMap<Term, Vec<Term>>,
     news: VecDeque<Term>,
@@ -93,7 +95,7 @@ impl Knowledge {
             now: 0,
             order: Vec::with_capacity(FIRST_WATCHES),
             watches: Vec::with_capacity(FIRST_WATCHES),
-            places: FxHashMap::with_capacity_and_hasher(FIRST_WATCHES, FxBuildHasher),
+            places: Vec::new(),
             powers: FxHashMap::default(),
             news: VecDeque::with_capacity(FIRST_WATCHES),
             basis: FxHashMap::default(),
@@ -170,29 +172,30 @@ impl Knowledge {
     }
 
     fn get(&self, term: Term) -> Option<&Watch> {
-        Some(&self.watches[*self.places.get(&term)? as usize])
+        self.watches.get(*self.places.get(term.index())? as usize)
     }
 
     /// The watch of a term that has one.
     fn entry(&mut self, term: Term) -> &mut Watch {
-        &mut self.watches[self.places[&term] as usize]
+        &mut self.watches[self.places[term.index()] as usize]
     }
 
     fn register(&mut self, terms: &mut Terms, term: Term) {
-        let Entry::Vacant(place) = self.places.entry(term) else {
+        if self.get(term).is_some() {
             return;
-        };
-        place.insert(self.order.len() as u32);
+        }
+        if self.places.len() <= term.index() {
+            self.places.resize(term.index() + FIRST_WATCHES, UNWATCHED);
+        }
+        self.places[term.index()] = self.order.len() as u32;
         self.order.push(term);
         self.watches.push(Watch::default());
         let arguments = terms.arguments(term);
         let openings = terms.ground_openings(term);
-        let opened = openings
-            .iter()
-            .flat_map(|(_, result, needs)| needs.iter().chain([result]));
-        for &part in arguments.iter().chain(opened) {
-            self.register(terms, part);
-            self.entry(part).users.push(term);
+        self.register_parts(terms, &arguments, term);
+        for (_, result, needs) in &openings {
+            self.register_parts(terms, needs, term);
+            self.register_parts(terms, &[*result], term);
         }
         if !openings.is_empty() {
             self.entry(term).openings = openings;
@@ -213,6 +216,13 @@ impl Knowledge {
                     self.enter_algebra(terms, part);
                 }
             }
+        }
+    }
+
+    fn register_parts(&mut self, terms: &mut Terms, parts: &[Term], user: Term) {
+        for &part in parts {
+            self.register(terms, part);
+            self.entry(part).users.push(user);
         }
     }
 
@@ -252,7 +262,7 @@ impl Knowledge {
             self.prove(left, Proof::Split(term));
             self.prove(right, Proof::Split(term));
         } else {
-            let place = self.places[&term] as usize;
+            let place = self.places[term.index()] as usize;
             for index in 0..self.watches[place].openings.len() {
                 let (rule, result, needs) = &self.watches[place].openings[index];
                 if !self.has(*result) && needs.iter().all(|&need| self.has(need)) {
