@@ -244,6 +244,8 @@ impl<'a> Translation<'a> {
         }
         translation.add_knowledge();
         translation.add_equations(dialect)?;
+        // A run can stop between two events, and has not passed a step until it has accepted.
+        translation.mark_counters();
         for index in 0..protocol.claims.len() {
             translation.add_claim(model, index);
         }
@@ -259,7 +261,6 @@ impl<'a> Translation<'a> {
                 help,
             ));
         }
-        translation.mark_counters();
         translation.mark_delays();
         for role in &mut translation.roles {
             role.note_first_uses(protocol);

@@ -6,7 +6,7 @@ use dbp_syntax::RoleId;
 use smallvec::SmallVec;
 
 use super::order::Vertex;
-use super::sources::MAX_CASTS;
+use super::sources::{Instance, MAX_CASTS};
 use super::spots::{Clear, Path, Spot, Walk};
 use super::state::{Goal, Run, Shift, Span, Status, Want, Way};
 use super::{Flow, Search};
@@ -21,8 +21,10 @@ use crate::query::Searcher;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Sender {
     Past,
-    /// A dishonest agent in this role, by `knows`.
-    Cast(RoleId),
+    /// A dishonest agent, by `knows`, in the cast with this index.
+    Cast(usize),
+    /// The same in a cast for this role that is yet to be added.
+    NewCast(RoleId),
     Run(usize),
     New(RoleId),
 }
@@ -39,7 +41,7 @@ impl Source {
     pub(super) fn run(self) -> Option<usize> {
         match self.sender {
             Sender::Run(run) => Some(run),
-            Sender::Past | Sender::Cast(_) | Sender::New(_) => None,
+            _ => None,
         }
     }
 }
@@ -215,29 +217,35 @@ impl Search<'_> {
     pub(super) fn spot(&self, source: Source) -> &(usize, Spot) {
         let instance = match source.sender {
             Sender::Past => &*self.sources.given,
-            Sender::Cast(role) => &*self.sources.cast(self.state.casts.len())[role.0],
+            Sender::Cast(cast) => &*self.state.casts[cast].instance,
+            Sender::NewCast(role) => &*self.sources.cast(self.state.casts.len())[role.0],
             Sender::Run(run) => &*self.state.runs[run].instance,
             Sender::New(role) => &*self.sources.run(self.state.runs.len())[role.0],
         };
         &instance.spots[source.spot]
     }
 
-    /// The spots that may hold a term, in the runs that are there and in new ones.
-    pub(super) fn sources_of(&self, term: Term, need: Need) -> SourceList {
+    /// The past, the runs that are there, new casts and new runs. A new cast can be like an old one.
+    pub(super) fn senders(&self) -> impl Iterator<Item = (Sender, &Arc<Instance>)> {
         let started = self.state.runs.iter().enumerate();
-        let started = started.map(|(index, run)| (Sender::Run(index), &*run.instance));
+        let started = started.map(|(index, run)| (Sender::Run(index), &run.instance));
         let casts = self.sources.cast(self.state.casts.len()).iter().enumerate();
-        let casts = casts.map(|(role, instance)| (Sender::Cast(RoleId(role)), &**instance));
+        let casts = casts.map(|(role, instance)| (Sender::NewCast(RoleId(role)), instance));
         let new = self.new_runs().iter().enumerate();
-        let new = new.map(|(role, instance)| (Sender::New(RoleId(role)), &**instance));
-        let given = [(Sender::Past, &*self.sources.given)];
+        let new = new.map(|(role, instance)| (Sender::New(RoleId(role)), instance));
+        let given = std::iter::once((Sender::Past, &self.sources.given));
+        given.chain(started).chain(casts).chain(new)
+    }
+
+    /// The spots that may hold a term.
+    pub(super) fn sources_of(&self, term: Term, need: Need) -> SourceList {
         let is_carried = self.is_carried(term, need);
         let outline = match need {
             Need::Shift => Outline::default(),
             _ => Outline::of(&self.state.bindings.terms, term),
         };
         let mut sources = SourceList::new();
-        for (sender, instance) in given.into_iter().chain(started).chain(casts).chain(new) {
+        for (sender, instance) in self.senders() {
             for (index, found) in instance.outlines.iter().enumerate() {
                 if found.fits(outline)
                     && self.may_hold(&instance.spots[index].1, term, need, is_carried)
@@ -362,12 +370,12 @@ impl Search<'_> {
     /// `by` hears.
     pub(super) fn place(&mut self, sender: Sender, node: usize, by: Vertex) -> Option<Vertex> {
         match sender {
-            Sender::Past => Some(self.state.outset),
-            Sender::Cast(_) if self.state.casts.len() == MAX_CASTS => {
+            Sender::Past | Sender::Cast(_) => Some(self.state.outset),
+            Sender::NewCast(_) if self.state.casts.len() == MAX_CASTS => {
                 self.coverage.skip(Reason::Memory);
                 None
             }
-            Sender::Cast(role) => {
+            Sender::NewCast(role) => {
                 let number = self.state.casts.len();
                 let cast = Run::new(role, Arc::clone(&self.sources.cast(number)[role.0]));
                 let holder = cast.agent();

@@ -97,7 +97,7 @@ impl<'a> Search<'a> {
                 true => (sort, Honesty::Honest),
                 false => (sort, Honesty::Dishonest),
             }));
-        let has_barriers = barrier::applies(projection, &query) && !sources.has_casts();
+        let has_barriers = barrier::applies(projection, &query);
         Self {
             survey: None,
             projection,

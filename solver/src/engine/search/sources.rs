@@ -107,8 +107,10 @@ impl Sources {
             };
             let site = query.site.as_deref().filter(|_| index == query.role.0);
             let mut spots = RoleSpots::new(role, lost, site, terms);
-            // A run can take what it starts with apart, and never has it in the clear.
-            carried.extend(spots.known.iter().map(|(_, spot)| spot.term));
+            // A run may take what it starts with apart, once it has received a key or an exponent.
+            let known = spots.known.iter().map(|(_, spot)| spot);
+            let inner = known.filter(|spot| spot.is_hidden() || terms.is_power(spot.term));
+            carried.extend(inner.map(|spot| spot.term));
             carried.extend(masks(role, terms));
             if projection.sort_of(RoleId(index)) != Sort::Agent {
                 spots.known.clear();
@@ -119,9 +121,7 @@ impl Sources {
             .iter()
             .flat_map(|role| role.sent.iter().chain(&role.lost));
         let sent = sent.chain(&given.spots).map(|(_, spot)| spot);
-        let hidden = sent
-            .clone()
-            .filter(|spot| spot.sum.is_some() || !spot.path.is_free());
+        let hidden = sent.clone().filter(|spot| spot.is_hidden());
         carried.extend(hidden.map(|spot| spot.term));
         carried.retain(|&term| !matches!(terms.shape(term), Shape::Var(_)));
         carried.sort_unstable();
@@ -162,7 +162,7 @@ impl Sources {
         sources
     }
 
-    pub(super) fn has_casts(&self) -> bool {
+    fn has_casts(&self) -> bool {
         self.roles.iter().any(|role| !role.known.is_empty())
     }
 

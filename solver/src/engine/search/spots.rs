@@ -47,6 +47,11 @@ pub(super) struct Spot {
 }
 
 impl Spot {
+    /// Whether it takes more than splitting pairs to get there.
+    pub(super) fn is_hidden(&self) -> bool {
+        self.sum.is_some() || !self.path.is_free()
+    }
+
     /// Whether two spots are summands of one sum, which is reached in one way.
     pub(super) fn shares_sum(&self, other: &Self) -> bool {
         self.sum.is_some() && self.sum == other.sum && self.path == other.path

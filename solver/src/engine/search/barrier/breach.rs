@@ -5,12 +5,16 @@ use std::sync::Arc;
 
 use super::Barrier;
 use super::offer::Offer;
+use crate::Reason;
 use crate::algebra::bindings::{Bindings, Honesty};
 use crate::algebra::term::{Term, TermList};
 use crate::engine::search::derive::Sender;
 use crate::engine::search::order::Vertex;
 use crate::engine::search::state::{Fact, Goal};
-use crate::engine::search::{Flow, Search};
+use crate::engine::search::{Flow, Search, Stop};
+
+/// No bound on runs ends a chain of casts. One this long is left to derivations.
+const MAX_CASTS: usize = 8;
 
 /// Sets of terms, of which the attacker has nothing with an odd number among its summands.
 pub(super) type Cuts = Arc<[TermList]>;
@@ -121,6 +125,12 @@ impl Search<'_> {
                     true
                 })?,
                 Breach::AgentsKey(key) => self.branch_agents_key(key)?,
+                Breach::Offer(offer, _)
+                    if matches!(offer.sender, Sender::NewCast(_))
+                        && self.state.casts.len() >= MAX_CASTS =>
+                {
+                    return Err(Stop::Early(Reason::SkippedCase));
+                }
                 Breach::Offer(offer, Use::Value(cuts)) => {
                     let mut offers = vec![offer];
                     breaches.retain(|other| match other {

@@ -34,8 +34,9 @@ pub(super) struct Atoms {
     held: Bits,
     /// The terms of the goals, met or not, each with its deadline.
     needed: Vec<(Bits, Vertex)>,
-    /// The offers that are made and fit their rules: the send, the term and its locks.
-    offered: Vec<(Vertex, Bits, SmallVec<[Bits; 1]>)>,
+    /// The offers that are made and fit their rules: the send unless it is a cast's, the term and its
+    /// locks.
+    offered: Vec<(Option<Vertex>, Bits, SmallVec<[Bits; 1]>)>,
     is_full: bool,
 }
 
@@ -64,9 +65,10 @@ impl Atoms {
             let send = match offer.sender {
                 Sender::Past => Some(state.outset),
                 Sender::Run(run) => state.runs[run].nodes.get(offer.node).copied(),
-                Sender::Cast(_) | Sender::New(_) => None,
+                Sender::Cast(_) | Sender::NewCast(_) | Sender::New(_) => None,
             };
-            if let Some(send) = send.filter(|_| offer.conditions.is_empty()) {
+            let is_made = send.is_some() || matches!(offer.sender, Sender::Cast(_));
+            if is_made && offer.conditions.is_empty() {
                 let locks = offer
                     .locks
                     .iter()
@@ -134,7 +136,7 @@ impl Atoms {
     }
 
     /// Closes a space under making atoms, and under taking the offers that `is_heard`, by send and term.
-    fn saturate(&self, space: &mut Quotient, is_heard: impl Fn(Vertex, Bits) -> bool) {
+    fn saturate(&self, space: &mut Quotient, is_heard: impl Fn(Option<Vertex>, Bits) -> bool) {
         let mut locked: Vec<_> = self
             .offered
             .iter()
@@ -214,7 +216,7 @@ impl Closure {
             }
         }
         atoms.saturate(&mut space, |send, vector| {
-            is_before(send) && !vector.meets(opaque)
+            send.is_none_or(is_before) && !vector.meets(opaque)
         });
         Self { space, supplied }
     }
@@ -234,7 +236,10 @@ impl Closure {
             .filter(|&&vector| self.has(vector))
             .for_each(|&vector| own.add(vector));
         state.order.select_up_to(by);
-        atoms.saturate(&mut own, |send, _| state.order.is_selected(send));
+        // A cast may be the prover's.
+        atoms.saturate(&mut own, |send, _| {
+            send.is_some_and(|send| state.order.is_selected(send))
+        });
         let mut both = self.space.clone();
         own.basis().for_each(|vector| both.add(vector));
         both

@@ -1,9 +1,11 @@
 //! What each send offers the attacker, under the substitution of the moment.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::algebra::bindings::Bindings;
+use crate::algebra::bindings::{Bindings, Honesty};
 use crate::algebra::outline::Outline;
 use crate::algebra::term::{Shape, Term, TermList};
 use crate::engine::search::Search;
@@ -42,6 +44,8 @@ pub(super) struct Offers {
     pub(super) summands: Vec<Summands>,
     /// Each rigid summand, with its offer.
     outlines: Vec<(Outline, Term, usize)>,
+    /// For each role, the holder of its new cast, if there are casts.
+    holders: Vec<Term>,
     /// For a term, the other summands that it may equal.
     twins: FxHashMap<Term, Twins>,
     /// For a term, whether a variable may hold it before the attacker does.
@@ -179,24 +183,23 @@ impl Offer {
                 let nodes = &state.runs[run].nodes;
                 nodes.get(self.node).or(nodes.last()).copied()
             }
-            Sender::Past | Sender::Cast(_) | Sender::New(_) => None,
+            _ => None,
         }
     }
 }
 
 impl Offers {
     pub(super) fn new(search: &mut Search) -> Self {
-        let (mut all, new_runs) = (Vec::with_capacity(128), search.new_runs().to_vec());
-        let State { runs, bindings, .. } = &mut search.state;
-        let started = runs.iter().enumerate();
-        let started = started.map(|(index, run)| (Sender::Run(index), &*run.instance));
-        let new = new_runs.iter().enumerate();
-        let new = new.map(|(role, instance)| (Sender::New(dbp_syntax::RoleId(role)), &**instance));
-        for (sender, instance) in [(Sender::Past, &*search.sources.given)]
-            .into_iter()
-            .chain(started)
-            .chain(new)
-        {
+        let casts = search.state.casts.iter().enumerate();
+        let casts = casts.map(|(index, cast)| (Sender::Cast(index), &cast.instance));
+        let senders = casts.chain(search.senders());
+        let senders: Vec<_> = senders.map(|(who, own)| (who, Arc::clone(own))).collect();
+        let (mut all, bindings) = (Vec::with_capacity(128), &mut search.state.bindings);
+        let mut holders = Vec::new();
+        for &(sender, ref instance) in &senders {
+            if let Sender::NewCast(role) = sender {
+                holders.push(instance.variables[role.0]);
+            }
             for &index in &instance.offers {
                 let (offer, spot) = (
                     Offer::at(bindings, sender, instance, index),
@@ -226,6 +229,7 @@ impl Offers {
             all,
             summands,
             outlines,
+            holders,
             twins: FxHashMap::default(),
             carried: FxHashMap::default(),
             supplies,
@@ -240,7 +244,16 @@ impl Offers {
                 .outlines
                 .iter()
                 .filter(|found| found.1 != term && found.0.fits(outline));
-            let twins = fitting.filter(|found| bindings.can_equal(found.1, term));
+            let twins = fitting.filter(|&&(_, twin, offer)| {
+                let Sender::NewCast(role) = self.all[offer].sender else {
+                    return bindings.can_equal(twin, term);
+                };
+                let mark = bindings.mark();
+                let fits = bindings.assume(self.holders[role.0], Honesty::Dishonest)
+                    && bindings.can_equal(twin, term);
+                bindings.undo(mark);
+                fits
+            });
             twins.map(|&(_, twin, offer)| (twin, offer)).collect()
         })
     }

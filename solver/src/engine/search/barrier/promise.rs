@@ -42,9 +42,11 @@ impl Search<'_> {
         };
         for offer in &mut promise.offers {
             offer.conditions.clear();
-            if let Sender::New(_) = offer.sender {
-                offer.sender = Sender::Run(self.state.runs.len());
-            }
+            offer.sender = match offer.sender {
+                Sender::New(_) => Sender::Run(self.state.runs.len()),
+                Sender::NewCast(_) => Sender::Cast(self.state.casts.len()),
+                sender => sender,
+            };
         }
         self.case(|search| {
             let is_possible = search.take_offer(&shared, by);

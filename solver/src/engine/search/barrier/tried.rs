@@ -93,7 +93,7 @@ impl Tried {
     /// Whether the state has come to hold what it assumed.
     fn has_recurred(&self, search: &mut Search) -> bool {
         let runs = match (self.offer.sender, &self.usage) {
-            (_, Use::Value(_)) | (Sender::Past | Sender::Cast(_), _) => 0..0,
+            (_, Use::Value(_)) | (Sender::Past | Sender::Cast(_) | Sender::NewCast(_), _) => 0..0,
             (Sender::Run(run), _) => run..run + 1,
             (Sender::New(_), _) => self.runs..search.state.runs.len(),
         };
@@ -130,9 +130,9 @@ impl Search<'_> {
         })
     }
 
-    /// Has the cases that follow take one to be false, unless it had conditions.
+    /// Has the cases that follow take one to be false, unless it had conditions or a new cast.
     pub(super) fn note_tried(&mut self, offer: Offer, usage: Use, by: Vertex) {
-        if offer.conditions.is_empty() {
+        if offer.conditions.is_empty() && !matches!(offer.sender, Sender::NewCast(_)) {
             let runs = self.state.runs.len();
             let tried = Tried {
                 offer,

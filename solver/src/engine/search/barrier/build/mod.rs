@@ -69,12 +69,12 @@ impl<'a, 'b> Builder<'a, 'b> {
         let standings = offers.all.iter().map(|offer| {
             let moment = offer.moment(state);
             let is_sent = match offer.sender {
-                Sender::Past => true,
+                Sender::Past | Sender::Cast(_) => true,
                 Sender::Run(run) => state.runs[run]
                     .nodes
                     .get(offer.node)
                     .is_some_and(|&send| state.order.is_selected(send)),
-                Sender::Cast(_) | Sender::New(_) => false,
+                Sender::NewCast(_) | Sender::New(_) => false,
             };
             match moment.is_some_and(|moment| state.order.is_later(moment)) {
                 true => Standing::Later,
