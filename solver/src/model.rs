@@ -191,7 +191,7 @@ impl Model {
             prover: options.proofs.then(|| Prover {
                 budget: budget.clone(),
                 is_shortcut: false,
-                joint: None,
+                ledger: None,
             }),
             groundwork: Groundwork::new(&self.projection).into(),
             budget,

@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use super::claims::Claims;
 use super::decide::{Answer, Decider};
-use crate::engine::proof::Joint;
+use crate::engine::proof::Ledger;
 use crate::{Reason, stack};
 
 /// The time for which the calling thread works alone. Most files are done by then, and to start or
 /// wake other threads would take longer than they save.
-const ALONE: Duration = Duration::from_millis(20);
+const ALONE: Duration = Duration::from_millis(8);
 
 /// The time that each query gets after that. Each further turn is longer by `SLICE_GROWTH`.
 const FIRST_SLICE: Duration = Duration::from_millis(100);
@@ -47,10 +47,10 @@ impl Decider<'_> {
     /// hard one cannot use up the time of an easy one. A turn starts afresh, so no answer depends on
     /// the clock unless time runs out.
     pub(super) fn decide_all(&self, claims: &Claims) -> Vec<Answer> {
-        let joint = Joint::new(&claims.queries, self.budget.clone());
+        let ledger = Ledger::new(&claims.queries, self.budget.clone());
         let mut decider = self.clone();
         if let Some(prover) = &mut decider.prover {
-            prover.joint = Some(&joint);
+            prover.ledger = Some(&ledger);
         }
         decider.decide_in_turns(claims)
     }
@@ -81,15 +81,17 @@ impl Decider<'_> {
             if waiting.is_empty() || is_late {
                 break;
             }
-            // With a thread for each, nothing has to wait for its turn.
-            let is_alone = waiting.iter().all(|chain| pending(chain) == 1)
-                && waiting.len() <= rayon::current_num_threads();
-            if is_alone && slice > FIRST_SLICE {
-                slice = Duration::MAX;
-            }
+            // With a thread for each, nothing has to wait. The pool may have other work, though.
+            let threads = match slice {
+                FIRST_SLICE => 1,
+                _ => rayon::current_num_threads(),
+            };
+            let is_alone =
+                waiting.len() <= threads && waiting.iter().all(|chain| pending(chain) == 1);
+            let turn = if is_alone { Duration::MAX } else { slice };
             waiting
                 .par_iter_mut()
-                .for_each(|chain| stack::with_room(|| self.take_turn(claims, chain, slice)));
+                .for_each(|chain| stack::with_room(|| self.take_turn(claims, chain, turn)));
             slice = slice.saturating_mul(SLICE_GROWTH);
         }
         let mut answers: Vec<Answer> = claims

@@ -82,7 +82,7 @@ impl Decider<'_> {
         let mut search = search.with_referee(&mut reuse);
         let mut answer = self.deepen(query, &mut search);
         if let Answer::Safe { unbounded, .. } = &mut answer {
-            *unbounded = *unbounded || search.closes_otherwise();
+            *unbounded = *unbounded || search.closes_otherwise(&self.budget);
         }
         drop(search);
         match &mut answer {

@@ -11,7 +11,7 @@ mod select;
 
 use self::prune::Precision;
 use self::saturate::{Failure, saturate};
-pub(crate) use self::schedule::{Joint, Prover};
+pub(crate) use self::schedule::{Ledger, Prover};
 use crate::invariant::check::{Invariant, Problem};
 use crate::invariant::term::Terms;
 use crate::invariant::unify::Unifier;

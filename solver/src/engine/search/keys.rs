@@ -150,7 +150,9 @@ impl Search<'_> {
                     all.met_bound |= coverage.met_bound;
                     next += 1;
                 }
-                Err(stop @ Stop::Early(Reason::Timeout | Reason::Cancelled)) => return Err(stop),
+                Err(stop @ (Stop::Proved | Stop::Early(Reason::Timeout | Reason::Cancelled))) => {
+                    return Err(stop);
+                }
                 Ok(_) | Err(_) => {
                     self.keys.kinds.remove(next);
                     (next, all) = (0, Coverage::default());

@@ -56,11 +56,18 @@ use crate::{Reason, stack};
 #[derive(Debug)]
 enum Stop {
     Attack(Box<Trace>),
+    Proved,
     Early(Reason),
 }
 
 /// `Ok` means that a branch holds no attack.
 type Flow = Result<(), Stop>;
+
+/// Whoever may show meanwhile that there is no attack with any number of runs.
+pub(crate) trait Ally {
+    /// Whether it has a proof, after as much work as is due when the search has taken so many steps.
+    fn has_proof(&self, steps: u64) -> bool;
+}
 
 /// The search for one query, at one bound after another.
 pub(crate) struct Search<'a> {
@@ -83,6 +90,7 @@ pub(crate) struct Search<'a> {
     coverage: Coverage,
     /// For a collusion, who decides whether it is harmless.
     collusions: Option<Collusions<'a>>,
+    ally: Option<&'a dyn Ally>,
 }
 
 impl<'a> Search<'a> {
@@ -112,12 +120,14 @@ impl<'a> Search<'a> {
             meter: Meter::new(budget),
             coverage: Coverage::default(),
             collusions: None,
+            ally: None,
         }
     }
 
-    /// The steps that it has taken, at all bounds together.
-    pub(crate) fn steps(&self) -> u64 {
-        self.meter.steps
+    /// A search that ends as soon as `ally` has a proof.
+    pub(crate) fn with_ally(self, ally: &'a dyn Ally) -> Self {
+        let ally = Some(ally);
+        Self { ally, ..self }
     }
 
     /// A search that goes on past each collusion that `referee` finds harmful.
@@ -144,6 +154,7 @@ impl Searcher for Search<'_> {
         tracing::trace!(bound, steps = self.meter.steps, "searched");
         match outcome {
             Err(Stop::Attack(trace)) => Finding::Attack(trace),
+            Err(Stop::Proved) => Finding::Unbounded,
             Err(Stop::Early(reason)) => Finding::Stopped(reason),
             Ok(_) if self.terms().is_full() => Finding::Stopped(Reason::Memory),
             Ok(Coverage {
@@ -177,6 +188,12 @@ impl Search<'_> {
     fn explore(&mut self) -> Flow {
         self.meter.steps += self.turns.tactic.steps_per_state();
         self.check_limits()?;
+        if self
+            .ally
+            .is_some_and(|ally| ally.has_proof(self.meter.steps))
+        {
+            return Err(Stop::Proved);
+        }
         if !self.settle() || self.is_harmful_already()? {
             return Ok(());
         }

@@ -9,6 +9,7 @@ use super::keys::Keys;
 use super::meter::Coverage;
 use super::{Search, Stop};
 use crate::Reason;
+use crate::query::Budget;
 
 /// The steps of a brief turn, and the fewest of any other. Each further one is longer.
 const BRIEF_STEPS: u64 = 2_500;
@@ -68,8 +69,10 @@ impl Search<'_> {
     }
 
     /// Whether the search closes under some other tactic than the one that has just met the bound. Each
-    /// sees some reasons why a further run is of no use, and misses others.
-    pub(crate) fn closes_otherwise(&mut self) -> bool {
+    /// sees some reasons why a further run is of no use, and misses others. It is brief, and may
+    /// go on until the deadline of `budget`.
+    pub(crate) fn closes_otherwise(&mut self, budget: &Budget) -> bool {
+        self.meter.budget.deadline = budget.deadline;
         let other = match self.turns.tactic {
             Tactic::Barriers => Tactic::Blamed,
             Tactic::Blamed | Tactic::SumsLast => Tactic::Barriers,
