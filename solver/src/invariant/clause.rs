@@ -1,5 +1,7 @@
 //! Horn clauses about one execution, and the one rule of inference.
 
+use smallvec::SmallVec;
+
 use super::term::{Term, Terms};
 use super::unify::{Side, Unifier};
 
@@ -105,67 +107,64 @@ impl Clause {
         {
             return None;
         }
-        let mut resolvent = Self::new(Vec::new(), self.conclusion);
-        resolvent.conclusion.term = unifier.build(terms, (self.conclusion.term, Side::Left));
-        resolvent.take_premises(self, Some(selected), Side::Left, terms, unifier);
-        resolvent.take_premises(solved, None, Side::Right, terms, unifier);
-        resolvent.merged(terms, unifier)
+        let parts = [(self, Side::Left), (solved, Side::Right)];
+        Self::joined(&parts, Some(selected), terms, unifier)
     }
 
     /// The clause under a unifier of its own terms, or `None` if no execution satisfies its
     /// premises.
     pub(crate) fn under(&self, terms: &mut Terms, unifier: &mut Unifier) -> Option<Self> {
-        let mut clause = Self::new(Vec::new(), self.conclusion);
-        clause.conclusion.term = unifier.build(terms, (self.conclusion.term, Side::Left));
-        clause.take_premises(self, None, Side::Left, terms, unifier);
-        clause.merged(terms, unifier)
+        Self::joined(&[(self, Side::Left)], None, terms, unifier)
     }
 
-    fn take_premises(
-        &mut self,
-        from: &Self,
-        except: Option<usize>,
-        side: Side,
+    /// The first conclusion with all premises but one of the first needs. Records with one key get one
+    /// value.
+    fn joined(
+        parts: &[(&Self, Side)],
+        mut except: Option<usize>,
         terms: &mut Terms,
         unifier: &mut Unifier,
-    ) {
-        for (index, &need) in from.needs.iter().enumerate() {
-            if Some(index) != except {
-                let term = unifier.build(terms, (need.term, side));
-                Fact { term, ..need }.parts(terms, |part| add(&mut self.needs, part));
+    ) -> Option<Self> {
+        let mut records: SmallVec<[(Term, Term, Side); 8]> = SmallVec::new();
+        for &(clause, side) in parts {
+            records.extend(clause.records.iter().map(|own| (own.0, own.1, side)));
+        }
+        let mut next = 0;
+        while let Some(&(key, value, side)) = records.get(next) {
+            let mut earlier = records[..next].iter();
+            match earlier.find(|own| unifier.is_same(terms, (own.0, own.2), (key, side))) {
+                Some(own) if !unifier.unify(terms, (own.1, own.2), (value, side)) => return None,
+                // That may have made other keys the same.
+                Some(_) => {
+                    records.remove(next);
+                    next = 0;
+                }
+                None => next += 1,
             }
         }
-        let mut build = |term| unifier.build(terms, (term, side));
-        for &(key, value) in &from.records {
-            add(&mut self.records, (build(key), build(value)));
-        }
-        self.apart.reserve(from.apart.len());
-        for &(a, b) in &from.apart {
-            let (a, b) = (build(a), build(b));
-            add(&mut self.apart, (a.min(b), a.max(b)));
-        }
-    }
 
-    /// Makes the values of one key equal.
-    fn merged(self, terms: &mut Terms, unifier: &mut Unifier) -> Option<Self> {
-        if self.apart.iter().any(|(a, b)| a == b) {
-            return None;
-        }
-        unifier.clear();
-        let mut is_merged = true;
-        for (index, &(key, value)) in self.records.iter().enumerate() {
-            if let Some(&(_, other)) = self.records[..index].iter().find(|other| other.0 == key) {
-                is_merged = false;
-                if !unifier.unify(terms, (value, Side::Left), (other, Side::Left)) {
-                    return None;
+        let mut joined = Self::new(Vec::new(), parts[0].0.conclusion);
+        joined.conclusion.term = unifier.build(terms, (joined.conclusion.term, Side::Left));
+        for &(clause, side) in parts {
+            for (index, &need) in clause.needs.iter().enumerate() {
+                if Some(index) != except {
+                    let term = unifier.build(terms, (need.term, side));
+                    Fact { term, ..need }.parts(terms, |part| add(&mut joined.needs, part));
                 }
             }
+            except = None;
         }
-        if is_merged {
-            Some(self)
-        } else {
-            self.under(terms, unifier)
+        let mut build = |term, side| unifier.build(terms, (term, side));
+        let record = |&(key, value, side): &_| (build(key, side), build(value, side));
+        joined.records = records.iter().map(record).collect();
+        for &(clause, side) in parts {
+            joined.apart.reserve(clause.apart.len());
+            for &(a, b) in &clause.apart {
+                let (a, b) = (build(a, side), build(b, side));
+                (a != b).then(|| add(&mut joined.apart, (a.min(b), a.max(b))))?;
+            }
         }
+        Some(joined)
     }
 }
 

@@ -120,6 +120,23 @@ impl Unifier {
         }
     }
 
+    /// Whether the equations so far make two terms equal.
+    pub(crate) fn is_same(&mut self, terms: &Terms, a: Sided, b: Sided) -> bool {
+        if terms.variables(a.0) == 0 && terms.variables(b.0) == 0 {
+            return a.0 == b.0;
+        }
+        let ((a, x), (b, y)) = (self.follow(terms, a), self.follow(terms, b));
+        match (terms.shape(a.0), terms.shape(b.0)) {
+            (Shape::Apply(f, a1, a2), Shape::Apply(g, b1, b2)) => {
+                f == g
+                    && self.spend(1)
+                    && self.is_same(terms, (a1, a.1), (b1, b.1))
+                    && self.is_same(terms, (a2, a.1), (b2, b.1))
+            }
+            _ => x == y,
+        }
+    }
+
     /// The occurs check.
     fn lacks(&mut self, terms: &Terms, term: Sided, cell: usize) -> bool {
         if terms.variables(term.0) == 0 {
