@@ -1,8 +1,9 @@
-//! Links a release build statically where the system's C library allows it.
+//! Links a release build for a quick start, since a small check takes less time than to load its code.
 //!
-//! A check of a small file takes little longer than to load shared libraries. Cargo can ask for a
-//! static C runtime only together with `--target`, so this has the linker find the archives under the
-//! names of the shared libraries. Set `DBP_LINK=dynamic` to link as usual.
+//! It is static where the system's C library allows that. Cargo can ask for a static C runtime only
+//! together with `--target`, so this has the linker find the archives under the names of the shared
+//! libraries. `hot-code.ld` puts the code that most checks run on few pages. Set `DBP_LINK=dynamic` to
+//! link as usual.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -17,12 +18,15 @@ const ARCHIVES: [(&str, &[&str]); 3] = [
 
 fn main() {
     println!("cargo::rerun-if-env-changed=DBP_LINK");
+    println!("cargo::rerun-if-changed=hot-code.ld");
     if is_wanted()
         && let Some(folder) = stand_ins()
     {
         println!("cargo::rustc-link-arg-bins=-L{}", folder.display());
         println!("cargo::rustc-link-arg-bins=-static");
         println!("cargo::rustc-link-arg-bins=-no-pie");
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("hot-code.ld");
+        println!("cargo::rustc-link-arg-bins=-T{}", script.display());
     }
 }
 

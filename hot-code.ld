@@ -1,0 +1,1880 @@
+/* Written by scripts/hot-code. */
+SECTIONS { .text.hot : {
+*.addr2line.*(
+  .text.unlikely._RINvNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECs4X4t9plMPHF_9addr2line
+)
+*.alloc.*(
+  .text._RNvMNtCslNYArtu3iFV_5alloc6stringNtB2_6String11try_reserve
+  .text._RNvMNtCslNYArtu3iFV_5alloc6stringNtB2_6String15from_utf8_lossy
+  .text._RNvMs3_NtCslNYArtu3iFV_5alloc3stre12to_lowercase
+  .text._RNvNtCslNYArtu3iFV_5alloc4sync32arcinner_layout_for_value_layout
+  .text._RNvNvNtCslNYArtu3iFV_5alloc3fmt6format12format_inner
+  .text._RNvXs4_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core5clone5Clone5clone
+  .text._RNvXsZ_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt5Write9write_str
+  .text.unlikely._RINvNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalEBa_*
+  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner11finish_growB7_*
+)
+*.anstream.*(
+  .text._ZN71_$LT$std..io..stdio..Stdout$u20$as$u20$anstream..stream..IsTerminal$GT$11is_terminal17h*
+  .text._ZN8anstream4auto6choice17h*
+)
+*.clap_builder.*(
+  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt
+  .text._ZN121_$LT$clap_builder..builder..command..Command$u20$as$u20$core..ops..index..Index$LT$$RF$clap_builder..util..id..Id$GT$$GT$5index17h*
+  .text._ZN126_$LT$clap_builder..builder..value_parser..BoolValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
+  .text._ZN129_$LT$clap_builder..builder..value_parser..PathBufValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$5parse17h*
+  .text._ZN129_$LT$clap_builder..builder..value_parser..PathBufValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
+  .text._ZN12clap_builder4util5graph19ChildGraph$LT$T$GT$6insert17h*
+  .text._ZN12clap_builder4util8flat_map18Entry$LT$K$C$V$GT$9or_insert17h*
+  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$12remove_entry17h*
+  .text._ZN12clap_builder6output5usage5Usage23get_required_usage_from17h*
+  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher10add_val_to17h*
+  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher10subcommand17h*
+  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher21fill_in_global_values17h*
+  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher5entry17h*
+  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher6remove17h*
+  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher7get_mut17h*
+  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher8contains17h*
+  .text._ZN12clap_builder6parser6parser6Parser12add_defaults17h*
+  .text._ZN12clap_builder6parser6parser6Parser15parse_opt_value17h*
+  .text._ZN12clap_builder6parser6parser6Parser15push_arg_values17h*
+  .text._ZN12clap_builder6parser6parser6Parser15resolve_pending17h*
+  .text._ZN12clap_builder6parser6parser6Parser16get_matches_with17h*
+  .text._ZN12clap_builder6parser6parser6Parser16start_custom_arg17h*
+  .text._ZN12clap_builder6parser6parser6Parser19possible_subcommand17h*
+  .text._ZN12clap_builder6parser6parser6Parser5react17h*
+  .text._ZN12clap_builder6parser7matches11arg_matches10ArgMatches15try_contains_id17h*
+  .text._ZN12clap_builder6parser7matches11matched_arg10MatchedArg13infer_type_id17h*
+  .text._ZN12clap_builder6parser7matches11matched_arg10MatchedArg13new_val_group17h*
+  .text._ZN12clap_builder6parser7matches11matched_arg10MatchedArg14check_explicit17h*
+  .text._ZN12clap_builder6parser9validator23gather_direct_conflicts17h*
+  .text._ZN12clap_builder6parser9validator9Conflicts16gather_conflicts17h*
+  .text._ZN12clap_builder7builder14possible_value13PossibleValue7matches17h*
+  .text._ZN12clap_builder7builder3arg3Arg11value_names17h*
+  .text._ZN12clap_builder7builder3arg3Arg19get_possible_values17h*
+  .text._ZN12clap_builder7builder6os_str5OsStr12to_os_string17h*
+  .text._ZN12clap_builder7builder7command7Command11_build_self17h*
+  .text._ZN12clap_builder7builder7command7Command12arg_internal17h*
+  .text._ZN12clap_builder7builder7command7Command14required_graph17h*
+  .text._ZN12clap_builder7builder7command7Command17_build_subcommand17h*
+  .text._ZN12clap_builder7builder7command7Command19subcommand_internal17h*
+  .text._ZN12clap_builder7builder7command7Command21_propagate_subcommand17h*
+  .text._ZN12clap_builder7builder7command7Command24try_get_matches_from_mut17h*
+  .text._ZN12clap_builder7builder7command7Command3arg17h*
+  .text._ZN12clap_builder7builder7command7Command3new9new_inner17h*
+  .text._ZN12clap_builder7builder7command7Command4find17h*
+  .text._ZN12clap_builder7builder7command7Command9_do_parse17h*
+  .text._ZN12clap_builder7mkeymap7MKeyMap3get17h*
+  .text._ZN12clap_builder7mkeymap7MKeyMap4push17h*
+  .text._ZN142_$LT$alloc..vec..Vec$LT$T$C$A1$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$C$A2$GT$$GT$$GT$11spec_extend17h*
+  .text._ZN4core3ptr103drop_in_place$LT$$u5b$core..option..Option$LT$clap_builder..builder..styled_str..StyledStr$GT$$u5d$$GT$17h*
+  .text._ZN4core3ptr118drop_in_place$LT$alloc..boxed..Box$LT$dyn$u20$core..error..Error$u2b$core..marker..Sync$u2b$core..marker..Send$GT$$GT$17h*
+  .text._ZN4core3ptr144drop_in_place$LT$clap_builder..util..flat_map..FlatMap$LT$clap_builder..util..id..Id$C$alloc..vec..Vec$LT$clap_builder..util..id..Id$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr149drop_in_place$LT$clap_builder..util..flat_map..FlatMap$LT$clap_builder..util..id..Id$C$clap_builder..parser..matches..matched_arg..MatchedArg$GT$$GT$17h*
+  .text._ZN4core3ptr178drop_in_place$LT$core..iter..adapters..flatten..Flatten$LT$alloc..vec..into_iter..IntoIter$LT$core..option..Option$LT$clap_builder..builder..styled_str..StyledStr$GT$$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr51drop_in_place$LT$clap_builder..mkeymap..MKeyMap$GT$17h*
+  .text._ZN4core3ptr52drop_in_place$LT$clap_builder..builder..arg..Arg$GT$17h*
+  .text._ZN4core3ptr60drop_in_place$LT$clap_builder..builder..command..Command$GT$17h*
+  .text._ZN4core3ptr62drop_in_place$LT$clap_builder..parser..parser..ParseResult$GT$17h*
+  .text._ZN4core3ptr63drop_in_place$LT$clap_builder..builder..arg_group..ArgGroup$GT$17h*
+  .text._ZN4core3ptr66drop_in_place$LT$clap_builder..parser..arg_matcher..ArgMatcher$GT$17h*
+  .text._ZN4core3ptr69drop_in_place$LT$clap_builder..builder..value_parser..ValueParser$GT$17h*
+  .text._ZN4core3ptr70drop_in_place$LT$$u5b$clap_builder..builder..command..Command$u5d$$GT$17h*
+  .text._ZN4core3ptr70drop_in_place$LT$alloc..vec..Vec$LT$std..ffi..os_str..OsString$GT$$GT$17h*
+  .text._ZN4core3ptr73drop_in_place$LT$clap_builder..builder..possible_value..PossibleValue$GT$17h*
+  .text._ZN4core3ptr75drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..arg..Arg$GT$$GT$17h*
+  .text._ZN4core3ptr75drop_in_place$LT$clap_builder..parser..matches..arg_matches..ArgMatches$GT$17h*
+  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..command..Command$GT$$GT$17h*
+  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..util..any_value..AnyValue$GT$$GT$17h*
+  .text._ZN4core3ptr86drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..arg_group..ArgGroup$GT$$GT$17h*
+  .text._ZN4core3ptr88drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..styled_str..StyledStr$GT$$GT$17h*
+  .text._ZN4core3ptr93drop_in_place$LT$alloc..vec..Vec$LT$alloc..vec..Vec$LT$std..ffi..os_str..OsString$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr96drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..possible_value..PossibleValue$GT$$GT$17h*
+  .text._ZN53_$LT$T$u20$as$u20$core..slice..cmp..SliceContains$GT$14slice_contains17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6remove17h*
+  .text._ZN5alloc4sync16Arc$LT$T$C$A$GT$9drop_slow17h*
+  .text._ZN5alloc6borrow12Cow$LT$B$GT$10into_owned17h*
+  .text._ZN72_$LT$alloc..sync..Weak$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN99_$LT$clap_builder..builder..styled_str..StyledStr$u20$as$u20$core..convert..From$LT$$RF$str$GT$$GT$4from17h*
+)
+*.clap_lex.*(
+  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
+  .text._ZN67_$LT$std..ffi..os_str..OsStr$u20$as$u20$clap_lex..ext..OsStrExt$GT$10split_once17h*
+  .text._ZN67_$LT$std..ffi..os_str..OsStr$u20$as$u20$clap_lex..ext..OsStrExt$GT$4find17h*
+  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN8clap_lex9ParsedArg7to_long17h*
+  .text._ZN8clap_lex9ParsedArg8to_short17h*
+)
+*.core.*(
+  .text._RNvMs3_NtNtCsgEmfK2I1SDS_4core3ffi5c_strNtB5_4CStr19from_bytes_with_nul
+  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter12pad_integral
+  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter3pad
+  .text._RNvNtCsgEmfK2I1SDS_4core3fmt5write
+  .text._RNvNtNtCsgEmfK2I1SDS_4core3str8converts9from_utf8
+  .text._RNvNtNtCsgEmfK2I1SDS_4core5slice6memchr14memchr_aligned
+  .text._RNvNtNtCsgEmfK2I1SDS_4core5slice6memchr7memrchr
+  .text._RNvNtNtNtCsgEmfK2I1SDS_4core3num7dec2flt5parse12parse_number
+  .text._RNvNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB7_9Formatter12pad_integral12write_prefix
+  .text._RNvXs2_NtNtCsgEmfK2I1SDS_4core3num7dec2fltdNtNtNtB9_3str6traits7FromStr8from_str
+  .text._RNvXs2_NtNtCsgEmfK2I1SDS_4core3str5lossyNtB5_10Utf8ChunksNtNtNtNtB9_4iter6traits8iterator8Iterator4next
+  .text._RNvXsd_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3impyNtB9_7Display3fmt
+)
+*.crossbeam_epoch.*(
+  .text._ZN105_$LT$crossbeam_epoch..sync..list..Iter$LT$T$C$C$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN15crossbeam_epoch9collector9Collector8register17h*
+  .text._ZN3std4sync4once4Once9call_once28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN56_$LT$T$u20$as$u20$crossbeam_epoch..atomic..Pointable$GT$4init17h*
+  .text._ZN80_$LT$crossbeam_epoch..collector..Collector$u20$as$u20$core..default..Default$GT$7default17h*
+  .text.unlikely._ZN15crossbeam_epoch4sync9once_lock17OnceLock$LT$T$GT$10initialize17h*
+  .text.unlikely._ZN15crossbeam_epoch8internal6Global11try_advance17h*
+  .text.unlikely._ZN15crossbeam_epoch8internal6Global7collect17h*
+)
+*.dbp.*(
+  .text._RNvXs2_NtNtCsjrHSEGnQ3l9_3std4hash6randomNtB5_13DefaultHasherNtNtCsgEmfK2I1SDS_4core4hash6Hasher5write
+  .text._ZN106_$LT$core..iter..adapters..flatten..Flatten$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN10dbp_solver5model5Model11check_where28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
+  .text._ZN118_$LT$clap_builder..parser..matches..arg_matches..Values$LT$T$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN12clap_builder6parser7matches11arg_matches10ArgMatches11remove_many17h*
+  .text._ZN12clap_builder7builder3arg3Arg10value_hint17h*
+  .text._ZN12clap_builder7builder3arg3Arg12value_parser17h*
+  .text._ZN12clap_builder7builder9arg_group8ArgGroup3arg17h*
+  .text._ZN3dbp4main17h*
+  .text._ZN3dbp5clock5Clock4left17h*
+  .text._ZN3dbp5clock5Clock4read17h*
+  .text._ZN3dbp5clock5Clock8checking17h*
+  .text._ZN3dbp5input5Input4load17h*
+  .text._ZN3dbp5input5Input4name17h*
+  .text._ZN3dbp5input5Input4read17h*
+  .text._ZN3dbp5input6gather17h*
+  .text._ZN3dbp6claims6Choice5check17h*
+  .text._ZN3dbp6claims6Choice6finish17h*
+  .text._ZN3dbp6output5print17h*
+  .text._ZN3dbp8commands5check3run28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN3dbp8commands5check3run28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN3dbp8commands5check3run28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN3std11collections4hash3set24HashSet$LT$T$C$S$C$A$GT$6insert17h*
+  .text._ZN3std2rt10lang_start28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN4core3ptr111drop_in_place$LT$std..collections..hash..set..HashSet$LT$core..option..Option$LT$std..path..PathBuf$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr127drop_in_place$LT$core..option..Option$LT$alloc..vec..into_iter..IntoIter$LT$clap_builder..util..any_value..AnyValue$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr168drop_in_place$LT$core..iter..adapters..flatten..Flatten$LT$alloc..vec..into_iter..IntoIter$LT$alloc..vec..Vec$LT$clap_builder..util..any_value..AnyValue$GT$$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr196drop_in_place$LT$hashbrown..scopeguard..ScopeGuard$LT$hashbrown..raw..RawTableInner$C$hashbrown..raw..RawTableInner..prepare_resize$LT$alloc..alloc..Global$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
+  .text._ZN4core3ptr37drop_in_place$LT$dbp..claims..Met$GT$17h*
+  .text._ZN4core3ptr38drop_in_place$LT$dbp..input..Input$GT$17h*
+  .text._ZN4core3ptr40drop_in_place$LT$tracing..span..Span$GT$17h*
+  .text._ZN4core3ptr47drop_in_place$LT$tracing..span..EnteredSpan$GT$17h*
+  .text._ZN4core3ptr48drop_in_place$LT$$u5b$dbp..input..Input$u5d$$GT$17h*
+  .text._ZN4core3ptr49drop_in_place$LT$dbp_report..checked..Checked$GT$17h*
+  .text._ZN4core3ptr49drop_in_place$LT$dbp_report..checked..Reading$GT$17h*
+  .text._ZN4core3ptr51drop_in_place$LT$clap_builder..mkeymap..MKeyMap$GT$17h*
+  .text._ZN4core3ptr51drop_in_place$LT$dbp_syntax..protocol..Protocol$GT$17h*
+  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..check..claims..Claims$GT$17h*
+  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..check..decide..Decider$GT$17h*
+  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..projection..Projection$GT$17h*
+  .text._ZN4core3ptr60drop_in_place$LT$clap_builder..builder..command..Command$GT$17h*
+  .text._ZN4core3ptr61drop_in_place$LT$alloc..vec..Vec$LT$dbp..input..Input$GT$$GT$17h*
+  .text._ZN4core3ptr62drop_in_place$LT$alloc..vec..Vec$LT$std..path..PathBuf$GT$$GT$17h*
+  .text._ZN4core3ptr65drop_in_place$LT$alloc..vec..Vec$LT$alloc..string..String$GT$$GT$17h*
+  .text._ZN4core3ptr65drop_in_place$LT$dbp_solver..projection..narration..Narration$GT$17h*
+  .text._ZN4core3ptr68drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..query..Query$GT$$GT$17h*
+  .text._ZN4core3ptr69drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Let$GT$$GT$17h*
+  .text._ZN4core3ptr69drop_in_place$LT$core..option..Option$LT$tracing..span..Inner$GT$$GT$17h*
+  .text._ZN4core3ptr70drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Leak$GT$$GT$17h*
+  .text._ZN4core3ptr70drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Name$GT$$GT$17h*
+  .text._ZN4core3ptr71drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Claim$GT$$GT$17h*
+  .text._ZN4core3ptr71drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Fresh$GT$$GT$17h*
+  .text._ZN4core3ptr71drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Knows$GT$$GT$17h*
+  .text._ZN4core3ptr72drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..checked..Checked$GT$$GT$17h*
+  .text._ZN4core3ptr72drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..projection..Role$GT$$GT$17h*
+  .text._ZN4core3ptr73drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Message$GT$$GT$17h*
+  .text._ZN4core3ptr73drop_in_place$LT$clap_builder..builder..possible_value..PossibleValue$GT$17h*
+  .text._ZN4core3ptr74drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Equation$GT$$GT$17h*
+  .text._ZN4core3ptr74drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Function$GT$$GT$17h*
+  .text._ZN4core3ptr74drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Template$GT$$GT$17h*
+  .text._ZN4core3ptr75drop_in_place$LT$clap_builder..parser..matches..arg_matches..ArgMatches$GT$17h*
+  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..diagnostic..Diagnostic$GT$$GT$17h*
+  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..scene..Scene$GT$$GT$17h*
+  .text._ZN4core3ptr79drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..check..outcome..Outcome$GT$$GT$17h*
+  .text._ZN4core3ptr79drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..scene..Anchor$GT$$GT$17h*
+  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..command..Command$GT$$GT$17h*
+  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..util..any_value..AnyValue$GT$$GT$17h*
+  .text._ZN4core3ptr86drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..arg_group..ArgGroup$GT$$GT$17h*
+  .text._ZN4core3ptr97drop_in_place$LT$core..option..Option$LT$clap_builder..builder..value_parser..ValueParser$GT$$GT$17h*
+  .text._ZN4core3ptr98drop_in_place$LT$alloc..vec..Vec$LT$alloc..vec..Vec$LT$dbp_solver..algebra..term..Term$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr98drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..parser..matches..matched_arg..MatchedArg$GT$$GT$17h*
+  .text._ZN4core4iter6traits8iterator8Iterator7collect17h*
+  .text._ZN4core6result19Result$LT$T$C$E$GT$14unwrap_or_else17h*
+  .text._ZN55_$LT$std..path..PathBuf$u20$as$u20$core..hash..Hash$GT$4hash17h*
+  .text._ZN65_$LT$dbp..Cli$u20$as$u20$clap_builder..derive..CommandFactory$GT$7command17h*
+  .text._ZN66_$LT$dbp..search..Search$u20$as$u20$clap_builder..derive..Args$GT$12augment_args17h*
+  .text._ZN75_$LT$dbp..search..EngineName$u20$as$u20$clap_builder..derive..ValueEnum$GT$17to_possible_value17h*
+  .text._ZN76_$LT$dbp..search..Search$u20$as$u20$clap_builder..derive..FromArgMatches$GT$20from_arg_matches_mut17h*
+  .text._ZN80_$LT$dbp..commands..check..Format$u20$as$u20$clap_builder..derive..ValueEnum$GT$17to_possible_value17h*
+  .text.main
+)
+*.dbp_report.*(
+  .text._RNvXs2_NtCslNYArtu3iFV_5alloc3streNtNtB7_6borrow7ToOwned8to_owned*
+  .text._RNvXsZ_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt5Write9write_str
+  .text._ZN100_$LT$dbp_report..words..prose..Prose$u20$as$u20$core..convert..From$LT$alloc..string..String$GT$$GT$4from17h*
+  .text._ZN10dbp_report5lines9LineIndex3new17h*
+  .text._ZN10dbp_report5lines9LineIndex4line17h*
+  .text._ZN10dbp_report5tally5Tally3add17h*
+  .text._ZN10dbp_report5words4text5inert17h*
+  .text._ZN10dbp_report5words4text9is_active17h*
+  .text._ZN10dbp_report5words5prose4code17h*
+  .text._ZN10dbp_report5words5prose5Prose11capitalised17h*
+  .text._ZN10dbp_report5words5prose5Prose4then17h*
+  .text._ZN10dbp_report5words5prose5Prose5after17h*
+  .text._ZN10dbp_report5words7verdict5Claim4name17h*
+  .text._ZN10dbp_report5words7verdict5Claim4peer17h*
+  .text._ZN10dbp_report5words7verdict5Claim4role17h*
+  .text._ZN10dbp_report5words7verdict5Claim5relay17h*
+  .text._ZN10dbp_report5words7verdict5Claim5scene17h*
+  .text._ZN10dbp_report5words7verdict5Claim7grounds17h*
+  .text._ZN10dbp_report5words7verdict5Claim7grounds28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_report5words7verdict5Claim9statement17h*
+  .text._ZN10dbp_report5words7verdict5bound17h*
+  .text._ZN10dbp_report5words7verdict7summary17h*
+  .text._ZN10dbp_report7checked7Checked13with_outcomes17h*
+  .text._ZN10dbp_report7checked7Checked3new17h*
+  .text._ZN10dbp_report7finding11expectation17h*
+  .text._ZN10dbp_report7finding14missing_attack17h*
+  .text._ZN10dbp_report7finding7finding17h*
+  .text._ZN4core3ptr203drop_in_place$LT$alloc..vec..Vec$LT$$LP$dbp_solver..algebra..rules..RuleName$C$dbp_solver..algebra..term..Term$C$smallvec..SmallVec$LT$$u5b$dbp_solver..algebra..term..Term$u3b$$u20$4$u5d$$GT$$RP$$GT$$GT$17h*
+  .text._ZN4core3ptr45drop_in_place$LT$dbp_solver..query..Query$GT$17h*
+  .text._ZN4core3ptr49drop_in_place$LT$dbp_solver..projection..Role$GT$17h*
+  .text._ZN4core3ptr56drop_in_place$LT$dbp_solver..check..outcome..Outcome$GT$17h*
+  .text._ZN4core3ptr56drop_in_place$LT$dbp_solver..check..outcome..Verdict$GT$17h*
+  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..algebra..knowledge..Watch$GT$17h*
+  .text._ZN4core3ptr62drop_in_place$LT$dbp_solver..algebra..knowledge..Knowledge$GT$17h*
+  .text._ZN4core3ptr65drop_in_place$LT$alloc..vec..Vec$LT$alloc..string..String$GT$$GT$17h*
+  .text._ZN4core3ptr75drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..words..prose..Piece$GT$$GT$17h*
+  .text._ZN4core3ptr85drop_in_place$LT$core..option..Option$LT$dbp_solver..check..outcome..Exposure$GT$$GT$17h*
+  .text._ZN69_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN70_$LT$dbp_report..words..prose..Prose$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+  .text._ZN86_$LT$dbp_report..words..prose..Prose$u20$as$u20$core..convert..From$LT$$RF$str$GT$$GT$4from17h*
+)
+*.dbp_solver.*(
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
+  .text._ZN10dbp_solver10projection10Projection11agent_sorts17h*
+  .text._ZN10dbp_solver10projection10Projection3new17h*
+  .text._ZN10dbp_solver10projection15apply_equations17h*
+  .text._ZN10dbp_solver10projection4Role10sees_since17h*
+  .text._ZN10dbp_solver10projection4lint5calls17h*
+  .text._ZN10dbp_solver10projection4lint5lacks54_$LT$impl$u20$dbp_solver..projection..lint..Linter$GT$10lacking_in17h*
+  .text._ZN10dbp_solver10projection4lint5lacks54_$LT$impl$u20$dbp_solver..projection..lint..Linter$GT$9must_have17h*
+  .text._ZN10dbp_solver10projection4lint8warnings54_$LT$impl$u20$dbp_solver..projection..lint..Linter$GT$4warn17h*
+  .text._ZN10dbp_solver10projection6viewer6Viewer4view17h*
+  .text._ZN10dbp_solver10projection6viewer6Viewer9structure17h*
+  .text._ZN10dbp_solver10projection9narration9Narration5lower17h*
+  .text._ZN10dbp_solver5check6claims6Claims3new17h*
+  .text._ZN10dbp_solver5check6decide7Decider13attack_or_not17h*
+  .text._ZN10dbp_solver5check6decide7Decider13runs_to_reach17h*
+  .text._ZN10dbp_solver5check6decide7Decider6decide17h*
+  .text._ZN10dbp_solver5check6decide7Decider6deepen17h*
+  .text._ZN10dbp_solver5check7verdict52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$8outcomes17h*
+  .text._ZN10dbp_solver5check8schedule52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$15decide_in_turns28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver5model5Model3new17h*
+  .text._ZN10dbp_solver5model5Model3new28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver5model5Model7decider17h*
+  .text._ZN10dbp_solver5query6Budget3new17h*
+  .text._ZN10dbp_solver6engine5proof4find17h*
+  .text._ZN10dbp_solver6engine5proof5cover5Cover11match_needs17h*
+  .text._ZN10dbp_solver6engine5proof5cover5Cover13match_records17h*
+  .text._ZN10dbp_solver6engine5proof5cover5Cover2by17h*
+  .text._ZN10dbp_solver6engine5proof5cover5Cover6by_any17h*
+  .text._ZN10dbp_solver6engine5proof5cover7Matcher3fit17h*
+  .text._ZN10dbp_solver6engine5proof5index6Prints2of17h*
+  .text._ZN10dbp_solver6engine5proof5index7Drawers6around17h*
+  .text._ZN10dbp_solver6engine5proof5index7Drawers6insert17h*
+  .text._ZN10dbp_solver6engine5proof5prune6Pruner5prune17h*
+  .text._ZN10dbp_solver6engine5proof5prune9variables17h*
+  .text._ZN10dbp_solver6engine5proof6finder28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6engine5proof6select6select28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6engine5proof6select9is_pumped17h*
+  .text._ZN10dbp_solver6engine5proof8saturate10Saturation17retire_covered_by17h*
+  .text._ZN10dbp_solver6engine5proof8saturate10Saturation3add17h*
+  .text._ZN10dbp_solver6engine5proof8saturate10Saturation5admit17h*
+  .text._ZN10dbp_solver6engine5proof8saturate10Saturation7resolve17h*
+  .text._ZN10dbp_solver6engine6search4keys4Keys3new17h*
+  .text._ZN10dbp_solver6engine6search4keys4Keys6covers17h*
+  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11prove_lemma17h*
+  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12has_kept_key17h*
+  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7holders17h*
+  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7is_kept17h*
+  .text._ZN10dbp_solver6engine6search5order5Order6spread17h*
+  .text._ZN10dbp_solver6engine6search5order5Order7precede17h*
+  .text._ZN10dbp_solver6engine6search5spots4Walk4open17h*
+  .text._ZN10dbp_solver6engine6search5spots4Walk5visit17h*
+  .text._ZN10dbp_solver6engine6search5spots5Clear3has17h*
+  .text._ZN10dbp_solver6engine6search5spots5Clear6reduce17h*
+  .text._ZN10dbp_solver6engine6search5state5State4undo17h*
+  .text._ZN10dbp_solver6engine6search5turns52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12search_claim17h*
+  .text._ZN10dbp_solver6engine6search6Search3new17h*
+  .text._ZN10dbp_solver6engine6search6Search5reach17h*
+  .text._ZN10dbp_solver6engine6search6Search7add_run17h*
+  .text._ZN10dbp_solver6engine6search6Search7explore17h*
+  .text._ZN10dbp_solver6engine6search6branch52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6branch17h*
+  .text._ZN10dbp_solver6engine6search6branch52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9branch_on17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10is_carried17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10sources_of17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14branch_compose17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14branch_sources17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14ways_to_derive17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$17branch_public_key17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4spot17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$5place17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6unlock17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$8may_give17h*
+  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$15aim_is_possible17h*
+  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$17chains_are_useful17h*
+  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6settle17h*
+  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7reindex17h*
+  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9moment_of17h*
+  .text._ZN10dbp_solver6engine6search6settle7is_free17h*
+  .text._ZN10dbp_solver6engine6search7sources7Sources11prepare_run17h*
+  .text._ZN10dbp_solver6engine6search7sources7Sources12prepare_cast17h*
+  .text._ZN10dbp_solver6engine6search7sources7Sources3new17h*
+  .text._ZN10dbp_solver6engine6search7sources7Sources5block17h*
+  .text._ZN10dbp_solver6engine6search7sources8Instance8outlined17h*
+  .text._ZN10dbp_solver6engine6search9claimants52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13add_claimants17h*
+  .text._ZN10dbp_solver6engine6search9claimants52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7set_aim17h*
+  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12step_between17h*
+  .text._ZN10dbp_solver7algebra4term5Terms11key_holders17h*
+  .text._ZN10dbp_solver7algebra4term5Terms14with_arguments17h*
+  .text._ZN10dbp_solver7algebra4term5Terms18root_and_exponents17h*
+  .text._ZN10dbp_solver7algebra4term5Terms3add17h*
+  .text._ZN10dbp_solver7algebra4term5Terms3new17h*
+  .text._ZN10dbp_solver7algebra4term5Terms4find17h*
+  .text._ZN10dbp_solver7algebra4term5Terms6fields17h*
+  .text._ZN10dbp_solver7algebra4term5Terms8summands17h*
+  .text._ZN10dbp_solver7algebra4term5Terms9arguments17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$13fields_within17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$13find_openings17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$15ground_openings17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$17opened_public_key17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$8add_rule17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$9same_head17h*
+  .text._ZN10dbp_solver7algebra5unify11Unification4case17h*
+  .text._ZN10dbp_solver7algebra7outline7Outline2of17h*
+  .text._ZN10dbp_solver7algebra8bindings8Bindings5apply17h*
+  .text._ZN10dbp_solver7algebra8bindings8Bindings6assume17h*
+  .text._ZN10dbp_solver7algebra8bindings8Bindings6change17h*
+  .text._ZN10dbp_solver7algebra8bindings8Bindings7honesty17h*
+  .text._ZN10dbp_solver7algebra8resemble57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$17resembles_unequal17h*
+  .text._ZN10dbp_solver7algebra8resemble57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$17resembles_unequal28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge10drain_news17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge10is_initial17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge3new17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge5prove17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge7examine17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge8register17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge8saturate17h*
+  .text._ZN10dbp_solver9invariant4term5Terms3add17h*
+  .text._ZN10dbp_solver9invariant4term5Terms5parts17h*
+  .text._ZN10dbp_solver9invariant4term5Terms6intern17h*
+  .text._ZN10dbp_solver9invariant5unify7Unifier5build17h*
+  .text._ZN10dbp_solver9invariant5unify7Unifier5lacks17h*
+  .text._ZN10dbp_solver9invariant5unify7Unifier5unify17h*
+  .text._ZN10dbp_solver9invariant5unify7Unifier6follow17h*
+  .text._ZN10dbp_solver9invariant5unify7Unifier7is_same17h*
+  .text._ZN10dbp_solver9invariant6clause6Clause6joined17h*
+  .text._ZN10dbp_solver9invariant7holding17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator3add17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator3run17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator6assume17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator6record17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator7any_run17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator8claimant17h*
+  .text._ZN10dbp_solver9invariant9translate5cases5Draft6expand17h*
+  .text._ZN10dbp_solver9invariant9translate5cases9innermost17h*
+  .text._ZN10dbp_solver9invariant9translate5plans17h*
+  .text._ZN10dbp_solver9invariant9translate7strands6Reader3new17h*
+  .text._ZN10dbp_solver9invariant9translate7strands6Reader4term17h*
+  .text._ZN10dbp_solver9invariant9translate7strands6Reader5unary17h*
+  .text._ZN10dbp_solver9invariant9translate7strands6Reader8revealed17h*
+  .text._ZN10dbp_solver9invariant9translate8timeline8Timeline8claimant17h*
+  .text._ZN10dbp_solver9invariant9translate9signature20Signature$LT$Key$GT$6symbol17h*
+  .text._ZN10dbp_solver9invariant9translate9translate17h*
+  .text._ZN10rayon_core8registry12WorkerThread14take_local_job17h*
+  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
+  .text._ZN3std6thread5local17LocalKey$LT$T$GT$8try_with17h*
+  .text._ZN4core3ptr106drop_in_place$LT$core..option..Option$LT$alloc..vec..Vec$LT$dbp_solver..invariant..check..Step$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr121drop_in_place$LT$core..option..Option$LT$alloc..vec..into_iter..IntoIter$LT$dbp_solver..check..schedule..Task$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr146drop_in_place$LT$std..sync..once_lock..OnceLock$LT$$LP$dbp_solver..algebra..term..Terms$C$dbp_solver..engine..search..sources..Sources$RP$$GT$$GT$17h*
+  .text._ZN4core3ptr174drop_in_place$LT$std..collections..hash..map..HashMap$LT$$LP$usize$C$usize$RP$$C$alloc..vec..Vec$LT$dbp_solver..invariant..check..Step$GT$$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
+  .text._ZN4core3ptr187drop_in_place$LT$smallvec..IntoIter$LT$$u5b$smallvec..SmallVec$LT$$u5b$$LP$dbp_solver..algebra..term..Var$C$dbp_solver..algebra..term..Term$RP$$u3b$$u20$8$u5d$$GT$$u3b$$u20$1$u5d$$GT$$GT$17h*
+  .text._ZN4core3ptr275drop_in_place$LT$std..collections..hash..map..HashMap$LT$$LP$dbp_solver..algebra..term..Term$C$core..option..Option$LT$dbp_solver..algebra..term..Term$GT$$RP$$C$alloc..vec..Vec$LT$$LP$usize$C$dbp_solver..engine..search..spots..Path$RP$$GT$$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
+  .text._ZN4core3ptr380drop_in_place$LT$core..iter..adapters..map..Map$LT$core..iter..adapters..flatten..FlatMap$LT$core..slice..iter..Iter$LT$dbp_solver..algebra..term..Term$GT$$C$alloc..vec..Vec$LT$dbp_solver..engine..search..spots..Spot$GT$$C$dbp_solver..engine..search..sources..masks..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$dbp_solver..engine..search..sources..masks..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
+  .text._ZN4core3ptr43drop_in_place$LT$dbp_solver..query..Aim$GT$17h*
+  .text._ZN4core3ptr47drop_in_place$LT$tracing..span..EnteredSpan$GT$17h*
+  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..check..claims..Claims$GT$17h*
+  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..engine..search..Search$GT$17h*
+  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..invariant..clause..Clause$GT$17h*
+  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..invariant..translate..Run$GT$17h*
+  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..algebra..bindings..Bindings$GT$17h*
+  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..engine..search..state..Goal$GT$17h*
+  .text._ZN4core3ptr61drop_in_place$LT$dbp_solver..engine..search..state..State$GT$17h*
+  .text._ZN4core3ptr64drop_in_place$LT$dbp_solver..engine..proof..schedule..Ledger$GT$17h*
+  .text._ZN4core3ptr65drop_in_place$LT$dbp_solver..engine..search..sources..Sources$GT$17h*
+  .text._ZN4core3ptr66drop_in_place$LT$dbp_solver..engine..search..sources..Instance$GT$17h*
+  .text._ZN4core3ptr67drop_in_place$LT$dbp_solver..engine..search..sources..RoleSpots$GT$17h*
+  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..check..decide..Answer$GT$$GT$17h*
+  .text._ZN4core3ptr79drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..check..Lemma$GT$$GT$17h*
+  .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..clause..Clause$GT$$GT$17h*
+  .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..translate..Run$GT$$GT$17h*
+  .text._ZN4core3ptr97drop_in_place$LT$alloc..vec..into_iter..IntoIter$LT$dbp_solver..invariant..clause..Clause$GT$$GT$17h*
+  .text._ZN4core3ptr98drop_in_place$LT$$u5b$alloc..vec..Vec$LT$dbp_solver..invariant..translate..Obligation$GT$$u5d$$GT$17h*
+  .text._ZN4core4iter6traits8iterator8Iterator3all5check28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN4core4iter6traits8iterator8Iterator9partition17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
+  .text._ZN61_$LT$dbp_solver..query..Aim$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN69_$LT$dbp_solver..algebra..term..Shape$u20$as$u20$core..hash..Hash$GT$4hash17h*
+  .text._ZN71_$LT$dbp_solver..algebra..term..Terms$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN73_$LT$dbp_solver..algebra..term..Shape$u20$as$u20$core..cmp..PartialEq$GT$2eq17h*
+  .text._ZN77_$LT$dbp_solver..invariant..term..Terms$u20$as$u20$core..default..Default$GT$7default17h*
+  .text._ZN78_$LT$dbp_solver..check..options..Options$u20$as$u20$core..default..Default$GT$7default17h*
+  .text._ZN78_$LT$dbp_solver..engine..search..spots..Path$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN81_$LT$rayon_core..latch..LatchRef$LT$L$GT$$u20$as$u20$rayon_core..latch..Latch$GT$3set17h*
+  .text._ZN82_$LT$dbp_solver..engine..search..Search$u20$as$u20$dbp_solver..query..Searcher$GT$3run17h*
+  .text._ZN8smallvec17SmallVec$LT$A$GT$6retain17h*
+  .text._ZN98_$LT$dbp_solver..engine..proof..schedule..Attempts$u20$as$u20$dbp_solver..engine..search..Ally$GT$9has_proof17h*
+  .text._ZN9hashbrown3raw13RawTableInner22fallible_with_capacity17h*
+  .text.unlikely._ZN10dbp_solver6engine6search5state5State3new17h*
+  .text.unlikely._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$11finish_grow17h*
+  .text.unlikely._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$7reserve21do_reserve_and_handle17h*
+)
+*.dbp_syntax.*(
+  .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN108_$LT$core..iter..adapters..filter..Filter$LT$I$C$P$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN10dbp_syntax10diagnostic6errors6Errors6finish17h*
+  .text._ZN10dbp_syntax3lex10characters10plain_text17h*
+  .text._ZN10dbp_syntax3lex10characters10plain_word17h*
+  .text._ZN10dbp_syntax3lex10characters14continues_name17h*
+  .text._ZN10dbp_syntax3lex10characters8unquoted17h*
+  .text._ZN10dbp_syntax3lex5lexer12line_comment17h*
+  .text._ZN10dbp_syntax3lex5lexer3lex17h*
+  .text._ZN10dbp_syntax3lex5lexer8is_blank17h*
+  .text._ZN10dbp_syntax3lex6layout6Layout17statement_keyword17h*
+  .text._ZN10dbp_syntax3lex6layout6Layout3new17h*
+  .text._ZN10dbp_syntax3lex6layout6Layout6source17h*
+  .text._ZN10dbp_syntax3lex6layout6Layout9placement17h*
+  .text._ZN10dbp_syntax3lex8encoding6decode17h*
+  .text._ZN10dbp_syntax3lex8keywords19mark_inner_keywords17h*
+  .text._ZN10dbp_syntax5parse17h*
+  .text._ZN10dbp_syntax5parse5parse17h*
+  .text._ZN10dbp_syntax5parse6habits43_$LT$impl$u20$dbp_syntax..parse..Reader$GT$12mend_keyword17h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce2517h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce4617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce4717h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce5317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce5617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce6117h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce7217h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce7317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8217h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8517h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce9317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10117h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10217h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10517h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11217h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11917h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce14617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce15617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement14__pop_Variant017h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement14__pop_Variant317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement14__pop_Variant517h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant1417h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant1917h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement18__token_to_integer17h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement6__goto17h*
+  .text._ZN10dbp_syntax6limits12check_length17h*
+  .text._ZN10dbp_syntax6powers14powers_as_sums17h*
+  .text._ZN10dbp_syntax6powers4sums17h*
+  .text._ZN10dbp_syntax7resolve5calls47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$5apply17h*
+  .text._ZN10dbp_syntax7resolve5names47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$4role17h*
+  .text._ZN10dbp_syntax7resolve5names47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7declare17h*
+  .text._ZN10dbp_syntax7resolve5names47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7look_up17h*
+  .text._ZN10dbp_syntax7resolve5names5Scope3get17h*
+  .text._ZN10dbp_syntax7resolve5names5Scope7builtin17h*
+  .text._ZN10dbp_syntax7resolve5shape5Shape4over17h*
+  .text._ZN10dbp_syntax7resolve5shape5tuple17h*
+  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$10leaf_shape17h*
+  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$13within_limits17h*
+  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$4term17h*
+  .text._ZN10dbp_syntax7resolve6blocks6Blocks11add_message17h*
+  .text._ZN10dbp_syntax7resolve7anchors47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$6anchor17h*
+  .text._ZN10dbp_syntax7resolve7foreign47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$19report_foreign_call17h*
+  .text._ZN10dbp_syntax7resolve7resolve17h*
+  .text._ZN10dbp_syntax7resolve8Resolver8say_once17h*
+  .text._ZN10dbp_syntax7resolve8Resolver8title_at17h*
+  .text._ZN10dbp_syntax7resolve8Resolver9statement17h*
+  .text._ZN10dbp_syntax8protocol4expr4Expr8subterms17h*
+  .text._ZN10dbp_syntax8protocol6symbol7Builtin5named17h*
+  .text._ZN10dbp_syntax8protocol8Protocol5empty17h*
+  .text._ZN117_$LT$core..iter..adapters..step_by..StepBy$LT$I$GT$$u20$as$u20$core..iter..adapters..step_by..StepByImpl$LT$I$GT$$GT$9spec_fold17h*
+  .text._ZN128_$LT$dbp_syntax..parse..grammar..__parse__Statement..__StateMachine$u20$as$u20$lalrpop_util..state_machine..ParserDefinition$GT$6reduce17h*
+  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$10next_token17h*
+  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$5drive17h*
+  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$5parse17h*
+  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$9parse_eof17h*
+  .text._ZN4core3ptr107drop_in_place$LT$$u5b$$LP$dbp_syntax..protocol..expr..Expr$C$dbp_syntax..resolve..shape..Shape$RP$$u5d$$GT$17h*
+  .text._ZN4core3ptr111drop_in_place$LT$$u5b$$LP$usize$C$dbp_syntax..parse..grammar..__parse__Statement..__Symbol$C$usize$RP$$u5d$$GT$17h*
+  .text._ZN4core3ptr1629drop_in_place$LT$core..iter..adapters..flatten..FlatMap$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Let$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Template$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Knows$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Message$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Leak$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..flatten..FlatMap$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Claim$GT$$C$core..iter..adapters..chain..Chain$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..expr..Expr$GT$$C$core..slice..iter..Iter$LT$dbp_syntax..protocol..expr..Expr$GT$$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..sources..from_fn..FromFn$LT$dbp_syntax..protocol..expr..Expr..subterms..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$dbp_syntax..protocol..expr..Expr..subterms$GT$$GT$17h*
+  .text._ZN4core3ptr196drop_in_place$LT$hashbrown..scopeguard..ScopeGuard$LT$hashbrown..raw..RawTableInner$C$hashbrown..raw..RawTableInner..prepare_resize$LT$alloc..alloc..Global$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
+  .text._ZN4core3ptr50drop_in_place$LT$dbp_syntax..protocol..Message$GT$17h*
+  .text._ZN4core3ptr52drop_in_place$LT$dbp_syntax..lex..layout..Layout$GT$17h*
+  .text._ZN4core3ptr54drop_in_place$LT$dbp_syntax..resolve..names..Scope$GT$17h*
+  .text._ZN4core3ptr56drop_in_place$LT$dbp_syntax..resolve..blocks..Blocks$GT$17h*
+  .text._ZN4core3ptr57drop_in_place$LT$dbp_syntax..protocol..expr..ExprKind$GT$17h*
+  .text._ZN4core3ptr58drop_in_place$LT$dbp_syntax..parse..ast..StatementKind$GT$17h*
+  .text._ZN4core3ptr58drop_in_place$LT$dbp_syntax..resolve..windows..Windows$GT$17h*
+  .text._ZN4core3ptr59drop_in_place$LT$$u5b$dbp_syntax..parse..ast..Term$u5d$$GT$17h*
+  .text._ZN4core3ptr63drop_in_place$LT$$u5b$dbp_syntax..protocol..expr..Expr$u5d$$GT$17h*
+  .text._ZN4core3ptr65drop_in_place$LT$$u5b$dbp_syntax..diagnostic..Diagnostic$u5d$$GT$17h*
+  .text._ZN4core3ptr670drop_in_place$LT$lalrpop_util..state_machine..Parser$LT$dbp_syntax..parse..grammar..__parse__Statement..__StateMachine$C$core..iter..adapters..map..Map$LT$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..lex..lexer..Lexeme$GT$$C$dbp_syntax..parse..Reader..run_grammar..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$dbp_syntax..parse..grammar..__parse__Statement..StatementParser..parse$LT$$LP$usize$C$dbp_syntax..lex..lexer..Kind$C$usize$RP$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..lex..lexer..Lexeme$GT$$C$dbp_syntax..parse..Reader..run_grammar..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr72drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..parse..ast..Term$GT$$GT$17h*
+  .text._ZN4core3ptr76drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..expr..Expr$GT$$GT$17h*
+  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..parse..ast..Statement$GT$$GT$17h*
+  .text._ZN4core3ptr77drop_in_place$LT$dbp_syntax..parse..grammar..__parse__Statement..__Symbol$GT$17h*
+  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..resolve..scenes..Draft$GT$$GT$17h*
+  .text._ZN4core6option15Option$LT$T$GT$6filter17h*
+  .text._ZN5alloc6borrow12Cow$LT$B$GT$10into_owned17h*
+  .text._ZN5logos5lexer18Lexer$LT$Token$GT$4bump17h*
+  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex10goto3090_x17h*
+  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex10goto3107_x17h*
+  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex17h*
+  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex18goto3220_ctx3128_x17h*
+  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex7goto1_x17h*
+  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN71_$LT$core..hash..sip..Hasher$LT$S$GT$$u20$as$u20$core..hash..Hasher$GT$5write17h*
+  .text._ZN9hashbrown3raw13RawTableInner16drop_inner_table17h*
+)
+*.gimli.*(
+  .text._RNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner10deallocateCsduwmD7cSIQq_5gimli
+  .text._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner14grow_amortizedCsduwmD7cSIQq_5gimli
+  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner11finish_growCsduwmD7cSIQq_5gimli
+)
+*.icu_normalizer.*(
+  .text._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$10deallocate17h*
+  .text._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$14grow_amortized17h*
+  .text.unlikely._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$11finish_grow17h*
+)
+*.indicatif.*(
+  .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
+  .text._ZN9hashbrown3raw13RawTableInner17new_uninitialized17h*
+  .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
+)
+*.lalrpop_util.*(
+  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+)
+*.rayon_core.*(
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN10rayon_core26ThreadPoolBuilder$LT$S$GT$15get_num_threads17h*
+  .text._ZN10rayon_core5latch9LockLatch14wait_and_reset17h*
+  .text._ZN10rayon_core5sleep5Sleep3new17h*
+  .text._ZN10rayon_core8registry13ThreadBuilder3run17h*
+  .text._ZN10rayon_core8registry15global_registry17h*
+  .text._ZN10rayon_core8registry19set_global_registry17h*
+  .text._ZN10rayon_core8registry8Registry3new17h*
+  .text._ZN10rayon_core8registry8Registry6inject17h*
+  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
+  .text._ZN117_$LT$rayon_core..registry..WorkerThread$u20$as$u20$core..convert..From$LT$rayon_core..registry..ThreadBuilder$GT$$GT$4from17h*
+  .text._ZN15crossbeam_deque5deque13Slot$LT$T$GT$10wait_write17h*
+  .text._ZN15crossbeam_deque5deque14Block$LT$T$GT$3new17h*
+  .text._ZN15crossbeam_deque5deque15Worker$LT$T$GT$3pop17h*
+  .text._ZN15crossbeam_deque5deque15Worker$LT$T$GT$8new_fifo17h*
+  .text._ZN15crossbeam_deque5deque15Worker$LT$T$GT$8new_lifo17h*
+  .text._ZN15crossbeam_deque5deque16Stealer$LT$T$GT$5steal17h*
+  .text._ZN15crossbeam_deque5deque17Injector$LT$T$GT$4push17h*
+  .text._ZN15crossbeam_deque5deque17Injector$LT$T$GT$5steal17h*
+  .text._ZN15crossbeam_epoch7default3pin17h*
+  .text._ZN3std3sys9backtrace28__rust_begin_short_backtrace17h*
+  .text._ZN3std4sync4once4Once9call_once28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN3std4sync6poison5mutex14Mutex$LT$T$GT$4lock17h*
+  .text._ZN3std6thread7builder7Builder15spawn_unchecked17h*
+  .text._ZN3std6thread9lifecycle15spawn_unchecked17h*
+  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
+  .text._ZN4core3ops8function6FnOnce40call_once$u7b$$u7b$vtable.shim$u7d$$u7d$17h*
+  .text._ZN4core3ops8function6FnOnce9call_once17h*
+  .text._ZN4core3ptr179drop_in_place$LT$core..option..Option$LT$alloc..boxed..Box$LT$dyn$u20$core..ops..function..FnMut$LT$$LP$usize$C$$RP$$GT$$u2b$Output$u20$$u3d$$u20$alloc..string..String$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr50drop_in_place$LT$crossbeam_epoch..guard..Guard$GT$17h*
+  .text._ZN4core3ptr50drop_in_place$LT$rayon_core..ThreadPoolBuilder$GT$17h*
+  .text._ZN4core3ptr69drop_in_place$LT$std..sync..poison..mutex..MutexGuard$LT$bool$GT$$GT$17h*
+  .text._ZN4core3ptr92drop_in_place$LT$$u5b$crossbeam_deque..deque..Worker$LT$rayon_core..job..JobRef$GT$$u5d$$GT$17h*
+  .text._ZN4core3ptr93drop_in_place$LT$$u5b$crossbeam_deque..deque..Stealer$LT$rayon_core..job..JobRef$GT$$u5d$$GT$17h*
+  .text._ZN4core4iter6traits8iterator8Iterator5unzip17h*
+  .text._ZN56_$LT$T$u20$as$u20$crossbeam_epoch..atomic..Pointable$GT$4init17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16into_boxed_slice17h*
+  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN88_$LT$rayon_core..registry..DefaultSpawn$u20$as$u20$rayon_core..registry..ThreadSpawn$GT$5spawn17h*
+  .text._ZN92_$LT$ExtendT$u20$as$u20$core..iter..traits..collect..default_extend..SpecExtend$LT$I$GT$$GT$6extend17h*
+  .text._ZN94_$LT$$LP$ExA$C$ExB$RP$$u20$as$u20$core..iter..traits..collect..Extend$LT$$LP$A$C$B$RP$$GT$$GT$14extend_reserve17h*
+  .text.unlikely._ZN10rayon_core5sleep5Sleep16wake_any_threads17h*
+  .text.unlikely._ZN10rayon_core8registry12WorkerThread15wait_until_cold17h*
+  .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
+)
+*.rustc_demangle.*(
+  .text._RNvXs1i_NtCsgEmfK2I1SDS_4core3fmtReNtB6_7Display3fmtCsgY6Mt91CT9J_14rustc_demangle
+)
+*.stacker.*(
+  .text._ZN3psm8on_stack13with_on_stack17h*
+  .text._ZN3psm8on_stack17h*
+  .text._ZN78_$LT$stacker..backends..unix..PthreadAttr$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN7stacker15remaining_stack17h*
+  .text._ZN7stacker5_grow17h*
+  .text._ZN89_$LT$stacker..stack_restore_guard..StackRestoreGuard$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
+)
+*.std.*(
+  .text._RINvMNtCsgEmfK2I1SDS_4core3stre12trim_matchesNvMNtNtB5_4char7methodsc13is_whitespaceECsjrHSEGnQ3l9_3std
+  .text._RINvMs_NtNtNtCslNYArtu3iFV_5alloc11collections5btree6removeINtNtB7_4node6HandleINtBY_7NodeRefNtNtBY_6marker3MutjNtNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow11thread_info10ThreadInfoNtB1v_4LeafENtB1v_2KVE14remove_leaf_kvNCNvMs7_NtNtB7_3map5entryINtB3S_13OccupiedEntryjB1M_E9remove_kv0NtNtBb_5alloc6GlobalEB1Y_
+  .text._RINvNtCsgEmfK2I1SDS_4core3ptr13drop_in_placeSINtNtCslNYArtu3iFV_5alloc5boxed3BoxDINtNtNtB4_3ops8function6FnOnceuEp6OutputuNtNtB4_6marker4SendEL_EECsjrHSEGnQ3l9_3std
+  .text._RINvNtCsjrHSEGnQ3l9_3std2io19default_read_to_endRNtNtB4_2fs4FileEB4_*
+  .text._RINvNvNtCsjrHSEGnQ3l9_3std2io19default_read_to_end16small_probe_readRNtNtB6_2fs4FileEB6_
+  .text._RNCINvMs0_NtNtCsjrHSEGnQ3l9_3std4sync4onceNtB8_4Once15call_once_forceNCINvMNtBa_9once_lockINtB1b_8OnceLockINtNtBa_14reentrant_lock13ReentrantLockINtNtCsgEmfK2I1SDS_4core4cell7RefCellINtNtNtNtBc_2io8buffered10linewriter10LineWriterNtNtB31_5stdio9StdoutRawEEEE10initializeNCINvB1a_11get_or_initNCNvB3I_6stdout0E0zE0E0Bc_*
+  .text._RNCINvMs0_NtNtCsjrHSEGnQ3l9_3std4sync4onceNtB8_4Once9call_onceNCNvNtBc_2rt7cleanup0E0Bc_*
+  .text._RNCNvNtNtNtCsjrHSEGnQ3l9_3std3sys3env4unix6getenv0B9_*
+  .text._RNCNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unix7cgroups8quota_v1s0_0Bb_
+  .text._RNvCsfLfy6EI15iL_7___rustc11___rdl_alloc
+  .text._RNvCsfLfy6EI15iL_7___rustc13___rdl_realloc
+  .text._RNvCsfLfy6EI15iL_7___rustc18___rdl_alloc_zeroed
+  .text._RNvMNtCsjrHSEGnQ3l9_3std4timeNtB2_7Instant7elapsed
+  .text._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix4timeNtB2_8Timespec12sub_timespec*
+  .text._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix4timeNtB2_8Timespec3now*
+  .text._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys4sync7condvar5futexNtB2_7Condvar4wait
+  .text._RNvMs0_NtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unixNtB5_6Thread3new
+  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path11to_path_buf
+  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path12__starts_with
+  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path6is_dir
+  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path9file_name
+  .text._RNvMs8_NtCsjrHSEGnQ3l9_3std4pathNtB5_10Components25parse_next_component_back
+  .text._RNvMs8_NtCsjrHSEGnQ3l9_3std4pathNtB5_10Components7as_path
+  .text._RNvMs_NtNtCsjrHSEGnQ3l9_3std6thread6threadNtB4_6Thread3new
+  .text._RNvMs_NtNtCsjrHSEGnQ3l9_3std6thread9spawnhookNtB4_15ChildSpawnHooks3run
+  .text._RNvMs_NtNtNtCsjrHSEGnQ3l9_3std2io8buffered9bufwriterINtB4_9BufWriterNtNtB8_5stdio9StdoutRawE9flush_bufBa_*
+  .text._RNvMsa_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB5_6Stdout4lock
+  .text._RNvMsi_NtNtNtCsjrHSEGnQ3l9_3std3sys2fs4unixNtB5_4File6open_c*
+  .text._RNvMsl_NtCsjrHSEGnQ3l9_3std2fsNtB5_11OpenOptions5__open
+  .text._RNvMsr_NtCsjrHSEGnQ3l9_3std4pathNtB5_7PathBuf3pop
+  .text._RNvNtCsjrHSEGnQ3l9_3std2fs24buffer_capacity_required*
+  .text._RNvNtCsjrHSEGnQ3l9_3std2rt19lang_start_internal
+  .text._RNvNtCsjrHSEGnQ3l9_3std3env4__var
+  .text._RNvNtCsjrHSEGnQ3l9_3std3env7__var_os
+  .text._RNvNtCsjrHSEGnQ3l9_3std3env7args_os
+  .text._RNvNtNtCsjrHSEGnQ3l9_3std3sys2fs8metadata
+  .text._RNvNtNtCsjrHSEGnQ3l9_3std6thread9functions21available_parallelism
+  .text._RNvNtNtCsjrHSEGnQ3l9_3std6thread9spawnhook15run_spawn_hooks
+  .text._RNvNtNtNtCsjrHSEGnQ3l9_3std3sys2fs4unix9try_statx*
+  .text._RNvNtNtNtCsjrHSEGnQ3l9_3std3sys6random5linux9getrandom*
+  .text._RNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys12thread_local11destructors10linux_like8register
+  .text._RNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys12thread_local5guard3key6enable*
+  .text._RNvNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow11thread_info16set_current_info
+  .text._RNvNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow3imp12drop_handler
+  .text._RNvNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow3imp12make_handler
+  .text._RNvNvMs0_NtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unixNtB7_6Thread3new12thread_start*
+  .text._RNvNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys4args4unix3imp15ARGV_INIT_ARRAY12init_wrapper
+  .text._RNvXNtNtCsjrHSEGnQ3l9_3std6thread9spawnhookNtB2_10SpawnHooksNtNtNtCsgEmfK2I1SDS_4core3ops4drop4Drop4drop
+  .text._RNvXs1Y_NtCsjrHSEGnQ3l9_3std4pathNtB6_9ComponentNtNtCsgEmfK2I1SDS_4core3cmp9PartialEq2eq
+  .text._RNvXs7_NtCsjrHSEGnQ3l9_3std2fsRNtB5_4FileNtNtB7_2io4Read14read_to_string
+  .text._RNvXs_NtNtCsgEmfK2I1SDS_4core3str7patternNtB4_12CharSearcherNtB4_8Searcher10next_match
+  .text._RNvXs_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB4_9StdoutRawNtB6_5Write9write_all
+  .text._RNvXsa_NtCsjrHSEGnQ3l9_3std2fsNtB5_4FileNtNtB7_2io4Read8read_buf
+  .text._RNvXsi_NtCsjrHSEGnQ3l9_3std4pathNtB5_10ComponentsNtNtNtNtCsgEmfK2I1SDS_4core4iter6traits8iterator8Iterator4next
+  .text._RNvXsi_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB5_10StdoutLockNtB7_5Write5flush
+  .text._RNvXsi_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB5_10StdoutLockNtB7_5Write9write_all
+  .text._RNvXsj_NtCsjrHSEGnQ3l9_3std4pathNtB5_10ComponentsNtNtNtNtCsgEmfK2I1SDS_4core4iter6traits12double_ended19DoubleEndedIterator9next_back
+  .text._RNvYNCNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unix7cgroups8quota_v10INtNtNtCsgEmfK2I1SDS_4core3ops8function6FnOnceTRNtNtBe_4path4PathEE9call_onceBe_
+  .text.unlikely._RINvMNtNtCsjrHSEGnQ3l9_3std4sync9once_lockINtB3_8OnceLockINtNtB5_14reentrant_lock13ReentrantLockINtNtCsgEmfK2I1SDS_4core4cell7RefCellINtNtNtNtB7_2io8buffered10linewriter10LineWriterNtNtB2e_5stdio9StdoutRawEEEE10initializeNCINvB2_11get_or_initNCNvB2V_6stdout0E0zEB7_*
+  .text.unlikely._RINvNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECsjrHSEGnQ3l9_3std*
+  .text.unlikely._RNvMs0_NtNtNtNtCsjrHSEGnQ3l9_3std3sys4sync4once5futexNtB5_4Once4call
+  .text.unlikely._RNvMs3_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_6RawVecINtNtB7_3vec3VechEE8grow_oneCsjrHSEGnQ3l9_3std
+  .text.unlikely._RNvMs3_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_6RawVecTOhFUKCBN_EuENtNtCsjrHSEGnQ3l9_3std5alloc6SystemE8grow_oneB13_
+  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_11RawVecInnerNtNtCsjrHSEGnQ3l9_3std5alloc6SystemE11finish_growBW_
+  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_11RawVecInnerNtNtCsjrHSEGnQ3l9_3std5alloc6SystemE14grow_amortizedBW_
+  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner11finish_growCsjrHSEGnQ3l9_3std*
+)
+*.strsim.*(
+  .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
+  .text._ZN9hashbrown3raw13RawTableInner17new_uninitialized17h*
+)
+*.zerovec.*(
+  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+)
+*.zmij.*(
+  .text._ZN4zmij10to_decimal17h*
+)
+*libc.a:__longjmp.o(
+  .text
+)
+*libc.a:_exit.o(
+  .text
+)
+*libc.a:brk.o(
+  .text
+)
+*libc.a:bsd-_setjmp.o(
+  .text
+)
+*libc.a:cancellation.o(
+  .text
+)
+*libc.a:clock_gettime.o(
+  .text
+)
+*libc.a:clone-internal.o(
+  .text
+)
+*libc.a:clone.o(
+  .text
+)
+*libc.a:clone3.o(
+  .text
+)
+*libc.a:close.o(
+  .text
+)
+*libc.a:close_nocancel.o(
+  .text
+)
+*libc.a:ctype-info.o(
+  .text
+)
+*libc.a:cxa_atexit.o(
+  .text
+)
+*libc.a:dl-debug.o(
+  .text
+)
+*libc.a:dl-early_allocate.o(
+  .text
+)
+*libc.a:dl-error.o(
+  .text
+)
+*libc.a:dl-exception.o(
+  .text
+)
+*libc.a:dl-find_object.o(
+  .text
+)
+*libc.a:dl-load.o(
+  .text
+)
+*libc.a:dl-lookup.o(
+  .text
+)
+*libc.a:dl-open.o(
+  .text
+)
+*libc.a:dl-origin.o(
+  .text
+)
+*libc.a:dl-reloc.o(
+  .text
+)
+*libc.a:dl-support.o(
+  .text
+)
+*libc.a:dl-sym.o(
+  .text
+)
+*libc.a:dl-tls.o(
+  .text
+)
+*libc.a:dl-tls_init_tp.o(
+  .text
+)
+*libc.a:dl-tunables.o(
+  .text
+)
+*libc.a:dlerror.o(
+  .text
+)
+*libc.a:dlmopen.o(
+  .text
+)
+*libc.a:dlsym.o(
+  .text
+)
+*libc.a:elision-conf.o(
+  .text
+)
+*libc.a:errno-loc.o(
+  .text
+)
+*libc.a:exit.o(
+  .text
+)
+*libc.a:filedoalloc.o(
+  .text
+)
+*libc.a:fileops.o(
+  .text
+)
+*libc.a:fstat64.o(
+  .text
+)
+*libc.a:fstatat64.o(
+  .text
+)
+*libc.a:genops.o(
+  .text
+)
+*libc.a:getauxval.o(
+  .text
+)
+*libc.a:getenv.o(
+  .text
+)
+*libc.a:getline.o(
+  .text
+)
+*libc.a:getpagesize.o(
+  .text
+)
+*libc.a:getrandom.o(
+  .text
+)
+*libc.a:getrlimit64.o(
+  .text
+)
+*libc.a:init-first.o(
+  .text
+)
+*libc.a:init-misc.o(
+  .text
+)
+*libc.a:iofclose.o(
+  .text
+)
+*libc.a:iofopen.o(
+  .text
+)
+*libc.a:iogetdelim.o(
+  .text
+)
+*libc.a:isatty.o(
+  .text
+)
+*libc.a:isoc99_sscanf.o(
+  .text
+)
+*libc.a:libc-cleanup.o(
+  .text
+)
+*libc.a:libc-start.o(
+  .text
+)
+*libc.a:libc-tls.o(
+  .text
+)
+*libc.a:libc_early_init.o(
+  .text
+)
+*libc.a:libc_sigaction.o(
+  .text
+)
+*libc.a:lseek64.o(
+  .text
+)
+*libc.a:malloc.o(
+  .text
+)
+*libc.a:memchr-avx2.o(
+  .text.avx
+)
+*libc.a:memchr.o(
+  .text
+)
+*libc.a:memcmp-avx2-movbe.o(
+  .text.avx
+)
+*libc.a:memcmp.o(
+  .text
+)
+*libc.a:memcpy.o(
+  .text
+)
+*libc.a:memmove-avx-unaligned-erms.o(
+  .text.avx
+)
+*libc.a:memmove.o(
+  .text
+)
+*libc.a:mempcpy.o(
+  .text
+)
+*libc.a:memset-avx2-unaligned-erms.o(
+  .text.avx
+)
+*libc.a:memset.o(
+  .text
+)
+*libc.a:mmap64.o(
+  .text
+)
+*libc.a:mprotect.o(
+  .text
+)
+*libc.a:munmap.o(
+  .text
+)
+*libc.a:nptl-stack.o(
+  .text
+)
+*libc.a:open64.o(
+  .text
+)
+*libc.a:open64_nocancel.o(
+  .text
+)
+*libc.a:poll.o(
+  .text
+)
+*libc.a:pthread_attr_destroy.o(
+  .text
+)
+*libc.a:pthread_attr_extension.o(
+  .text
+)
+*libc.a:pthread_attr_getguardsize.o(
+  .text
+)
+*libc.a:pthread_attr_getstack.o(
+  .text
+)
+*libc.a:pthread_attr_init.o(
+  .text
+)
+*libc.a:pthread_attr_setaffinity.o(
+  .text
+)
+*libc.a:pthread_attr_setstacksize.o(
+  .text
+)
+*libc.a:pthread_create.o(
+  .text
+)
+*libc.a:pthread_detach.o(
+  .text
+)
+*libc.a:pthread_getaffinity.o(
+  .text
+)
+*libc.a:pthread_getattr_np.o(
+  .text
+)
+*libc.a:pthread_key_create.o(
+  .text
+)
+*libc.a:pthread_key_delete.o(
+  .text
+)
+*libc.a:pthread_mutex_conf.o(
+  .text
+)
+*libc.a:pthread_mutex_lock.o(
+  .text
+)
+*libc.a:pthread_mutex_unlock.o(
+  .text
+)
+*libc.a:pthread_self.o(
+  .text
+)
+*libc.a:pthread_setspecific.o(
+  .text
+)
+*libc.a:rawmemchr-avx2.o(
+  .text.avx
+)
+*libc.a:rawmemchr.o(
+  .text
+)
+*libc.a:read.o(
+  .text
+)
+*libc.a:read_nocancel.o(
+  .text
+)
+*libc.a:sbrk.o(
+  .text
+)
+*libc.a:sched_getaffinity.o(
+  .text
+)
+*libc.a:sched_yield.o(
+  .text
+)
+*libc.a:setjmp.o(
+  .text
+)
+*libc.a:sigaction.o(
+  .text
+)
+*libc.a:sigaltstack.o(
+  .text
+)
+*libc.a:sigjmp.o(
+  .text
+)
+*libc.a:signal.o(
+  .text
+)
+*libc.a:stpcpy.o(
+  .text
+)
+*libc.a:strcasecmp.o(
+  .text
+)
+*libc.a:strcasecmp_l.o(
+  .text
+)
+*libc.a:strchr-avx2.o(
+  .text.avx
+)
+*libc.a:strchr.o(
+  .text
+)
+*libc.a:strchrnul.o(
+  .text
+)
+*libc.a:strcmp.o(
+  .text
+)
+*libc.a:strcpy.o(
+  .text
+)
+*libc.a:strcspn-sse4.o(
+  .text.sse4.2
+)
+*libc.a:strcspn.o(
+  .text
+)
+*libc.a:strdup.o(
+  .text
+)
+*libc.a:strlen-avx2.o(
+  .text.avx
+)
+*libc.a:strlen.o(
+  .text
+)
+*libc.a:strncase.o(
+  .text
+)
+*libc.a:strncase_l.o(
+  .text
+)
+*libc.a:strncmp-avx2.o(
+  .text.avx
+)
+*libc.a:strncmp.o(
+  .text
+)
+*libc.a:strncpy.o(
+  .text
+)
+*libc.a:strnlen.o(
+  .text
+)
+*libc.a:strops.o(
+  .text
+)
+*libc.a:strpbrk.o(
+  .text
+)
+*libc.a:strrchr-avx2.o(
+  .text.avx
+)
+*libc.a:strrchr.o(
+  .text
+)
+*libc.a:strsep.o(
+  .text
+)
+*libc.a:strspn.o(
+  .text
+)
+*libc.a:strstr-sse2-unaligned.o(
+  .text
+)
+*libc.a:strstr.o(
+  .text
+)
+*libc.a:strtoul.o(
+  .text
+)
+*libc.a:strtoul_l.o(
+  .text
+)
+*libc.a:syscall.o(
+  .text
+)
+*libc.a:sysconf.o(
+  .text
+)
+*libc.a:tcgetattr.o(
+  .text
+)
+*libc.a:vfscanf-internal.o(
+  .text
+)
+*libc.a:wcslen.o(
+  .text
+)
+*libc.a:wcsnlen.o(
+  .text
+)
+*libc.a:wmemchr.o(
+  .text
+)
+*libc.a:wmemset.o(
+  .text
+)
+*libc.a:write.o(
+  .text
+)
+*libgcc_eh.a:unwind-dw2-fde-dip.o(
+  .text
+  .text.unlikely
+)
+*.clap_builder.*(
+  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$16insert_unchecked17h*
+  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$3get17h*
+  .text._ZN12clap_builder7builder7command7Command5about17h*
+  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
+  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+)
+*.compiler_builtins.*(
+  .text.round
+)
+*.core.*(
+  .text._RINvNtNtCsgEmfK2I1SDS_4core3fmt5float29float_to_decimal_common_exactdEB6_*
+  .text._RNvMs2_NtNtCsgEmfK2I1SDS_4core3num6bignumNtB5_8Big32x408mul_pow2
+  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter19pad_formatted_parts
+  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter21write_formatted_parts
+  .text._RNvNtNtCsgEmfK2I1SDS_4core3num7flt2dec17digits_to_dec_str
+  .text._RNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy5grisu16format_exact_opt
+  .text._RNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy6dragon12format_exact
+  .text._RNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy6dragon9mul_pow10
+  .text._RNvNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy5grisu16format_exact_opt14possibly_round
+  .text._RNvXs3_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3imptNtB9_7Display3fmt
+  .text._RNvXs7_NtNtCsgEmfK2I1SDS_4core3fmt5floatdNtB7_7Display3fmt
+)
+*.dbp.*(
+  .text._ZN12clap_builder6parser7matches11arg_matches10ArgMatches10remove_one17h*
+  .text._ZN4core4hash11BuildHasher8hash_one17h*
+)
+*.dbp_report.*(
+  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt*
+  .text._ZN10dbp_report5words4text5count17h*
+  .text._ZN10dbp_report5words5prose5terms17h*
+  .text._ZN10dbp_report5words5units10hundredths17h*
+  .text._ZN10dbp_report5words5units6scaled17h*
+  .text._ZN10dbp_report5words5units8distance17h*
+  .text._ZN10dbp_report6output4json10ResultJson3new17h*
+  .text._ZN10dbp_report6output4json1_91_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..Document$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json1_91_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..FileJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json4json17h*
+  .text._ZN10dbp_report7checked7Checked8position17h*
+  .text._ZN10serde_json3ser18format_escaped_str17h*
+  .text._ZN10serde_json3ser27format_escaped_str_contents17h*
+  .text._ZN4core3ptr112drop_in_place$LT$core..option..Option$LT$alloc..vec..Vec$LT$dbp_report..output..json..AssumptionJson$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..timing..bundle..Event$GT$17h*
+  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..timing..bundle..Party$GT$17h*
+  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..check..outcome..Breach$GT$17h*
+  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..timing..bundle..Bundle$GT$17h*
+  .text._ZN4core3ptr57drop_in_place$LT$dbp_report..output..json..ResultJson$GT$17h*
+  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..timing..bundle..Event$GT$$GT$17h*
+  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..timing..bundle..Party$GT$$GT$17h*
+  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..output..json..FileJson$GT$$GT$17h*
+  .text._ZN4core3ptr80drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..output..json..ResultJson$GT$$GT$17h*
+  .text._ZN4core3ptr84drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..output..json..DiagnosticJson$GT$$GT$17h*
+  .text._ZN5alloc3str17join_generic_copy17h*
+  .text._ZN9hashbrown3raw13RawTableInner16drop_inner_table17h*
+)
+*.dbp_solver.*(
+  .text._RNvMNtCslNYArtu3iFV_5alloc6stringNtB2_6String4push
+  .text._ZN102_$LT$dbp_solver..check..collusion..Reuse$u20$as$u20$dbp_solver..engine..search..collusion..Referee$GT$5weigh17h*
+  .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN10dbp_solver10projection8spelling7Speller10write_list17h*
+  .text._ZN10dbp_solver10projection8spelling7Speller3all17h*
+  .text._ZN10dbp_solver10projection8spelling7Speller4name17h*
+  .text._ZN10dbp_solver10projection8spelling7Speller5write17h*
+  .text._ZN10dbp_solver10projection8spelling7Speller6fields17h*
+  .text._ZN10dbp_solver10projection8spelling7Speller7message17h*
+  .text._ZN10dbp_solver10projection9narration7as_call17h*
+  .text._ZN10dbp_solver5check4tidy25number_runs_by_appearance17h*
+  .text._ZN10dbp_solver5check6breach11handed_over17h*
+  .text._ZN10dbp_solver5check6breach52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$7adopted17h*
+  .text._ZN10dbp_solver5check6breach52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$8narrated17h*
+  .text._ZN10dbp_solver5check6claims5round17h*
+  .text._ZN10dbp_solver5check6decide7Decider7witness17h*
+  .text._ZN10dbp_solver5check7verdict52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$6attack17h*
+  .text._ZN10dbp_solver5check9collusion4past4past17h*
+  .text._ZN10dbp_solver5check9collusion52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$7collude17h*
+  .text._ZN10dbp_solver5check9collusion5Reuse3ask17h*
+  .text._ZN10dbp_solver5check9collusion5Reuse8comeback17h*
+  .text._ZN10dbp_solver5check9collusion9hand_over5Stage4play17h*
+  .text._ZN10dbp_solver5check9collusion9hand_over7arrange17h*
+  .text._ZN10dbp_solver5query5Round4ways17h*
+  .text._ZN10dbp_solver5trace5Trace5terms17h*
+  .text._ZN10dbp_solver5trace5Trace6ground17h*
+  .text._ZN10dbp_solver5trace5Trace6ground28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver5trace5Trace8accepted17h*
+  .text._ZN10dbp_solver5trace5Trace8known_to17h*
+  .text._ZN10dbp_solver6engine5proof5cover7Matcher11is_instance17h*
+  .text._ZN10dbp_solver6engine5proof8saturate10Saturation6retire17h*
+  .text._ZN10dbp_solver6engine6search5power52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4ties17h*
+  .text._ZN10dbp_solver6engine6search5scene52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6prover17h*
+  .text._ZN10dbp_solver6engine6search5turns52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10brief_turn17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4take28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6engine6search6window52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13select_window17h*
+  .text._ZN10dbp_solver6engine6search6window52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4beat17h*
+  .text._ZN10dbp_solver6engine6search6window52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9stretches17h*
+  .text._ZN10dbp_solver6engine6search7extract52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7extract17h*
+  .text._ZN10dbp_solver6engine6search7extract52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9linearise28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14free_variables17h*
+  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14used_by_helper17h*
+  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$16possible_provers17h*
+  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7propose28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6replay5Judge6replay17h*
+  .text._ZN10dbp_solver6replay5Judge8attacker17h*
+  .text._ZN10dbp_solver6replay5Judge9may_claim17h*
+  .text._ZN10dbp_solver6replay7windows43_$LT$impl$u20$dbp_solver..replay..Judge$GT$13check_windows17h*
+  .text._ZN10dbp_solver6replay7windows43_$LT$impl$u20$dbp_solver..replay..Judge$GT$6helper17h*
+  .text._ZN10dbp_solver6timing4cost9CostModel5bytes17h*
+  .text._ZN10dbp_solver6timing4plan4Plan3new17h*
+  .text._ZN10dbp_solver6timing4plan4Plan8is_early17h*
+  .text._ZN10dbp_solver6timing4plan5route51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$14is_with_prover17h*
+  .text._ZN10dbp_solver6timing4plan5route51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$9origin_of28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6timing4plan6derive51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$5learn17h*
+  .text._ZN10dbp_solver6timing4plan6derive51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$6derive17h*
+  .text._ZN10dbp_solver6timing4plan6derive51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$6obtain17h*
+  .text._ZN10dbp_solver6timing4plan7Planner4hear17h*
+  .text._ZN10dbp_solver6timing4plan7Planner4send17h*
+  .text._ZN10dbp_solver6timing4plan7Planner7receive17h*
+  .text._ZN10dbp_solver6timing5Timer11honest_plan17h*
+  .text._ZN10dbp_solver6timing5clock48_$LT$impl$u20$dbp_solver..timing..plan..Plan$GT$12causal_order17h*
+  .text._ZN10dbp_solver6timing5clock48_$LT$impl$u20$dbp_solver..timing..plan..Plan$GT$5times17h*
+  .text._ZN10dbp_solver6timing5clock5Clock3run17h*
+  .text._ZN10dbp_solver6timing5clock5Clock7edge_ns17h*
+  .text._ZN10dbp_solver6timing5names5Names11note_places17h*
+  .text._ZN10dbp_solver6timing5names5Names3new17h*
+  .text._ZN10dbp_solver6timing5names5Names4give17h*
+  .text._ZN10dbp_solver6timing5stage5Stage6honest17h*
+  .text._ZN10dbp_solver6timing6bundle6Bundle5brief17h*
+  .text._ZN10dbp_solver6timing6bundle6Bundle6timing17h*
+  .text._ZN10dbp_solver6timing6events43_$LT$impl$u20$dbp_solver..timing..Timer$GT$6bundle17h*
+  .text._ZN10dbp_solver6timing6events43_$LT$impl$u20$dbp_solver..timing..Timer$GT$6bundle28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6timing7ranging43_$LT$impl$u20$dbp_solver..timing..Timer$GT$13relay_range_m17h*
+  .text._ZN10dbp_solver6timing7ranging43_$LT$impl$u20$dbp_solver..timing..Timer$GT$6ideals17h*
+  .text._ZN10dbp_solver7algebra4term5Shape4Made17h*
+  .text._ZN10dbp_solver7algebra4term5Shape5Agent17h*
+  .text._ZN10dbp_solver7algebra4term5Terms6import17h*
+  .text._ZN10dbp_solver7algebra4term5Terms8map_once17h*
+  .text._ZN10dbp_solver7algebra4term5Terms8subterms17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$7matches17h*
+  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$9match_all17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge8premises17h*
+  .text._ZN10dbp_solver9invariant4term5Terms10substitute17h*
+  .text._ZN10dbp_solver9invariant4term5Terms11is_instance17h*
+  .text._ZN10dbp_solver9invariant5check7Checker4take28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver9invariant5check7Checker7derives17h*
+  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN3std11collections4hash3map22Entry$LT$K$C$V$C$A$GT$9or_insert17h*
+  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
+  .text._ZN4core3ptr102drop_in_place$LT$alloc..vec..Vec$LT$$LP$dbp_solver..timing..plan..derive..Holdings$C$usize$RP$$GT$$GT$17h*
+  .text._ZN4core3ptr116drop_in_place$LT$std..collections..hash..set..HashSet$LT$dbp_solver..query..Past$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
+  .text._ZN4core3ptr130drop_in_place$LT$hashbrown..raw..RawTable$LT$$LP$dbp_solver..algebra..term..Term$C$dbp_solver..algebra..knowledge..Row$RP$$GT$$GT$17h*
+  .text._ZN4core3ptr157drop_in_place$LT$std..collections..hash..map..HashMap$LT$dbp_solver..query..Past$C$dbp_solver..check..collusion..Comeback$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
+  .text._ZN4core3ptr174drop_in_place$LT$smallvec..IntoIter$LT$$u5b$smallvec..SmallVec$LT$$u5b$core..option..Option$LT$dbp_solver..algebra..term..Term$GT$$u3b$$u20$4$u5d$$GT$$u3b$$u20$1$u5d$$GT$$GT$17h*
+  .text._ZN4core3ptr195drop_in_place$LT$hashbrown..raw..RawTable$LT$$LP$dbp_solver..algebra..term..Term$C$alloc..vec..Vec$LT$$LP$dbp_solver..algebra..term..Term$C$dbp_solver..algebra..knowledge..Row$RP$$GT$$RP$$GT$$GT$17h*
+  .text._ZN4core3ptr246drop_in_place$LT$std..collections..hash..map..HashMap$LT$dbp_solver..timing..abbreviations..Abbreviation$C$std..collections..hash..set..HashSet$LT$dbp_solver..algebra..term..Term$C$rustc_hash..FxBuildHasher$GT$$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
+  .text._ZN4core3ptr45drop_in_place$LT$dbp_solver..trace..Trace$GT$17h*
+  .text._ZN4core3ptr51drop_in_place$LT$dbp_solver..timing..plan..Plan$GT$17h*
+  .text._ZN4core3ptr53drop_in_place$LT$dbp_solver..timing..names..Names$GT$17h*
+  .text._ZN4core3ptr53drop_in_place$LT$dbp_solver..timing..stage..Stage$GT$17h*
+  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..algebra..knowledge..Watch$GT$17h*
+  .text._ZN4core3ptr62drop_in_place$LT$dbp_solver..algebra..knowledge..Knowledge$GT$17h*
+  .text._ZN4core3ptr69drop_in_place$LT$dbp_solver..timing..abbreviations..Abbreviations$GT$17h*
+  .text._ZN4core3ptr80drop_in_place$LT$alloc..boxed..Box$LT$dbp_solver..check..decide..Witness$GT$$GT$17h*
+  .text._ZN4core3ptr86drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..timing..plan..derive..Holdings$GT$$GT$17h*
+  .text._ZN4core3ptr87drop_in_place$LT$$LP$dbp_solver..query..Past$C$dbp_solver..algebra..term..Terms$RP$$GT$17h*
+  .text._ZN4core4iter6traits8iterator8Iterator10max_by_key3key28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN4core4iter6traits8iterator8Iterator7collect17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$15append_elements17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6retain28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN5alloc4sync16Arc$LT$T$C$A$GT$9drop_slow17h*
+  .text._ZN63_$LT$dbp_solver..trace..Trace$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN80_$LT$dbp_solver..algebra..knowledge..Knowledge$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN82_$LT$dbp_solver..engine..search..Search$u20$as$u20$dbp_solver..query..Searcher$GT$5terms17h*
+  .text._ZN8smallvec17SmallVec$LT$A$GT$17insert_from_slice17h*
+  .text._ZN91_$LT$core..slice..iter..Iter$LT$T$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3any17h*
+  .text._ZN9hashbrown11rustc_entry62_$LT$impl$u20$hashbrown..map..HashMap$LT$K$C$V$C$S$C$A$GT$$GT$11rustc_entry17h*
+  .text.unlikely._ZN3std4sync9once_lock17OnceLock$LT$T$GT$10initialize17h*
+  .text.unlikely._ZN5alloc11collections9vec_deque21VecDeque$LT$T$C$A$GT$4grow17h*
+  .text.unlikely._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
+)
+*.dbp_syntax.*(
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10417h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce13617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce13817h*
+  .text._ZN10dbp_syntax7resolve7windows47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$10add_window17h*
+  .text._ZN10dbp_syntax7resolve7windows47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7answers17h*
+  .text._ZN10dbp_syntax8protocol4expr6Callee4name17h*
+  .text._ZN4core4hash11BuildHasher8hash_one17h*
+  .text._ZN5alloc11collections5btree3map25IntoIter$LT$K$C$V$C$A$GT$10dying_next17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$10retain_mut17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6insert17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$8dedup_by17h*
+  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
+  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN99_$LT$alloc..collections..btree..map..BTreeMap$LT$K$C$V$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN9hashbrown11rustc_entry62_$LT$impl$u20$hashbrown..map..HashMap$LT$K$C$V$C$S$C$A$GT$$GT$11rustc_entry17h*
+  .text._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14insert_no_grow17h*
+)
+*.itoa.*(
+  .text._ZN38_$LT$u32$u20$as$u20$itoa..Unsigned$GT$3fmt17h*
+  .text._ZN38_$LT$u64$u20$as$u20$itoa..Unsigned$GT$3fmt17h*
+)
+*.serde_json.*(
+  .text._ZN132_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$$RF$T$C$core..slice..iter..Iter$LT$T$GT$$GT$$GT$11spec_extend17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$17extend_from_slice17h*
+)
+*.alloc.*(
+  .text._RNvXs4_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core5clone5Clone10clone_from
+  .text._RNvXsZ_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt5Write10write_char
+)
+*.clap_builder.*(
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$16extend_unchecked17h*
+  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$6insert17h*
+  .text._ZN12clap_builder4util9any_value8AnyValue3new17h*
+  .text._ZN12clap_builder6parser5error12MatchesError6unwrap17h*
+  .text._ZN12clap_builder7builder3ext10Extensions3get17h*
+  .text._ZN36_$LT$T$u20$as$u20$core..any..Any$GT$7type_id17h*
+  .text._ZN4core5error5Error5cause17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
+  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$10parse_ref_17h*
+  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$7type_id17h*
+)
+*.codespan_reporting.*(
+  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt*
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN18codespan_reporting4term5views12count_digits17h*
+  .text._ZN18codespan_reporting4term6config5Chars11box_drawing17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer11border_left17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer12inner_gutter17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer12outer_gutter17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer13render_header17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer13snippet_locus17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer20render_snippet_break17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer20render_snippet_empty17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer20render_snippet_start17h*
+  .text._ZN18codespan_reporting4term8renderer8Renderer21render_snippet_source17h*
+  .text._ZN3std2io17default_write_fmt17h*
+  .text._ZN3std2io5Write9write_all17h*
+  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+  .text._ZN4core3fmt5Write10write_char17h*
+  .text._ZN4core3str21_$LT$impl$u20$str$GT$16trim_end_matches17h*
+  .text._ZN4core4iter6traits8iterator8Iterator10max_by_key17h*
+  .text._ZN4core4iter6traits8iterator8Iterator3any17h*
+  .text._ZN56_$LT$char$u20$as$u20$unicode_width..UnicodeWidthChar$GT$5width17h*
+  .text._ZN81_$LT$std..io..default_write_fmt..Adapter$LT$T$GT$$u20$as$u20$core..fmt..Write$GT$9write_str17h*
+  .text._ZN91_$LT$codespan_reporting..term..config..styles..Styles$u20$as$u20$core..default..Default$GT$7default17h*
+)
+*.compiler_builtins.*(
+  .text.trunc
+)
+*.core.*(
+  .text._RNvMsf_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3impy4__fmt
+  .text._RNvMsu_NtNtCsgEmfK2I1SDS_4core3str7patternNtB5_11StrSearcher3new
+  .text._RNvXs9_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3implNtB9_7Display3fmt
+  .text._RNvXsk_NtCsgEmfK2I1SDS_4core3fmtcNtB5_7Display3fmt
+)
+*.crossbeam_epoch.*(
+  .text._ZN103_$LT$crossbeam_epoch..atomic..Shared$LT$T$GT$$u20$as$u20$core..convert..From$LT$$BP$const$u20$T$GT$$GT$4from17h*
+)
+*.dbp.*(
+  .text._ZN12clap_builder4util9any_value8AnyValue3new17h*
+  .text._ZN12clap_builder6parser7matches11arg_matches20unwrap_downcast_into17h*
+  .text._ZN12clap_builder6parser7matches11arg_matches50unwrap_downcast_into$u7b$$u7b$reify.shim$u7d$$u7d$17h*
+  .text._ZN135_$LT$clap_builder..builder..value_parser..EnumValueParser$LT$E$GT$$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
+  .text._ZN36_$LT$T$u20$as$u20$core..any..Any$GT$7type_id17h*
+  .text._ZN3std4sync4once4Once15call_once_force28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN4core3ops8function6FnOnce9call_once17h*
+  .text._ZN5alloc11collections5btree3map25IntoIter$LT$K$C$V$C$A$GT$10dying_next17h*
+  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
+  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$10parse_ref_17h*
+  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$7type_id17h*
+  .text._ZN75_$LT$F$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
+  .text.unlikely._ZN3std4sync9once_lock17OnceLock$LT$T$GT$10initialize17h*
+  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
+)
+*.dbp_report.*(
+  .text._RNvXst_NtNtCsgEmfK2I1SDS_4core3str7patternReNtB5_7Pattern15is_contained_in
+  .text._RNvXsv_NtNtCsgEmfK2I1SDS_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher10next_match
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$11whereabouts17h*
+  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$4cast17h*
+  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$7heading17h*
+  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$9collusion28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11counterpart17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$12is_addressee17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$3who17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$4fate17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$5party17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$5taken17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$7message17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$8supposed17h*
+  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$10only_joins17h*
+  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$16besides_building17h*
+  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$4rule17h*
+  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$7is_part17h*
+  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$7notable17h*
+  .text._ZN10dbp_report5story5Story11by_intruder17h*
+  .text._ZN10dbp_report5story5Story11window_name17h*
+  .text._ZN10dbp_report5story5Story12offence_word17h*
+  .text._ZN10dbp_report5story5Story12the_attacker17h*
+  .text._ZN10dbp_report5story5Story3new17h*
+  .text._ZN10dbp_report5story5Story4span17h*
+  .text._ZN10dbp_report5story5Story5brief17h*
+  .text._ZN10dbp_report5story5Story5clock17h*
+  .text._ZN10dbp_report5story5Story6column17h*
+  .text._ZN10dbp_report5story5Story6sender17h*
+  .text._ZN10dbp_report5story5Story6sequel17h*
+  .text._ZN10dbp_report5story5Story7caption17h*
+  .text._ZN10dbp_report5story5Story7channel17h*
+  .text._ZN10dbp_report5story5Story8overlaps17h*
+  .text._ZN10dbp_report5story5scene42_$LT$impl$u20$dbp_report..story..Story$GT$6anchor17h*
+  .text._ZN10dbp_report5story5scene42_$LT$impl$u20$dbp_report..story..Story$GT$6layout17h*
+  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$11false_delay17h*
+  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$12interception28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$4work17h*
+  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$5steps17h*
+  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$9listeners17h*
+  .text._ZN10dbp_report5story7ranging42_$LT$impl$u20$dbp_report..story..Story$GT$7timings17h*
+  .text._ZN10dbp_report5words4expr5spell17h*
+  .text._ZN10dbp_report5words4text4wrap17h*
+  .text._ZN10dbp_report5words4text5width17h*
+  .text._ZN10dbp_report5words5prose4list17h*
+  .text._ZN10dbp_report5words5prose8numbered17h*
+  .text._ZN10dbp_report5words5units8duration17h*
+  .text._ZN10dbp_report5words5units9durations17h*
+  .text._ZN10dbp_report5words7verdict5Claim5after17h*
+  .text._ZN10dbp_report5words7verdict5Claim5entry17h*
+  .text._ZN10dbp_report5words7verdict5Claim5spelt17h*
+  .text._ZN10dbp_report5words7verdict6caveat17h*
+  .text._ZN10dbp_report6output4json1_93_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..ResultJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json6attack8Identity3new17h*
+  .text._ZN10dbp_report6output4json6attack9rule_word17h*
+  .text._ZN10dbp_report6output8terminal13about_finding17h*
+  .text._ZN10dbp_report6output8terminal46_$LT$impl$u20$dbp_report..checked..Checked$GT$7to_text17h*
+  .text._ZN10dbp_report6output8terminal4Page3put17h*
+  .text._ZN10dbp_report6output8terminal4Page4item17h*
+  .text._ZN10dbp_report6output8terminal4Page4line17h*
+  .text._ZN10dbp_report6output8terminal4Page6finish17h*
+  .text._ZN10dbp_report6output8terminal7snippet6Source4emit17h*
+  .text._ZN10dbp_report7checked7Checked13start_telling28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_report7diagram5chart3Row3put17h*
+  .text._ZN10dbp_report7diagram5chart3Row5blank17h*
+  .text._ZN10dbp_report7diagram5chart42_$LT$impl$u20$dbp_report..story..Story$GT$5chart17h*
+  .text._ZN10dbp_report7diagram5chart5Chart12lifeline_row17h*
+  .text._ZN10dbp_report7diagram5chart5Chart4push17h*
+  .text._ZN10dbp_report7diagram5chart5Chart4rule17h*
+  .text._ZN10dbp_report7diagram5chart5Chart5label28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_report7diagram5chart5Chart7message17h*
+  .text._ZN10dbp_report7diagram5chart5Chart8push_for17h*
+  .text._ZN10dbp_report7finding12attack_level17h*
+  .text._ZN10dbp_report7finding19without_assumptions17h*
+  .text._ZN10dbp_report7finding8implying17h*
+  .text._ZN10dbp_report7finding8too_slow17h*
+  .text._ZN10serde_core3ser12SerializeMap15serialize_entry17h*
+  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$10set_header17h*
+  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$15set_line_number17h*
+  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$17set_source_border17h*
+  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$18set_header_message17h*
+  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$5reset17h*
+  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$9set_label17h*
+  .text._ZN137_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter..SpecFromIter$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$GT$$GT$$GT$9from_iter17h*
+  .text._ZN13unicode_width6lookup20lookup_width_generic17h*
+  .text._ZN142_$LT$alloc..vec..Vec$LT$T$C$A1$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$C$A2$GT$$GT$$GT$11spec_extend17h*
+  .text._ZN18codespan_reporting10diagnostic19Label$LT$FileId$GT$12with_message17h*
+  .text._ZN18codespan_reporting10diagnostic19Label$LT$FileId$GT$7primary17h*
+  .text._ZN18codespan_reporting10diagnostic19Label$LT$FileId$GT$9secondary17h*
+  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$12with_message17h*
+  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$15with_notes_iter17h*
+  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$16with_labels_iter17h*
+  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$9with_code17h*
+  .text._ZN18codespan_reporting4term15emit_with_style17h*
+  .text._ZN18codespan_reporting4term5views28RichDiagnostic$LT$FileId$GT$6render17h*
+  .text._ZN18codespan_reporting4term6config78_$LT$impl$u20$codespan_reporting..term..renderer..WriteStyle$u20$for$u20$T$GT$10set_header17h*
+  .text._ZN18codespan_reporting5files5Files13column_number17h*
+  .text._ZN18codespan_reporting5files5Files8location17h*
+  .text._ZN4core3ptr107drop_in_place$LT$$LP$alloc..vec..Vec$LT$alloc..string..String$GT$$C$dbp_report..words..prose..Prose$RP$$GT$17h*
+  .text._ZN4core3ptr129drop_in_place$LT$$u5b$codespan_reporting..term..views..RichDiagnostic$LT$FileId$GT$..render..LabeledFile$LT$$LP$$RP$$GT$$u5d$$GT$17h*
+  .text._ZN4core3ptr152drop_in_place$LT$core..iter..adapters..flatten..Flatten$LT$alloc..vec..into_iter..IntoIter$LT$alloc..vec..Vec$LT$dbp_report..story..Beat$GT$$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr196drop_in_place$LT$hashbrown..scopeguard..ScopeGuard$LT$hashbrown..raw..RawTableInner$C$hashbrown..raw..RawTableInner..prepare_resize$LT$alloc..alloc..Global$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
+  .text._ZN4core3ptr206drop_in_place$LT$core..iter..adapters..peekable..Peekable$LT$alloc..vec..into_iter..IntoIter$LT$codespan_reporting..term..views..RichDiagnostic$LT$FileId$GT$..render..LabeledFile$LT$$LP$$RP$$GT$$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr45drop_in_place$LT$dbp_report..story..Story$GT$17h*
+  .text._ZN4core3ptr49drop_in_place$LT$dbp_report..finding..Finding$GT$17h*
+  .text._ZN4core3ptr54drop_in_place$LT$$u5b$dbp_report..story..Beat$u5d$$GT$17h*
+  .text._ZN4core3ptr64drop_in_place$LT$dbp_solver..projection..narration..Constant$GT$17h*
+  .text._ZN4core3ptr65drop_in_place$LT$dbp_report..output..json..attack..AttackJson$GT$17h*
+  .text._ZN4core3ptr75drop_in_place$LT$$u5b$alloc..vec..Vec$LT$alloc..string..String$GT$$u5d$$GT$17h*
+  .text._ZN4core3ptr75drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..words..prose..Prose$GT$$GT$17h*
+  .text._ZN4core3ptr76drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..story..steps..Remark$GT$$GT$17h*
+  .text._ZN4core3ptr77drop_in_place$LT$$u5b$alloc..vec..Vec$LT$dbp_report..story..Beat$GT$$u5d$$GT$17h*
+  .text._ZN4core3ptr79drop_in_place$LT$codespan_reporting..diagnostic..Diagnostic$LT$$LP$$RP$$GT$$GT$17h*
+  .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..diagram..chart..ChartLine$GT$$GT$17h*
+  .text._ZN4core3ptr84drop_in_place$LT$$u5b$$LP$$RF$str$C$dbp_solver..check..outcome..Outcome$RP$$u5d$$GT$17h*
+  .text._ZN4core3ptr86drop_in_place$LT$$u5b$alloc..vec..Vec$LT$alloc..string..String$GT$$u3b$$u20$2$u5d$$GT$17h*
+  .text._ZN4core3ptr88drop_in_place$LT$alloc..vec..Vec$LT$alloc..vec..Vec$LT$alloc..string..String$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr97drop_in_place$LT$alloc..vec..Vec$LT$$LP$$RF$str$C$dbp_solver..check..outcome..Outcome$RP$$GT$$GT$17h*
+  .text._ZN4core3ptr97drop_in_place$LT$alloc..vec..Vec$LT$codespan_reporting..diagnostic..Label$LT$$LP$$RP$$GT$$GT$$GT$17h*
+  .text._ZN4core3str7pattern14TwoWaySearcher4next17h*
+  .text._ZN4core4hash11BuildHasher8hash_one17h*
+  .text._ZN4core4hash4Hash10hash_slice17h*
+  .text._ZN4core5slice29_$LT$impl$u20$$u5b$T$u5d$$GT$15partition_point17h*
+  .text._ZN59_$LT$termcolor..Buffer$u20$as$u20$termcolor..WriteColor$GT$9set_color17h*
+  .text._ZN5alloc3str21_$LT$impl$u20$str$GT$7replace17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$10retain_mut17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$11extend_with17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6insert17h*
+  .text._ZN62_$LT$T$u20$as$u20$alloc..vec..spec_from_elem..SpecFromElem$GT$9from_elem17h*
+  .text._ZN63_$LT$dbp_report..tally..Tally$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN71_$LT$core..hash..sip..Hasher$LT$S$GT$$u20$as$u20$core..hash..Hasher$GT$5write17h*
+  .text._ZN74_$LT$$u5b$T$u5d$$u20$as$u20$core..slice..specialize..SpecFill$LT$T$GT$$GT$9spec_fill17h*
+  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN87_$LT$I$u20$as$u20$core..iter..traits..iterator..Iterator..advance_by..SpecAdvanceBy$GT$15spec_advance_by17h*
+  .text._ZN87_$LT$dbp_report..output..json..attack..Figure$u20$as$u20$serde_core..ser..Serialize$GT$9serialize17h*
+  .text._ZN95_$LT$alloc..string..String$u20$as$u20$core..iter..traits..collect..FromIterator$LT$char$GT$$GT$9from_iter17h*
+  .text._ZN95_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$std..io..Write$GT$5write17h*
+  .text._ZN97_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..collect..Extend$LT$$RF$T$GT$$GT$6extend17h*
+  .text._ZN98_$LT$dbp_report..output..terminal..snippet..Source$u20$as$u20$codespan_reporting..files..Files$GT$10line_range17h*
+  .text._ZN98_$LT$dbp_report..output..terminal..snippet..Source$u20$as$u20$codespan_reporting..files..Files$GT$4name17h*
+  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$6insert17h*
+  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$7get_mut17h*
+  .text._ZN9hashbrown3raw13RawTableInner13drop_elements17h*
+  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
+)
+*.dbp_solver.*(
+  .text._RNvNtCslNYArtu3iFV_5alloc5boxed14box_new_uninit
+  .text._ZN100_$LT$core..iter..adapters..take..Take$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3nth17h*
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3nth17h*
+  .text._ZN108_$LT$core..iter..adapters..filter..Filter$LT$I$C$P$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN10dbp_solver10projection10Projection10peer_nodes17h*
+  .text._ZN10dbp_solver10projection9narration9Narration8constant17h*
+  .text._ZN10dbp_solver5check6claims6Claims13add_statement28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6engine6search5scene52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10sends_like17h*
+  .text._ZN10dbp_solver6engine6search5state5State9is_shared17h*
+  .text._ZN10dbp_solver6engine6search6Search4case17h*
+  .text._ZN10dbp_solver6timing13abbreviations6Finder4fits17h*
+  .text._ZN10dbp_solver6timing13abbreviations6Finder5visit17h*
+  .text._ZN10dbp_solver6timing13abbreviations7applied17h*
+  .text._ZN10dbp_solver6timing6bundle6Bundle14hardest_window17h*
+  .text._ZN10dbp_solver6timing8offences7Referee12is_overheard28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver7algebra4term5Terms3any17h*
+  .text._ZN10dbp_solver7algebra4term5Terms3sum17h*
+  .text._ZN10dbp_solver7algebra8bindings8Bindings6admits17h*
+  .text._ZN10dbp_solver9invariant4term5Terms13each_variable17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator10add_excuse17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator6values17h*
+  .text._ZN10rayon_core4join12join_context28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
+  .text._ZN116_$LT$core..iter..adapters..flatten..FlattenCompat$LT$I$C$U$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold7flatten28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN133_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..iter..traits..collect..Extend$LT$$LT$A$u20$as$u20$smallvec..Array$GT$..Item$GT$$GT$6extend17h*
+  .text._ZN139_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..iter..traits..collect..FromIterator$LT$$LT$A$u20$as$u20$smallvec..Array$GT$..Item$GT$$GT$9from_iter17h*
+  .text._ZN3std4sync4once4Once15call_once_force28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..invariant..check..Invariant$GT$17h*
+  .text._ZN4core3ptr68drop_in_place$LT$dbp_solver..engine..proof..saturate..Saturation$GT$17h*
+  .text._ZN4core4hash11BuildHasher8hash_one17h*
+  .text._ZN4core5slice4sort6shared9smallsort25insertion_sort_shift_left17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$8dedup_by17h*
+  .text._ZN5rayon4iter8plumbing24bridge_producer_consumer6helper17h*
+  .text._ZN61_$LT$$u5b$V$u5d$$u20$as$u20$alloc..slice..Concat$LT$T$GT$$GT$6concat17h*
+  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN76_$LT$dbp_solver..invariant..clause..Clause$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN78_$LT$dbp_solver..invariant..clause..Clause$u20$as$u20$core..cmp..PartialEq$GT$2eq17h*
+  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$6insert17h*
+  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
+)
+*.dbp_syntax.*(
+  .text._ZN108_$LT$alloc..collections..btree..map..Iter$LT$K$C$V$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN10dbp_syntax3lex5lexer17bump_digits_after17h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce6317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce6617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8017h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce9817h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11517h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce13217h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant1617h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2217h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2517h*
+  .text._ZN10dbp_syntax7resolve12declarations47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$11declare_let17h*
+  .text._ZN10dbp_syntax7resolve12declarations47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7add_let17h*
+  .text._ZN10dbp_syntax7resolve7numbers47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$5count17h*
+  .text._ZN10dbp_syntax7resolve7numbers47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7decimal17h*
+  .text._ZN10dbp_syntax8protocol8Protocol13unabbreviated17h*
+  .text._ZN142_$LT$alloc..vec..Vec$LT$T$C$A1$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$C$A2$GT$$GT$$GT$11spec_extend17h*
+  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
+  .text._ZN4core3ptr48drop_in_place$LT$dbp_syntax..protocol..Claim$GT$17h*
+  .text._ZN4core3ptr52drop_in_place$LT$dbp_syntax..protocol..ClaimKind$GT$17h*
+  .text._ZN4core3ptr62drop_in_place$LT$$u5b$dbp_syntax..protocol..ClaimKind$u5d$$GT$17h*
+  .text._ZN4core3str21_$LT$impl$u20$str$GT$11starts_with17h*
+  .text._ZN4core3str21_$LT$impl$u20$str$GT$12strip_prefix17h*
+  .text._ZN4core3str21_$LT$impl$u20$str$GT$16trim_end_matches17h*
+  .text._ZN4core3str21_$LT$impl$u20$str$GT$18trim_start_matches17h*
+  .text._ZN4core4iter6traits8iterator8Iterator5unzip17h*
+  .text._ZN5alloc3str17join_generic_copy17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6remove17h*
+  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex10goto3088_x17h*
+  .text._ZN66_$LT$alloc..borrow..Cow$LT$B$GT$$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN87_$LT$T$u20$as$u20$alloc..slice..$LT$impl$u20$$u5b$T$u5d$$GT$..to_vec_in..ConvertVec$GT$6to_vec17h*
+  .text._ZN92_$LT$ExtendT$u20$as$u20$core..iter..traits..collect..default_extend..SpecExtend$LT$I$GT$$GT$6extend17h*
+  .text._ZN94_$LT$$LP$ExA$C$ExB$RP$$u20$as$u20$core..iter..traits..collect..Extend$LT$$LP$A$C$B$RP$$GT$$GT$14extend_reserve17h*
+  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$12contains_key17h*
+  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$6insert17h*
+  .text._ZN9hashbrown3raw13RawTableInner13drop_elements17h*
+  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
+)
+*.encoding_rs.*(
+  .text._ZN132_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$$RF$T$C$core..slice..iter..Iter$LT$T$GT$$GT$$GT$11spec_extend17h*
+)
+*.rayon_core.*(
+  .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
+)
+*.rustc_demangle.*(
+  .text._RINvMNtCsgEmfK2I1SDS_4core3stre18trim_start_matchesReECsgY6Mt91CT9J_14rustc_demangle
+  .text._RNvXsv_NtNtCsgEmfK2I1SDS_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher4next*
+)
+*.serde.*(
+  .text._ZN53_$LT$T$u20$as$u20$core..slice..cmp..SliceContains$GT$14slice_contains17h*
+)
+*.serde_core.*(
+  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+)
+*.std.*(
+  .text.unlikely._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys4sync5mutex5futexNtB2_5Mutex14lock_contended
+)
+*.strsim.*(
+  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
+)
+*.termcolor.*(
+  .text._ZN9termcolor9ColorSpec7is_none17h*
+)
+*.zmij.*(
+  .text._ZN45_$LT$f64$u20$as$u20$zmij..private..Sealed$GT$20write_to_zmij_buffer17h*
+)
+*.clap_builder.*(
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
+  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
+  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
+  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
+)
+*.codespan_reporting.*(
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+)
+*.dbp.*(
+  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN3std3sys9backtrace28__rust_begin_short_backtrace17h*
+  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$15possible_values17h*
+)
+*.dbp_report.*(
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN104_$LT$core..iter..adapters..cloned..Cloned$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN104_$LT$core..iter..adapters..cloned..Cloned$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN108_$LT$alloc..collections..btree..map..Iter$LT$K$C$V$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11is_same_run17h*
+  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11other_party17h*
+  .text._ZN10dbp_report5words7verdict5Claim7reaches17h*
+  .text._ZN10dbp_report6output4json6attack1_100_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..EventJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json6attack1_100_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..PartyJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json6attack1_101_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..ActionJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json6attack1_101_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..AttackJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json6attack1_101_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..TimingJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json6attack1_102_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..BindingJson$GT$9serialize17h*
+  .text._ZN10dbp_report6output4json6attack1_99_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..Identity$GT$9serialize17h*
+  .text._ZN10dbp_report7diagram5chart5Chart8headings28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10serde_core3ser10Serializer11collect_seq17h*
+  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
+  .text._ZN112_$LT$alloc..string..String$u20$as$u20$core..iter..traits..collect..FromIterator$LT$alloc..string..String$GT$$GT$9from_iter17h*
+  .text._ZN113_$LT$core..ops..try_trait..Wrapped$LT$T$C$A$C$F$GT$$u20$as$u20$core..ops..function..FnMut$LT$$LP$A$C$$RP$$GT$$GT$8call_mut17h*
+  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
+  .text._ZN4core3ops8function6FnOnce9call_once17h*
+  .text._ZN4core4iter6traits8iterator8Iterator9partition17h*
+  .text._ZN4core5array40_$LT$impl$u20$$u5b$T$u3b$$u20$N$u5d$$GT$7try_map17h*
+  .text._ZN4core5slice4sort6shared9smallsort11insert_tail17h*
+  .text._ZN53_$LT$T$u20$as$u20$core..slice..cmp..SliceContains$GT$14slice_contains17h*
+  .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$3get17h*
+  .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$5entry17h*
+  .text._ZN5alloc11collections5btree3map25IntoIter$LT$K$C$V$C$A$GT$10dying_next17h*
+  .text._ZN5alloc11collections5btree3map5entry22Entry$LT$K$C$V$C$A$GT$14or_insert_with17h*
+  .text._ZN5alloc11collections5btree3map5entry28VacantEntry$LT$K$C$V$C$A$GT$12insert_entry17h*
+  .text._ZN5alloc11collections5btree4node115NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$16push_with_handle17h*
+  .text._ZN5alloc11collections5btree4node210Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$10insert_fit17h*
+  .text._ZN5alloc11collections5btree4node210Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$16insert_recursing17h*
+  .text._ZN5alloc11collections5btree4node210Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$6insert17h*
+  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$16deallocating_end17h*
+  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$17deallocating_next17h*
+  .text._ZN5alloc11collections5btree8navigate39LazyLeafRange$LT$BorrowType$C$K$C$V$GT$10init_front17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$8dedup_by17h*
+  .text._ZN5alloc5boxed16Box$LT$T$C$A$GT$13new_uninit_in17h*
+  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
+  .text._ZN61_$LT$$u5b$V$u5d$$u20$as$u20$alloc..slice..Concat$LT$T$GT$$GT$6concat17h*
+  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN98_$LT$core..iter..adapters..rev..Rev$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN99_$LT$alloc..collections..btree..map..BTreeMap$LT$K$C$V$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN99_$LT$alloc..collections..btree..map..IntoIter$LT$K$C$V$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
+  .text._ZN9hashbrown11rustc_entry62_$LT$impl$u20$hashbrown..map..HashMap$LT$K$C$V$C$S$C$A$GT$$GT$11rustc_entry17h*
+  .text._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14insert_no_grow17h*
+  .text.unlikely._ZN4core3str7pattern13simd_contains28_$u7b$$u7b$closure$u7d$$u7d$17h*
+)
+*.dbp_solver.*(
+  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt
+  .text._ZN10dbp_solver5check6decide7Decider6engine17h*
+  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11may_be_kept17h*
+  .text._ZN10dbp_solver6engine6search5state5State11supplied_at17h*
+  .text._ZN10dbp_solver6engine6search5state5State13without_known17h*
+  .text._ZN10dbp_solver6engine6search5state5State13without_known28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6engine6search5state5State16has_open_summand17h*
+  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14may_lie_within17h*
+  .text._ZN10dbp_solver6engine6search7barrier52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13weigh_barrier17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$10is_carried17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$11plan_making17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$12open_holders17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$4plan17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$4ways17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$8plan_cut17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$9plan_lock17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$10add_offers17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$12is_too_early17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$13promised_cuts28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$6is_had17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build7Builder7crosses17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build7Builder9carry_out17h*
+  .text._ZN10dbp_solver6engine6search7barrier5build7Builder9may_carry17h*
+  .text._ZN10dbp_solver6engine6search7barrier5offer5Offer7further17h*
+  .text._ZN10dbp_solver6engine6search7barrier5offer5Offer9add_inner17h*
+  .text._ZN10dbp_solver6engine6search7barrier5offer6Offers5twins17h*
+  .text._ZN10dbp_solver6engine6search7barrier5offer8Supplies3new17h*
+  .text._ZN10dbp_solver6engine6search7barrier5offer8Supplies8summands17h*
+  .text._ZN10dbp_solver6engine6search7barrier5tried52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10note_tried17h*
+  .text._ZN10dbp_solver6engine6search7barrier6Survey7closure17h*
+  .text._ZN10dbp_solver6engine6search7barrier6breach52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10take_offer17h*
+  .text._ZN10dbp_solver6engine6search7barrier6breach52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$15branch_breaches17h*
+  .text._ZN10dbp_solver6engine6search7barrier6helper52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11request_for17h*
+  .text._ZN10dbp_solver6engine6search7barrier6origin52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11add_origins17h*
+  .text._ZN10dbp_solver6engine6search7barrier7closure5Atoms3add17h*
+  .text._ZN10dbp_solver6engine6search7barrier7closure5Atoms6vector17h*
+  .text._ZN10dbp_solver6engine6search8open_sum52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$15branch_open_sum17h*
+  .text._ZN10dbp_solver6engine6search8open_sum52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6pivots17h*
+  .text._ZN10dbp_solver7algebra4bits8Quotient3add17h*
+  .text._ZN10dbp_solver7algebra4bits8Quotient6reduce17h*
+  .text._ZN10dbp_solver7algebra4bits8Quotient9separator17h*
+  .text._ZN10dbp_solver7algebra4term5Terms10add_fields17h*
+  .text._ZN10dbp_solver7algebra5unify57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$9can_equal17h*
+  .text._ZN10dbp_solver7algebra6linear10add_sorted17h*
+  .text._ZN10dbp_solver7algebra6linear7Echelon6insert17h*
+  .text._ZN10dbp_solver7algebra6linear7Echelon6reduce17h*
+  .text._ZN10dbp_solver7algebra7escapes57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$12entanglement17h*
+  .text._ZN10dbp_solver7algebra7escapes7Escapes4hold17h*
+  .text._ZN10dbp_solver7algebra8bindings8Bindings18unwritten_summands17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge10await_span17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge13enter_algebra17h*
+  .text._ZN10dbp_solver7algebra9knowledge9Knowledge6reduce17h*
+  .text._ZN10dbp_solver9invariant9translate7strands6Reader7accepts17h*
+  .text._ZN114_$LT$core..iter..adapters..flatten..FlatMap$LT$I$C$U$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
+  .text._ZN4core3ptr139drop_in_place$LT$alloc..vec..Vec$LT$core..option..Option$LT$alloc..vec..Vec$LT$dbp_solver..invariant..translate..Obligation$GT$$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr64drop_in_place$LT$dbp_solver..engine..search..barrier..Survey$GT$17h*
+  .text._ZN4core3ptr71drop_in_place$LT$dbp_solver..engine..search..barrier..offer..Offers$GT$17h*
+  .text._ZN4core3ptr72drop_in_place$LT$dbp_solver..engine..search..barrier..closure..Atoms$GT$17h*
+  .text._ZN4core3ptr91drop_in_place$LT$$u5b$$LP$usize$C$dbp_solver..engine..search..barrier..Barrier$RP$$u5d$$GT$17h*
+  .text._ZN4core5slice4sort6shared9smallsort12sort4_stable17h*
+  .text._ZN4core5slice4sort6shared9smallsort19bidirectional_merge17h*
+  .text._ZN4core5slice4sort6stable14driftsort_main17h*
+  .text._ZN4core5slice4sort6stable5drift4sort17h*
+  .text._ZN4core5slice4sort6stable9quicksort9quicksort17h*
+  .text._ZN5alloc5slice29_$LT$impl$u20$$u5b$T$u5d$$GT$11sort_by_key17h*
+  .text._ZN74_$LT$dbp_solver..algebra..unify..Problem$u20$as$u20$core..clone..Clone$GT$5clone17h*
+  .text._ZN7stacker4grow28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN83_$LT$rayon_core..job..StackJob$LT$L$C$F$C$R$GT$$u20$as$u20$rayon_core..job..Job$GT$7execute17h*
+  .text._ZN8smallvec17SmallVec$LT$A$GT$8try_grow17h*
+  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$3get17h*
+  .text.unlikely._ZN8smallvec17SmallVec$LT$A$GT$21reserve_one_unchecked17h*
+)
+*.dbp_syntax.*(
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
+  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
+  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8117h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8317h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10717h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11717h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce15717h*
+  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce15817h*
+  .text._ZN10dbp_syntax7resolve5shape3sum17h*
+  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$12lasting_term17h*
+  .text._ZN10dbp_syntax7resolve8settings47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$6choose17h*
+  .text._ZN10dbp_syntax7resolve9templates47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$12pay_for_copy17h*
+  .text._ZN10dbp_syntax7resolve9templates47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7are_few17h*
+  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
+  .text._ZN114_$LT$core..iter..adapters..flatten..FlatMap$LT$I$C$U$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
+  .text._ZN4core3ops8function6FnOnce9call_once17h*
+  .text._ZN4core5slice4sort6shared5pivot11median3_rec17h*
+  .text._ZN4core5slice4sort6shared9smallsort12sort4_stable17h*
+  .text._ZN4core5slice4sort6shared9smallsort19bidirectional_merge17h*
+  .text._ZN4core5slice4sort6shared9smallsort31small_sort_general_with_scratch17h*
+  .text._ZN4core5slice4sort6stable14driftsort_main17h*
+  .text._ZN4core5slice4sort6stable5drift10create_run17h*
+  .text._ZN4core5slice4sort6stable5drift4sort17h*
+  .text._ZN4core5slice4sort6stable5merge5merge17h*
+  .text._ZN4core5slice4sort6stable9quicksort16stable_partition17h*
+  .text._ZN4core5slice4sort6stable9quicksort9quicksort17h*
+  .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$5entry17h*
+  .text._ZN5alloc11collections5btree3map5entry22Entry$LT$K$C$V$C$A$GT$9or_insert17h*
+  .text._ZN5alloc11collections5btree3map5entry28VacantEntry$LT$K$C$V$C$A$GT$12insert_entry17h*
+  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$16deallocating_end17h*
+  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$17deallocating_next17h*
+  .text._ZN5alloc11collections5btree8navigate39LazyLeafRange$LT$BorrowType$C$K$C$V$GT$10init_front17h*
+  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
+  .text._ZN5alloc5boxed16Box$LT$T$C$A$GT$13new_uninit_in17h*
+  .text._ZN5alloc5slice99_$LT$impl$u20$core..slice..sort..stable..BufGuard$LT$T$GT$$u20$for$u20$alloc..vec..Vec$LT$T$GT$$GT$13with_capacity17h*
+  .text._ZN75_$LT$dbp_syntax..protocol..expr..ExprKind$u20$as$u20$core..clone..Clone$GT$5clone17h*
+)
+} } INSERT BEFORE .text;
