@@ -11,7 +11,7 @@ use rustc_hash::FxBuildHasher;
 pub(crate) struct Sort(u32);
 
 impl Sort {
-    /// A pair or a sum: the attacker has it exactly when it has its parts.
+    /// A pair or a sum. No lemma makes it known: see `docs/algorithm/proofs.md`.
     pub(crate) const PAIR: Self = Self(1);
     /// Any other term with arguments, except a power.
     pub(crate) const COMPOSED: Self = Self(1 << 1);

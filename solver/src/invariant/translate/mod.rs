@@ -3,6 +3,7 @@
 //! Leaving out a premise or adding a clause is always sound here. Leaving out a clause never is.
 
 mod cases;
+mod masks;
 mod signature;
 mod strands;
 mod timeline;
@@ -10,6 +11,7 @@ mod timeline;
 use dbp_syntax::RoleId;
 
 use self::cases::Draft;
+use self::masks::Yield;
 use self::signature::{CLAIMANT, RUN, goal, in_each_phase};
 use self::strands::{Node, Reader, Scope};
 use self::timeline::{Timeline, Timing};
@@ -150,6 +152,21 @@ impl Translator<'_> {
         if self.reader.is_faithful {
             let terms = &mut self.reader.signature.terms;
             draft.expand(terms, self.unifier, &mut self.problem.rules);
+        }
+    }
+
+    /// Adds that the attacker has a term in a phase, on the premises of a draft.
+    fn add_yields(&mut self, premises: &Draft, phase: u8, yields: &[Yield]) {
+        for one in yields {
+            let last = one.mask.map_or(phase, |_| self.timeline.last_phase());
+            for phase in phase..=last {
+                let mut draft = premises.clone();
+                draft.clause.conclusion = Fact::knows(phase, one.term);
+                let mask = one.mask.map(|mask| Fact::knows(phase, mask));
+                draft.clause.needs.extend(mask);
+                draft.equations.extend(one.equation);
+                self.add(draft);
+            }
         }
     }
 
@@ -356,12 +373,7 @@ impl Translator<'_> {
                     .timeline
                     .sends((!is_claimant).then_some(run.role), index)
                 {
-                    let term = match (send.predicate, node.step) {
-                        (Predicate::InTime, Step::Leak) => continue,
-                        (Predicate::InTime, _) => node.term,
-                        _ => node.revealed,
-                    };
-                    let predicate = send.predicate;
+                    let (predicate, term) = (send.predicate, node.term);
                     let mut draft = Draft::from(Clause::new(Vec::new(), Fact { predicate, term }));
                     self.assume(&mut draft, run, &send.timing);
                     if let Some(prover) = send.unless_of {
@@ -372,7 +384,11 @@ impl Translator<'_> {
                         );
                         draft.clause.apart.push(agents);
                     }
-                    self.add(draft);
+                    match predicate {
+                        Predicate::Knows(phase) => self.add_yields(&draft, phase, &node.yields),
+                        _ if node.step == Step::Leak => {}
+                        _ => self.add(draft),
+                    }
                     self.unifier.spend(index as u64).then_some(())?;
                 }
             }
@@ -397,20 +413,18 @@ impl Translator<'_> {
                     strand
                         .knows
                         .iter()
-                        .map(|&term| self.reader.revealed(term, &mut scope)),
+                        .flat_map(|&term| self.reader.yields(term, &mut scope)),
                 );
             }
         }
         let given = self.query.past().into_iter().flat_map(|past| &past.given);
-        gifts.extend(given.map(|&term| self.reader.revealed(term, &mut claimant.scope)));
-        for gift in gifts {
-            self.add(Clause::new(Vec::new(), Fact::knows(0, gift)).into());
-        }
+        gifts.extend(given.flat_map(|&term| self.reader.yields(term, &mut claimant.scope)));
+        let mut premises = Draft::from(Clause::new(Vec::new(), goal(Term::NIL)));
+        self.add_yields(&premises, 0, &gifts);
+        premises.clause.records.push(self.record(claimant, &[]));
         for &lost in self.query.lost() {
-            let lost = self.reader.revealed(lost, &mut claimant.scope);
-            let mut clause = Clause::new(Vec::new(), Fact::knows(self.timeline.last_phase(), lost));
-            clause.records.push(self.record(claimant, &[]));
-            self.add(clause.into());
+            let lost = self.reader.yields(lost, &mut claimant.scope);
+            self.add_yields(&premises, self.timeline.last_phase(), &lost);
         }
     }
 

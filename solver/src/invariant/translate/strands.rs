@@ -1,8 +1,9 @@
-//! Reads the solver's terms and strands. No other part of a proof looks into them.
+//! Reads the solver's terms and strands. Only `masks` looks into them too.
 
 use dbp_syntax::{FreshId, RoleId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::masks::Yield;
 use super::signature::{ACCEPTS, Access, COMMUTE, EITHER, RAISE, Signature};
 use crate::Step;
 use crate::algebra::term as source;
@@ -29,8 +30,8 @@ pub(super) enum Key {
 pub(super) struct Node {
     pub(super) step: Step,
     pub(super) term: Term,
-    /// The term with a pair of its summands for each sum that splitting reaches.
-    pub(super) revealed: Term,
+    /// What the attacker gets from it, unless it is a receive.
+    pub(super) yields: Vec<Yield>,
     pub(super) equations: Vec<(Term, Term)>,
     /// The keys of the records of the counters that the run accepts here.
     pub(super) accepts: Vec<Term>,
@@ -54,7 +55,7 @@ impl Scope {
 pub(super) struct Reader<'a> {
     projection: &'a Projection,
     query: &'a Query,
-    source: &'a source::Terms,
+    pub(super) source: &'a source::Terms,
     pub(super) signature: Signature<Key>,
     /// The values that are of sort `EXPONENT`. Any choice is sound.
     tracked: FxHashSet<FreshId>,
@@ -122,7 +123,10 @@ impl<'a> Reader<'a> {
                 equations: equations.collect(),
                 step: node.step,
                 term: self.term(node.pattern, scope),
-                revealed: self.revealed(node.pattern, scope),
+                yields: match node.is_receive() {
+                    true => Vec::new(),
+                    false => self.yields(node.pattern, scope),
+                },
                 accepts: Vec::new(),
             });
         }
@@ -178,17 +182,6 @@ impl<'a> Reader<'a> {
         let shared =
             values.filter_map(|value| pattern(roles[0], value).zip(pattern(roles[1], value)));
         shared.collect()
-    }
-
-    pub(super) fn revealed(&mut self, term: source::Term, scope: &mut Scope) -> Term {
-        if !self.source.is_pair(term) && !self.source.is_sum(term) {
-            return self.term(term, scope);
-        }
-        let parts = self.source.arguments(term).into_iter();
-        parts.fold(Term::NIL, |earlier, part| {
-            let part = self.revealed(part, scope);
-            self.signature.terms.apply(Symbol::PAIR, earlier, part)
-        })
     }
 
     pub(super) fn term(&mut self, term: source::Term, scope: &mut Scope) -> Term {
