@@ -193,10 +193,10 @@ impl Query {
         }
     }
 
-    /// Whether it is about one stretch of time, in which the attacker gets nothing but what runs send.
-    /// Such queries differ only in their goals, if they match alike.
+    /// Whether it is about one stretch of time, with no window and no loss of keys. Such queries differ
+    /// only in their goals, if they have one past and match alike.
     pub(crate) fn is_flat(&self) -> bool {
-        self.bounding().is_none() && self.lost().is_empty() && self.past.is_none()
+        self.bounding().is_none() && self.lost().is_empty()
     }
 
     pub(crate) fn is_collusion(&self) -> bool {

@@ -184,6 +184,12 @@ impl Projection {
         self.roles[role.0].variables[role.0].sort
     }
 
+    /// The role that starts with a value.
+    pub(crate) fn maker(&self, id: FreshId) -> Option<RoleId> {
+        let makes = |role: &Role| role.knowledge.had(self.narration.values[id.0], 0);
+        self.roles.iter().position(makes).map(RoleId)
+    }
+
     /// Whether any run or the attacker is ever given a sum.
     pub(crate) fn has_sums(&self) -> bool {
         !self.narration.written_sums.is_empty()

@@ -78,7 +78,12 @@ impl Decider<'_> {
             harmless: None,
             example: None,
         };
-        let search = Search::new(&self.groundwork, query.clone(), budget);
+        let prover = self.prover.as_ref();
+        let attempts = prover.map(|prover| prover.attempts(self.projection, query));
+        let mut search = Search::new(&self.groundwork, query.clone(), budget);
+        if let Some(attempts) = &attempts {
+            search = search.with_ally(attempts);
+        }
         let mut search = search.with_referee(&mut reuse);
         let mut answer = self.deepen(query, &mut search);
         if let Answer::Safe { unbounded, .. } = &mut answer {

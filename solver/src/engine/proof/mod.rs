@@ -7,6 +7,7 @@ mod index;
 mod prune;
 mod saturate;
 mod schedule;
+mod secrets;
 mod select;
 
 use self::prune::Precision;

@@ -4,8 +4,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+use dbp_syntax::FreshId;
 use web_time::Instant;
 
+use super::secrets::secret_values;
 use super::{Attempt, prove, prove_together};
 use crate::engine::search::Ally;
 use crate::projection::Projection;
@@ -17,6 +19,9 @@ const STAGES: [(u64, u64); 3] = [(400, 50_000), (4_000, 500_000), (40_000, 4_000
 
 /// The steps of a search after which the joint proof is tried, and its fuel.
 const JOINT_STAGE: (u64, u64) = (40, 100_000);
+
+/// The fuel for the proof of which fresh values stay secret.
+const SECRETS_FUEL: u64 = 300_000;
 
 /// In a large protocol, steps are slow. So each such span of time counts as one.
 const SLOW_STEP: Duration = Duration::from_micros(20);
@@ -138,5 +143,9 @@ impl Attempts<'_> {
 impl Ally for Attempts<'_> {
     fn has_proof(&self, steps: u64) -> bool {
         self.is_proved_jointly(steps) || self.is_proved_alone(steps)
+    }
+
+    fn secret_values(&self) -> Vec<FreshId> {
+        secret_values(self.projection, self.query, SECRETS_FUEL, self.budget)
     }
 }

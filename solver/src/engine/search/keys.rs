@@ -4,9 +4,9 @@
 //! again to unmask it. The lemma asks once. It looks only at the first such key that the attacker
 //! gets, and so may take all others to be secret. A kind of key that fails is left out of the lemma,
 //! and the others are tried again. Where the search is long, the lemma also takes in the fresh values
-//! of runs between honest agents.
+//! of runs between honest agents: those that a proof covers, and under derivations the others too.
 
-use dbp_syntax::{FreshId, RoleId};
+use dbp_syntax::FreshId;
 
 use super::meter::Coverage;
 use super::order::Vertex;
@@ -17,6 +17,9 @@ use crate::algebra::bindings::Honesty;
 use crate::algebra::term::{Maker, Op, Shape, Sort, Term, TermList, Terms, Unary};
 use crate::projection::Projection;
 use crate::query::Searcher;
+
+/// The steps at lower bounds after which a proof of secrets is worth its time.
+const STEPS_BEFORE_SECRETS: u64 = 400;
 
 /// A kind of secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +64,8 @@ pub(super) struct Keys {
     kinds: Vec<Kind>,
     /// Those of fresh values that are not either, while the lemma is not about them.
     fresh: Vec<Kind>,
+    /// The fresh values that need no trial, once the ally has been asked.
+    proved: Option<Vec<FreshId>>,
 }
 
 impl Keys {
@@ -73,7 +78,16 @@ impl Keys {
             stage: Stage::Unproved,
             kinds,
             fresh,
+            proved: None,
         }
+    }
+
+    /// Forgets what trials have shown.
+    pub(super) fn start_again(&mut self, projection: &Projection) {
+        *self = Self {
+            proved: self.proved.take(),
+            ..Self::new(projection)
+        };
     }
 
     pub(super) fn is_on_trial(&self) -> bool {
@@ -107,8 +121,11 @@ impl Keys {
 
     /// Whether the lemma keeps a term from the attacker, if its holders are honest.
     pub(super) fn covers(&self, terms: &Terms, term: Term) -> bool {
-        self.stage != Stage::Unproved
-            && Kind::of(terms, term).is_some_and(|kind| self.kinds.contains(&kind))
+        Kind::of(terms, term).is_some_and(|kind| {
+            let mut proved = self.proved.iter().flatten();
+            (self.stage != Stage::Unproved && self.kinds.contains(&kind))
+                || proved.any(|&id| kind == Kind::Fresh(id))
+        })
     }
 
     /// What a branch leaves out by relying on the lemma for the goal with this index, or `None` if
@@ -119,6 +136,13 @@ impl Keys {
 }
 
 impl Search<'_> {
+    /// Has the ally prove which fresh values stay secret, once the search is long enough for that.
+    pub(super) fn ask_for_secrets(&mut self) {
+        if self.keys.proved.is_none() && self.meter.steps >= STEPS_BEFORE_SECRETS {
+            self.keys.proved = self.ally.map(|ally| ally.secret_values());
+        }
+    }
+
     /// Settles the lemma at the present bound, unless it is cut short.
     pub(super) fn prove_lemma(&mut self) -> Flow {
         self.keys.stage = Stage::OnTrial;
@@ -186,12 +210,7 @@ impl Search<'_> {
 
     /// Searches for a way to a fresh value of the claiming run, or of the one after it.
     fn try_value(&mut self, id: FreshId, run: usize) -> Flow {
-        let value = self.projection.narration.values[id.0];
-        let mut roles = self.projection.roles.iter();
-        let Some(maker) = roles
-            .position(|role| role.knowledge.had(value, 0))
-            .map(RoleId)
-        else {
+        let Some(maker) = self.projection.maker(id) else {
             return Ok(());
         };
         self.case(|search| {
@@ -226,13 +245,15 @@ impl Search<'_> {
             && matches!(self.state.goals[0].0, Goal::Know { by, .. } if by == moment)
     }
 
-    /// The agents who must be honest for the lemma to keep a term secret.
-    fn holders(&self, term: Term) -> TermList {
+    /// The agents who must be honest for the lemma to keep a term secret. None if it is no secret, or
+    /// that of a run which is yet to be added.
+    pub(super) fn holders(&self, term: Term) -> TermList {
         let terms = &self.state.bindings.terms;
         match terms.shape(term) {
             Shape::Fresh(_, Maker::Run(run)) => {
-                let variables = &self.state.runs[usize::from(run)].instance.variables;
-                TermList::from_slice(&variables[..self.projection.roles.len()])
+                let run = self.state.runs.get(usize::from(run));
+                let cast = run.map(|run| &run.instance.variables[..self.projection.roles.len()]);
+                TermList::from_slice(cast.unwrap_or_default())
             }
             _ => terms.key_holders(term),
         }
@@ -242,17 +263,17 @@ impl Search<'_> {
     pub(super) fn is_kept(&self, term: Term) -> bool {
         let bindings = &self.state.bindings;
         let is_honest = |agent: Term| bindings.honesty(agent) == Honesty::Honest;
-        self.keys.covers(&bindings.terms, term) && self.holders(term).into_iter().all(is_honest)
+        self.may_be_kept(term) && self.holders(term).into_iter().all(is_honest)
     }
 
-    /// Whether a term is a long-term secret that it keeps if the holders that are open turn out honest.
+    /// Whether a term is a secret that it keeps if the holders that are open turn out honest.
     pub(super) fn may_be_kept(&self, term: Term) -> bool {
         let bindings = &self.state.bindings;
         let may_be_honest = |&agent: &Term| bindings.honesty(agent) != Honesty::Dishonest;
-        let holders = bindings.terms.key_holders(term);
-        !holders.is_empty()
-            && self.keys.covers(&bindings.terms, term)
-            && holders.iter().all(may_be_honest)
+        self.keys.covers(&bindings.terms, term) && {
+            let holders = self.holders(term);
+            !holders.is_empty() && holders.iter().all(may_be_honest)
+        }
     }
 
     fn try_key(&mut self, holders: &[Sort], key: impl FnOnce(&[Term]) -> Shape) -> Flow {

@@ -31,7 +31,7 @@ mod window;
 
 use std::sync::Arc;
 
-use dbp_syntax::RoleId;
+use dbp_syntax::{FreshId, RoleId};
 
 use self::barrier::Survey;
 use self::blame::Blame;
@@ -67,6 +67,9 @@ type Flow = Result<(), Stop>;
 pub(crate) trait Ally {
     /// Whether it has a proof, after as much work as is due when the search has taken so many steps.
     fn has_proof(&self, steps: u64) -> bool;
+
+    /// Fresh values that the attacker never gets from a run whose agents are all honest.
+    fn secret_values(&self) -> Vec<FreshId>;
 }
 
 /// The search for one query, at one bound after another.

@@ -5,7 +5,6 @@
 //! order of goals. So those take turns of growing length, counted in steps, until the claim is settled.
 
 use super::branch::Tactic;
-use super::keys::Keys;
 use super::meter::Coverage;
 use super::{Search, Stop};
 use crate::Reason;
@@ -49,6 +48,7 @@ impl Search<'_> {
     /// Searches for an attack at the present bound.
     pub(super) fn search_in_turns(&mut self) -> Result<Coverage, Stop> {
         self.keys.raise_bound();
+        self.ask_for_secrets();
         if self.turns.has_barriers {
             let is_whole = |coverage: &Coverage| coverage.skipped.is_none();
             if self.turns.lemma_steps.is_none()
@@ -63,7 +63,7 @@ impl Search<'_> {
             }
             // Derivations may cover what was skipped, in the lemma too.
             self.turns.has_barriers = false;
-            self.keys = Keys::new(self.projection);
+            self.keys.start_again(self.projection);
         }
         self.search_by_derivations()
     }

@@ -413,17 +413,17 @@ impl Translator<'_> {
                     strand
                         .knows
                         .iter()
-                        .flat_map(|&term| self.reader.yields(term, &mut scope)),
+                        .flat_map(|&term| self.reader.yields(term, &[], &mut scope)),
                 );
             }
         }
         let given = self.query.past().into_iter().flat_map(|past| &past.given);
-        gifts.extend(given.flat_map(|&term| self.reader.yields(term, &mut claimant.scope)));
+        gifts.extend(given.flat_map(|&term| self.reader.yields(term, &[], &mut claimant.scope)));
         let mut premises = Draft::from(Clause::new(Vec::new(), goal(Term::NIL)));
         self.add_yields(&premises, 0, &gifts);
         premises.clause.records.push(self.record(claimant, &[]));
         for &lost in self.query.lost() {
-            let lost = self.reader.yields(lost, &mut claimant.scope);
+            let lost = self.reader.yields(lost, &[], &mut claimant.scope);
             self.add_yields(&premises, self.timeline.last_phase(), &lost);
         }
     }

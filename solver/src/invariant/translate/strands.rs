@@ -115,8 +115,12 @@ impl<'a> Reader<'a> {
 
     pub(super) fn nodes(&mut self, role: RoleId, scope: &mut Scope) -> Vec<Node> {
         let strand = &self.projection.roles[role.0];
-        let mut nodes = Vec::new();
+        let (mut nodes, mut heard) = (Vec::new(), Vec::new());
         for node in &strand.nodes {
+            if node.is_receive() {
+                let fields = self.source.all_fields(node.pattern).into_iter();
+                heard.extend(fields.filter(|&field| self.source.is_sum(field)));
+            }
             let equations = node.equations.iter();
             let equations = equations.map(|&(a, b)| (self.term(a, scope), self.term(b, scope)));
             nodes.push(Node {
@@ -125,7 +129,7 @@ impl<'a> Reader<'a> {
                 term: self.term(node.pattern, scope),
                 yields: match node.is_receive() {
                     true => Vec::new(),
-                    false => self.yields(node.pattern, scope),
+                    false => self.yields(node.pattern, &heard, scope),
                 },
                 accepts: Vec::new(),
             });

@@ -1,5 +1,7 @@
 //! The phases of an execution, and in which of them a run can send what.
 
+use std::sync::Arc;
+
 use dbp_syntax::RoleId;
 
 use super::Obligation;
@@ -56,7 +58,8 @@ impl Timeline {
             return Some(timeline);
         }
         let (first, others) = obligations.split_first()?;
-        let is_alike = |query: &Query| query.is_flat() && query.typed == first.0.typed;
+        let setting = |query: &Query| (query.typed, query.past.as_ref().map(Arc::as_ptr));
+        let is_alike = |query: &Query| query.is_flat() && setting(query) == setting(first.0);
         if !others.is_empty() && !obligations.iter().all(|(query, _)| is_alike(query)) {
             return None;
         }

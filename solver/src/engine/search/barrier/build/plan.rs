@@ -31,7 +31,7 @@ pub(super) struct Plan {
 
 impl Builder<'_, '_> {
     pub(super) fn open_holders(&self, secret: Term) -> TermList {
-        let mut holders = self.search.state.bindings.terms.key_holders(secret);
+        let mut holders = self.search.holders(secret);
         holders.retain(|&mut agent| self.search.state.bindings.honesty(agent) == Honesty::Open);
         holders
     }
