@@ -10,14 +10,17 @@ use dbp_syntax::Matching;
 use tempfile::NamedTempFile;
 
 use super::spdl::spdl;
-use crate::measure::{check, dbp, median, run};
+use crate::measure::{check, dbp, median, repeat, run};
 use crate::protocols_in;
 
 /// The longest that a peer may take on a file.
 const LIMIT_SECONDS: u32 = 3;
 
 /// The time to spend on one file's repeats.
-const BUDGET_MS: f64 = 600.0;
+const BUDGET_MS: f64 = 1200.0;
+
+/// The runs of one program in a row. The first finds the processor's caches full of the other.
+const TURN: usize = 5;
 
 const RUNS: usize = 4;
 
@@ -154,9 +157,9 @@ fn compare(peer: &Peer, folder: &Path) {
         ours.args(["check", "--format", "json", "--runs", &RUNS.to_string()])
             .arg(own.path());
         // Both can take so little that the machine's drift would decide, unless they take turns.
-        let repeats = (BUDGET_MS / (first.ms + checked.ms)).clamp(1.0, 101.0) as usize;
-        let (theirs, ours) = (0..repeats)
-            .map(|_| (run(&mut theirs).ms, run(&mut ours).ms))
+        let turn_ms = (first.ms + checked.ms) * TURN as f64;
+        let (theirs, ours) = (0..(BUDGET_MS / turn_ms).clamp(1.0, 41.0) as usize)
+            .map(|_| (repeat(&mut theirs, TURN).ms, repeat(&mut ours, TURN).ms))
             .unzip();
         let (theirs, ours) = (median(theirs), median(ours));
         ratios.push(theirs / ours);

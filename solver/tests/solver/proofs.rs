@@ -18,7 +18,7 @@ pub(crate) fn is_unbounded(outcome: &Outcome) -> bool {
     matches!(&outcome.verdict, Verdict::Safe(safe) if safe.unbounded)
 }
 
-fn settings(proofs: bool, runs: Option<usize>, steps: u64) -> Options {
+pub(crate) fn settings(proofs: bool, runs: Option<usize>, steps: u64) -> Options {
     let mut options = options(Engine::Search, runs);
     (options.proofs, options.max_steps) = (proofs, Some(steps));
     options
@@ -106,7 +106,7 @@ fn no_case_with_an_attack_is_proved() {
 }
 
 #[test]
-fn the_library_is_safe_for_any_number_of_runs_unless_a_mask_is_in_the_way() {
+fn the_library_is_safe_for_any_number_of_runs() {
     let mut bounded = Vec::new();
     for (file, text) in library() {
         let outcomes = valid(&text).check(&settings(true, None, 5_000));
@@ -118,7 +118,6 @@ fn the_library_is_safe_for_any_number_of_runs_unless_a_mask_is_in_the_way() {
         };
         bounded.extend(outcomes.iter().any(is_bounded).then_some(file));
     }
-    bounded.retain(|file| file != "hdcp-2-2");
     assert_eq!(bounded, [""; 0]);
 }
 
@@ -141,6 +140,18 @@ fn a_proof_ends_a_long_search_and_the_switch_leaves_the_search_alone() {
     for outcome in model.check(&settings(false, None, u64::MAX)) {
         assert!(matches!(outcome.verdict, Verdict::Safe(safe) if !safe.unbounded));
     }
+}
+
+#[test]
+fn a_typed_claim_closes_if_the_untyped_one_does() {
+    let model = valid(
+        "protocol Shares\nroles A, B, S, T\ntrusted S, T\nfresh A: k, r\nmatching typed\n\
+         A -> S: senc((B, r), sh(A, S))\nA -> T: senc((B, k ^ r), sh(A, T))\n\
+         S -> B: senc((A, r, 1), sh(B, S))\nT -> B: senc((A, k ^ r, 1), sh(B, T))\n\
+         claim A: secret k\n",
+    );
+    assert!(!is_unbounded(&proofs(&model)[0]));
+    assert!(is_unbounded(&model.check(&settings(true, None, 5_000))[0]));
 }
 
 #[test]

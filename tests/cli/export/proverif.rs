@@ -53,6 +53,16 @@ fn users_text_stays_in_comments() {
     }
 }
 
+/// A run can stop between two events, so a replay would otherwise reach the claim.
+#[test]
+fn a_counter_is_accepted_before_the_claim_of_its_step() {
+    let model = model(
+        "protocol T\nroles K, C\ncounter K: n\nK -> C: K, senc(n, sh(K, C))\nclaim C: injective agree K on n\n",
+    );
+    let step = "  event Accepts_1(run, C, K, n);\n  event Commit_1(K, C, n);\n";
+    assert!(model.contains(step), "{model}");
+}
+
 #[test]
 fn the_header_says_how_many_exponents_commute() {
     let model = model(

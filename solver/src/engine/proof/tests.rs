@@ -27,12 +27,8 @@ fn problems() -> Vec<(Problem, Terms)> {
         for query in &model.claims.queries {
             for obligation in plans(&model.projection, query).concat() {
                 let mut unifier = Unifier::new(FUEL);
-                problems.extend(translate(
-                    &model.projection,
-                    query,
-                    &obligation,
-                    &mut unifier,
-                ));
+                let alone = [(query, &obligation)];
+                problems.extend(translate(&model.projection, &alone, &mut unifier));
             }
         }
     }
@@ -124,6 +120,28 @@ fn an_invariant_with_a_gap_is_refused() {
         );
     }
     assert!(gaps > 1000, "{gaps}");
+}
+
+/// In Needham-Schroeder, the initiator's claims hold and the responder's do not.
+#[test]
+fn a_joint_invariant_proves_only_what_it_does_not_concede() {
+    let model = Model::new(PROTOCOLS[0]);
+    let queries = &model.claims.queries;
+    let plan = |query| plans(&model.projection, query).remove(0).remove(0);
+    let obligations: Vec<_> = queries.iter().map(plan).collect();
+    let all: Vec<_> = queries.iter().zip(&obligations).collect();
+    let (problem, mut terms) = translate(&model.projection, &all, &mut Unifier::new(FUEL)).unwrap();
+    let whole = invariant(&problem, &mut terms).unwrap();
+    assert_eq!(check(&problem, &whole, &mut terms, FUEL), Ok(()));
+    assert!(whole.conceded.len() >= 2);
+    for (index, query) in queries.iter().enumerate() {
+        let is_responders = query.role.0 == 1;
+        assert_eq!(whole.conceded.contains(&index), is_responders);
+        let mut boastful = whole.clone();
+        boastful.conceded.retain(|&other| other != index);
+        let refusal = check(&problem, &boastful, &mut terms, FUEL);
+        assert_eq!(matches!(refusal, Err(Refusal::Unexcused(_))), is_responders);
+    }
 }
 
 /// It would be an induction without a smaller case.

@@ -1,11 +1,11 @@
-//! The prover against the search, each by itself.
+//! The prover against the search.
 
 use dbp_solver::{Engine, Verdict};
 
 use super::campaign::{fault, hold};
 use crate::generate::Family;
-use crate::proofs::{is_unbounded, proofs};
-use crate::valid;
+use crate::proofs::{is_unbounded, proofs, settings};
+use crate::{valid, verdict};
 
 #[test]
 fn no_claim_is_both_proved_and_attacked() {
@@ -51,4 +51,26 @@ fn no_claim_is_both_proved_and_attacked() {
         let [proved, attacked] = ["proved", "attacked"].map(|what| format!("with {form}: {what}"));
         tally.expect(&[(&proved, 5), (&attacked, 5)]);
     }
+}
+
+/// A proof also tells a long search which fresh values stay secret.
+#[test]
+fn proofs_change_no_verdict() {
+    let families = &[Family::Xor, Family::Bounds];
+    let tally = hold(families, 60, |sketch, tally| {
+        let text = sketch.text();
+        let alone = tally.check(&text, Engine::Search, 4)?;
+        let helped = valid(&text).check(&settings(true, Some(4), 5_000));
+        for (alone, helped) in alone.iter().zip(&helped) {
+            let [alone, helped] = [alone, helped].map(verdict);
+            if !alone.starts_with("unknown") && !helped.starts_with("unknown") {
+                tally.add("compared", 1);
+                if alone != helped {
+                    return fault(format!("{alone} without proofs, {helped} with them"), "");
+                }
+            }
+        }
+        Ok(())
+    });
+    tally.expect(&[("compared", 300)]);
 }
