@@ -6,6 +6,7 @@ pub(crate) mod escapes;
 pub(crate) mod knowledge;
 pub(crate) mod linear;
 pub(crate) mod outline;
+mod replace;
 pub(crate) mod resemble;
 pub(crate) mod rules;
 pub(crate) mod term;

@@ -7,7 +7,7 @@ use dbp_syntax::Protocol;
 use crate::algebra::term::{Sort, Terms};
 use crate::engine::paper::{self, Paper};
 use crate::engine::proof::Prover;
-use crate::engine::search::{Ally, Groundwork, Search};
+use crate::engine::search::{Groundwork, Search};
 use crate::projection::Projection;
 use crate::query::{Budget, Finding, Query, Searcher};
 use crate::replay::{Judge, Refusal};
@@ -16,9 +16,6 @@ use crate::{Engine, Harmless, Reason, Unknown};
 
 /// How far to look for a well-typed twin of an attack that confuses types.
 const TYPED_TWIN_STEPS: u64 = 50_000;
-
-/// How far to look for an untyped search that closes, where the typed one does not.
-const UNTYPED_STEPS: u64 = 2_500;
 
 /// An attack that the replay checker has accepted, with the store that holds its terms.
 #[derive(Clone, Debug)]
@@ -41,7 +38,7 @@ pub(crate) enum Answer {
 }
 
 impl Answer {
-    const UNBOUNDED: Self = Self::Safe {
+    pub(super) const UNBOUNDED: Self = Self::Safe {
         unbounded: true,
         example: None,
     };
@@ -168,47 +165,6 @@ impl Decider<'_> {
             }
             answer => answer,
         }
-    }
-
-    /// A search that a proof may end, and all other ways to show its result for any number of runs.
-    fn search_or_prove(&self, prover: &Prover, query: &Query, budget: &Budget) -> Answer {
-        let attempts = prover.attempts(self.projection, query);
-        if attempts.has_proof(0) {
-            return Answer::UNBOUNDED;
-        }
-        let search = Search::new(&self.groundwork, query.clone(), budget.clone());
-        let mut search = search.with_ally(&attempts);
-        let answer = self.deepen(query, &mut search);
-        let is_closed = match &answer {
-            Answer::Safe {
-                unbounded: false, ..
-            } if !prover.is_shortcut => {
-                attempts.has_proof(u64::MAX)
-                    || search.closes_otherwise(&self.budget)
-                    || self.closes_untyped(query)
-            }
-            // With time left, it is the last turn.
-            Answer::Unknown(unknown) if unknown.reason != Reason::ReplayRefused => {
-                budget.check(0).is_ok() && attempts.has_proof(u64::MAX)
-            }
-            _ => false,
-        };
-        if is_closed { Answer::UNBOUNDED } else { answer }
-    }
-
-    /// Whether a brief search closes without `matching typed`, where a variable has fewer cases. Each
-    /// typed execution is an untyped one.
-    fn closes_untyped(&self, query: &Query) -> bool {
-        let (mut untyped, mut budget) = (query.clone(), self.budget.clone());
-        (untyped.typed, budget.max_steps) = (false, budget.max_steps.min(UNTYPED_STEPS));
-        query.typed
-            && matches!(
-                self.deepen(&untyped, &mut *self.engine(untyped.clone(), budget)),
-                Answer::Safe {
-                    unbounded: true,
-                    ..
-                }
-            )
     }
 
     /// Tries one run, then two, and so on, so that the attack found is a smallest one.

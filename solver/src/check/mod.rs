@@ -10,4 +10,5 @@ pub(crate) mod outcome;
 mod scene;
 mod schedule;
 mod tidy;
+mod unbounded;
 pub(crate) mod verdict;

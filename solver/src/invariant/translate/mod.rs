@@ -3,7 +3,9 @@
 //! Leaving out a premise or adding a clause is always sound here. Leaving out a clause never is.
 
 mod cases;
+mod goals;
 mod masks;
+mod obligation;
 mod signature;
 mod strands;
 mod timeline;
@@ -12,6 +14,7 @@ use dbp_syntax::RoleId;
 
 use self::cases::Draft;
 use self::masks::Yield;
+pub(crate) use self::obligation::{Obligation, plans};
 use self::signature::{CLAIMANT, RUN, goal, in_each_phase};
 use self::strands::{Node, Reader, Scope};
 use self::timeline::{Timeline, Timing};
@@ -20,81 +23,8 @@ use super::clause::{Clause, Fact, Predicate};
 use super::term::{Sort, Term, Terms};
 use super::unify::Unifier;
 use crate::Step;
-use crate::algebra::term::Term as Pattern;
 use crate::projection::Projection;
-use crate::query::{Aim, Beaten, Delay, Query, Trip, WindowRule};
-
-/// One thing to prove.
-#[derive(Clone, Debug)]
-pub(crate) enum Obligation {
-    /// The attacker does not get the claiming run's value for this pattern.
-    Secret(Pattern),
-    /// The claiming run has a partner that has passed so many nodes, and agrees on these pairs.
-    Agree(RoleId, usize, Vec<(Pattern, Pattern)>),
-    /// No two claiming runs have the same values for these patterns.
-    Unique(Vec<Pattern>),
-    /// The trip does not keep to the rule about the prover in this role.
-    Trip(RoleId, WindowRule, Trip),
-    /// The delay for this window is a true one of the prover in this role.
-    Delay(RoleId, Trip, Delay),
-}
-
-/// The ways to show that a query has no attack. Each takes all of its obligations.
-pub(crate) fn plans(projection: &Projection, query: &Query) -> Vec<Vec<Obligation>> {
-    match query.aim {
-        Aim::Reach => Vec::new(),
-        Aim::Secret { secret, .. } => vec![vec![Obligation::Secret(secret)]],
-        Aim::Disagree {
-            peer,
-            nodes,
-            ref pairs,
-            injective: false,
-        } => {
-            vec![vec![Obligation::Agree(peer, nodes, pairs.clone())]]
-        }
-        // Claimants that differ in what they agree on have different partners.
-        Aim::Disagree {
-            peer,
-            nodes,
-            ref pairs,
-            injective: true,
-        } => {
-            let more = Reader::new(projection, query).shared_values([query.role, peer]);
-            let more = more
-                .into_iter()
-                .filter(|pair| !pairs.contains(pair))
-                .map(Some);
-            let plan = |more| {
-                let pairs: Vec<_> = pairs.iter().copied().chain(more).collect();
-                let ours = pairs.iter().map(|pair| pair.0).collect();
-                vec![
-                    Obligation::Unique(ours),
-                    Obligation::Agree(peer, nodes, pairs),
-                ]
-            };
-            std::iter::once(None).chain(more).map(plan).collect()
-        }
-        // An attack beats every round, in one of its ways.
-        Aim::Bounding {
-            prover,
-            ref rounds,
-            rule,
-        } => {
-            let plans = rounds.iter().filter_map(|round| {
-                let ways = round.ways(rule).into_iter().map(|way| match (way, rule) {
-                    (_, WindowRule::Collusion | WindowRule::Position) => None,
-                    (Beaten::Trip(trip), _) => Some(Obligation::Trip(prover, rule, trip)),
-                    (Beaten::Delay, WindowRule::Mafia) => {
-                        Some(Obligation::Delay(prover, round.whole, round.delay?))
-                    }
-                    (Beaten::Delay, WindowRule::Distance | WindowRule::Hijacking) => None,
-                });
-                ways.collect()
-            });
-            plans.collect()
-        }
-    }
-}
+use crate::query::Query;
 
 /// The problem for some obligations, unless it is too large for the fuel or cannot be stated. Several
 /// share their rules, and the number of each is at the head of its goals.
@@ -249,108 +179,6 @@ impl Translator<'_> {
             let others = cast[..index].iter().filter(|_| !self.projection.agents_any);
             clause.apart.extend(others.map(|&other| (other, agent)));
         }
-    }
-
-    fn add_goal(&mut self, claimant: &mut Run, obligation: &Obligation) -> Option<()> {
-        let mut draft = Draft::from(Clause::new(Vec::new(), self.goal(Term::NIL)));
-        let timing = self.timeline.claimant(self.query.node);
-        self.assume(&mut draft, claimant, &timing);
-        for used in self
-            .query
-            .past()
-            .into_iter()
-            .flat_map(|past| &past.accepted)
-        {
-            let who = [used.agent, used.peer, used.value];
-            let who = who.map(|term| self.reader.term(term, &mut claimant.scope));
-            let key = self.reader.accepts(used.role, used.counter, who);
-            draft.clause.records.push((key, Term::NIL));
-        }
-        if let Some((prover, _)) = self.query.bounding() {
-            let [verifier, prover] = [claimant.role, prover].map(|r| claimant.scope.values[r.0]);
-            draft.clause.apart.push((verifier, prover));
-        }
-        match obligation {
-            Obligation::Trip(..) => {}
-            &Obligation::Secret(secret) => {
-                let secret = self.reader.term(secret, &mut claimant.scope);
-                draft
-                    .clause
-                    .needs
-                    .push(Fact::knows(self.timeline.last_phase(), secret));
-            }
-            Obligation::Unique(patterns) => {
-                let mut twin = self.claimant()?;
-                self.assume(&mut draft, &twin, &timing);
-                draft
-                    .clause
-                    .apart
-                    .push((claimant.scope.run, twin.scope.run));
-                let values = [claimant, &mut twin].map(|run| self.values(run, patterns));
-                draft.equations.push(values.into());
-            }
-            Obligation::Agree(peer, nodes, pairs) => {
-                let (ours, theirs): (Vec<_>, Vec<_>) = pairs.iter().copied().unzip();
-                let ours = self.values(claimant, &ours);
-                draft.clause.conclusion = self.goal(ours);
-                let mut partner = self.any_run(*peer)?;
-                let theirs = self.values(&mut partner, &theirs);
-                let marks = self.timeline.marks(*peer, |passed| passed == *nodes);
-                self.add_excuse(&partner, &marks, theirs);
-            }
-            &Obligation::Delay(prover, _, delay) => {
-                let mut partner = self.any_run(prover)?;
-                let made = self.projection.narration.values[delay.value.0];
-                let [ours, theirs] =
-                    [(claimant, delay.taken), (&mut partner, made)].map(|(run, delay)| {
-                        let delay = self.values(run, &[delay]);
-                        self.terms().list(&[run.scope.values[prover.0]], delay)
-                    });
-                draft.clause.conclusion = self.goal(ours);
-                self.add_excuse(&partner, &self.timeline.marks(prover, |_| true), theirs);
-            }
-        }
-        self.add(draft);
-        let anything = self.terms().var(0, Sort::ANY);
-        let concession = Clause::new(Vec::new(), self.goal(anything));
-        self.problem.concessions.push(concession);
-        Some(())
-    }
-
-    /// The goal of the obligation in hand, with some values.
-    fn goal(&mut self, values: Term) -> Fact {
-        let number = self.reader.signature.number(self.problem.concessions.len());
-        goal(self.terms().list(&[number], values))
-    }
-
-    /// A list of a run's values for some patterns.
-    fn values(&mut self, run: &mut Run, patterns: &[Pattern]) -> Term {
-        let values = patterns
-            .iter()
-            .map(|&pattern| self.reader.term(pattern, &mut run.scope));
-        let values: Vec<Term> = values.collect();
-        self.terms().list(&values, Term::NIL)
-    }
-
-    /// The goal is no attack if a run with the right marks has the same values. Here a variable that
-    /// stands in for a value would excuse too much, so the run must fix them all.
-    fn add_excuse(&mut self, partner: &Run, marks: &[Option<usize>], values: Term) {
-        let mut clause = Clause::new(Vec::new(), self.goal(values));
-        clause.records.push(self.record(partner, marks));
-        let (terms, mut cases) = (&mut self.reader.signature.terms, Vec::new());
-        if self.reader.is_faithful {
-            Draft::from(clause).expand(terms, self.unifier, &mut cases);
-        }
-        cases.retain(|case| {
-            let (mut fixed, mut is_exact) = (Vec::new(), true);
-            for term in case.terms().skip(1) {
-                terms.each_variable(term, &mut |variable, _| fixed.push(variable));
-            }
-            let mut check = |variable, _| is_exact &= fixed.contains(&variable);
-            terms.each_variable(case.conclusion.term, &mut check);
-            is_exact
-        });
-        self.problem.excuses.extend(cases);
     }
 
     /// What runs send and leak.
