@@ -212,7 +212,9 @@ impl Checker<'_> {
                 holds &= match lemma.selected {
                     None => known.iter().any(supplies),
                     Some(_) => {
-                        let premise = unused.iter().position(supplies);
+                        // That of the latest phase, as another need may ask for an earlier one.
+                        let fitting = (0..unused.len()).filter(|&at| supplies(&unused[at]));
+                        let premise = fitting.max_by_key(|&at| unused[at].predicate);
                         premise.map(|premise| unused.remove(premise)).is_some()
                     }
                 };

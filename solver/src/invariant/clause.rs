@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::term::{Term, Terms};
 use super::unify::{Side, Unifier};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Predicate {
     /// The attacker can derive the term by the end of this phase.
     Knows(u8),

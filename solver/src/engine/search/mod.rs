@@ -108,7 +108,8 @@ impl<'a> Search<'a> {
                 true => (sort, Honesty::Honest),
                 false => (sort, Honesty::Dishonest),
             }));
-        let has_barriers = barrier::applies(projection, &query);
+        // Each such sum would call for a further cast, in more ways than derivations have.
+        let has_barriers = barrier::applies(projection, &query) && !sources.has_sums_in_casts();
         Self {
             survey: None,
             projection,

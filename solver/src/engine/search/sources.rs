@@ -166,6 +166,11 @@ impl Sources {
         self.roles.iter().any(|role| !role.known.is_empty())
     }
 
+    pub(super) fn has_sums_in_casts(&self) -> bool {
+        let mut known = self.roles.iter().flat_map(|role| &role.known);
+        known.any(|(_, spot)| spot.sum.is_some())
+    }
+
     /// The first variable that belongs to no run or cast.
     pub(super) fn reserved(&self) -> usize {
         let casts = if self.has_casts() { MAX_CASTS + 1 } else { 0 };

@@ -1,7 +1,7 @@
 //! What it gives the attacker to have a term that may have sums among its fields.
 //!
-//! The clauses keep the number of unknown summands even in all that the attacker has. Adding such terms
-//! then never leaves an unknown one by itself. `docs/algorithm/proofs.md` has the argument.
+//! All that it has is a sum of known terms and of *couples*, whose two summands are known only together.
+//! No such sum is an unknown term by itself. `docs/algorithm/proofs.md` has the argument.
 
 use super::strands::{Reader, Scope};
 use crate::algebra::term::{self as source, TermList, differences};

@@ -10,7 +10,7 @@ use dbp_solver::Model;
 use fastrand::Rng;
 
 use crate::ground::Script;
-use crate::ground::term::{POWER, SUM};
+use crate::ground::term::{POWER, SUM, T};
 use crate::sketch::Sketch;
 
 /// Which forms of the language a protocol has.
@@ -104,7 +104,12 @@ impl Generator {
 
 /// Whether the solver takes the protocol, and the language says what each role does in it.
 pub(crate) fn is_valid(sketch: &Sketch) -> bool {
-    Model::new(&sketch.text()).is_valid() && !Script::new(sketch).is_ambiguous()
+    // A mutation can make `pk(sk(n))` of a nonce, which would be written as the valid `pk(n)`.
+    let is_unwritable =
+        |term: &T| term.is("sk") && sketch.values.iter().any(|v| v.name == term.parts()[0]);
+    !sketch.terms().any(is_unwritable)
+        && Model::new(&sketch.text()).is_valid()
+        && !Script::new(sketch).is_ambiguous()
 }
 
 struct Maker {
