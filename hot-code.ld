@@ -1,25 +1,25 @@
 /* Written by scripts/hot-code. */
 SECTIONS { .text.hot : {
 *.addr2line.*(
-  .text.unlikely._RINvNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECs4X4t9plMPHF_9addr2line
+  .text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECs*_9addr2line
 )
 *.alloc.*(
-  .text._RNvMNtCslNYArtu3iFV_5alloc6stringNtB2_6String11try_reserve
-  .text._RNvMNtCslNYArtu3iFV_5alloc6stringNtB2_6String15from_utf8_lossy
-  .text._RNvMs3_NtCslNYArtu3iFV_5alloc3stre12to_lowercase
-  .text._RNvNtCslNYArtu3iFV_5alloc4sync32arcinner_layout_for_value_layout
-  .text._RNvNvNtCslNYArtu3iFV_5alloc3fmt6format12format_inner
-  .text._RNvXs4_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core5clone5Clone5clone
-  .text._RNvXsZ_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt5Write9write_str
-  .text.unlikely._RINvNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalEBa_*
-  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner11finish_growB7_*
+  .text._RNvMNtCs*_5alloc6stringNtB2_6String11try_reserve
+  .text._RNvMNtCs*_5alloc6stringNtB2_6String15from_utf8_lossy
+  .text._RNvMs3_NtCs*_5alloc3stre12to_lowercase
+  .text._RNvNtCs*_5alloc4sync32arcinner_layout_for_value_layout
+  .text._RNvNvNtCs*_5alloc3fmt6format12format_inner
+  .text._RNvXs4_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core5clone5Clone5clone
+  .text._RNvXsZ_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt5Write9write_str
+  .text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalEBa_*
+  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner11finish_growB7_*
 )
 *.anstream.*(
   .text._ZN71_$LT$std..io..stdio..Stdout$u20$as$u20$anstream..stream..IsTerminal$GT$11is_terminal17h*
   .text._ZN8anstream4auto6choice17h*
 )
 *.clap_builder.*(
-  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt
+  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt
   .text._ZN121_$LT$clap_builder..builder..command..Command$u20$as$u20$core..ops..index..Index$LT$$RF$clap_builder..util..id..Id$GT$$GT$5index17h*
   .text._ZN126_$LT$clap_builder..builder..value_parser..BoolValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
   .text._ZN129_$LT$clap_builder..builder..value_parser..PathBufValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$5parse17h*
@@ -108,18 +108,18 @@ SECTIONS { .text.hot : {
   .text._ZN8clap_lex9ParsedArg8to_short17h*
 )
 *.core.*(
-  .text._RNvMs3_NtNtCsgEmfK2I1SDS_4core3ffi5c_strNtB5_4CStr19from_bytes_with_nul
-  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter12pad_integral
-  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter3pad
-  .text._RNvNtCsgEmfK2I1SDS_4core3fmt5write
-  .text._RNvNtNtCsgEmfK2I1SDS_4core3str8converts9from_utf8
-  .text._RNvNtNtCsgEmfK2I1SDS_4core5slice6memchr14memchr_aligned
-  .text._RNvNtNtCsgEmfK2I1SDS_4core5slice6memchr7memrchr
-  .text._RNvNtNtNtCsgEmfK2I1SDS_4core3num7dec2flt5parse12parse_number
-  .text._RNvNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB7_9Formatter12pad_integral12write_prefix
-  .text._RNvXs2_NtNtCsgEmfK2I1SDS_4core3num7dec2fltdNtNtNtB9_3str6traits7FromStr8from_str
-  .text._RNvXs2_NtNtCsgEmfK2I1SDS_4core3str5lossyNtB5_10Utf8ChunksNtNtNtNtB9_4iter6traits8iterator8Iterator4next
-  .text._RNvXsd_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3impyNtB9_7Display3fmt
+  .text._RNvMs3_NtNtCs*_4core3ffi5c_strNtB5_4CStr19from_bytes_with_nul
+  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter12pad_integral
+  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter3pad
+  .text._RNvNtCs*_4core3fmt5write
+  .text._RNvNtNtCs*_4core3str8converts9from_utf8
+  .text._RNvNtNtCs*_4core5slice6memchr14memchr_aligned
+  .text._RNvNtNtCs*_4core5slice6memchr7memrchr
+  .text._RNvNtNtNtCs*_4core3num7dec2flt5parse12parse_number
+  .text._RNvNvMsa_NtCs*_4core3fmtNtB7_9Formatter12pad_integral12write_prefix
+  .text._RNvXs2_NtNtCs*_4core3num7dec2fltdNtNtNtB9_3str6traits7FromStr8from_str
+  .text._RNvXs2_NtNtCs*_4core3str5lossyNtB5_10Utf8ChunksNtNtNtNtB9_4iter6traits8iterator8Iterator4next
+  .text._RNvXsd_NtNtNtCs*_4core3fmt3num3impyNtB9_7Display3fmt
 )
 *.crossbeam_epoch.*(
   .text._ZN105_$LT$crossbeam_epoch..sync..list..Iter$LT$T$C$C$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
@@ -132,7 +132,7 @@ SECTIONS { .text.hot : {
   .text.unlikely._ZN15crossbeam_epoch8internal6Global7collect17h*
 )
 *.dbp.*(
-  .text._RNvXs2_NtNtCsjrHSEGnQ3l9_3std4hash6randomNtB5_13DefaultHasherNtNtCsgEmfK2I1SDS_4core4hash6Hasher5write
+  .text._RNvXs2_NtNtCs*_3std4hash6randomNtB5_13DefaultHasherNtNtCs*_4core4hash6Hasher5write
   .text._ZN106_$LT$core..iter..adapters..flatten..Flatten$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN10dbp_solver5model5Model11check_where28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
@@ -215,8 +215,8 @@ SECTIONS { .text.hot : {
   .text.main
 )
 *.dbp_report.*(
-  .text._RNvXs2_NtCslNYArtu3iFV_5alloc3streNtNtB7_6borrow7ToOwned8to_owned*
-  .text._RNvXsZ_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt5Write9write_str
+  .text._RNvXs2_NtCs*_5alloc3streNtNtB7_6borrow7ToOwned8to_owned*
+  .text._RNvXsZ_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt5Write9write_str
   .text._ZN100_$LT$dbp_report..words..prose..Prose$u20$as$u20$core..convert..From$LT$alloc..string..String$GT$$GT$4from17h*
   .text._ZN10dbp_report5lines9LineIndex3new17h*
   .text._ZN10dbp_report5lines9LineIndex4line17h*
@@ -301,6 +301,7 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver6engine5proof8saturate10Saturation7resolve17h*
   .text._ZN10dbp_solver6engine6search4keys4Keys3new17h*
   .text._ZN10dbp_solver6engine6search4keys4Keys6covers17h*
+  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11may_be_kept17h*
   .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11prove_lemma17h*
   .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12has_kept_key17h*
   .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7holders17h*
@@ -343,6 +344,7 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver6engine6search9claimants52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13add_claimants17h*
   .text._ZN10dbp_solver6engine6search9claimants52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7set_aim17h*
   .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12step_between17h*
+  .text._ZN10dbp_solver7algebra4term5Terms10add_fields17h*
   .text._ZN10dbp_solver7algebra4term5Terms11key_holders17h*
   .text._ZN10dbp_solver7algebra4term5Terms14with_arguments17h*
   .text._ZN10dbp_solver7algebra4term5Terms18root_and_exponents17h*
@@ -383,19 +385,21 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver9invariant5unify7Unifier7is_same17h*
   .text._ZN10dbp_solver9invariant6clause6Clause6joined17h*
   .text._ZN10dbp_solver9invariant7holding17h*
+  .text._ZN10dbp_solver9invariant9translate10Translator10add_yields17h*
   .text._ZN10dbp_solver9invariant9translate10Translator3add17h*
   .text._ZN10dbp_solver9invariant9translate10Translator3run17h*
   .text._ZN10dbp_solver9invariant9translate10Translator6assume17h*
   .text._ZN10dbp_solver9invariant9translate10Translator6record17h*
   .text._ZN10dbp_solver9invariant9translate10Translator7any_run17h*
   .text._ZN10dbp_solver9invariant9translate10Translator8claimant17h*
+  .text._ZN10dbp_solver9invariant9translate10obligation5plans17h*
   .text._ZN10dbp_solver9invariant9translate5cases5Draft6expand17h*
   .text._ZN10dbp_solver9invariant9translate5cases9innermost17h*
-  .text._ZN10dbp_solver9invariant9translate5plans17h*
+  .text._ZN10dbp_solver9invariant9translate5masks67_$LT$impl$u20$dbp_solver..invariant..translate..strands..Reader$GT$6couple28_$u7b$$u7b$closure$u7d$$u7d$17h*
+  .text._ZN10dbp_solver9invariant9translate5masks67_$LT$impl$u20$dbp_solver..invariant..translate..strands..Reader$GT$6yields17h*
   .text._ZN10dbp_solver9invariant9translate7strands6Reader3new17h*
   .text._ZN10dbp_solver9invariant9translate7strands6Reader4term17h*
   .text._ZN10dbp_solver9invariant9translate7strands6Reader5unary17h*
-  .text._ZN10dbp_solver9invariant9translate7strands6Reader8revealed17h*
   .text._ZN10dbp_solver9invariant9translate8timeline8Timeline8claimant17h*
   .text._ZN10dbp_solver9invariant9translate9signature20Signature$LT$Key$GT$6symbol17h*
   .text._ZN10dbp_solver9invariant9translate9translate17h*
@@ -403,6 +407,7 @@ SECTIONS { .text.hot : {
   .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
   .text._ZN3std6thread5local17LocalKey$LT$T$GT$8try_with17h*
   .text._ZN4core3ptr106drop_in_place$LT$core..option..Option$LT$alloc..vec..Vec$LT$dbp_solver..invariant..check..Step$GT$$GT$$GT$17h*
+  .text._ZN4core3ptr110drop_in_place$LT$$u5b$alloc..vec..Vec$LT$dbp_solver..invariant..translate..obligation..Obligation$GT$$u5d$$GT$17h*
   .text._ZN4core3ptr121drop_in_place$LT$core..option..Option$LT$alloc..vec..into_iter..IntoIter$LT$dbp_solver..check..schedule..Task$GT$$GT$$GT$17h*
   .text._ZN4core3ptr146drop_in_place$LT$std..sync..once_lock..OnceLock$LT$$LP$dbp_solver..algebra..term..Terms$C$dbp_solver..engine..search..sources..Sources$RP$$GT$$GT$17h*
   .text._ZN4core3ptr174drop_in_place$LT$std..collections..hash..map..HashMap$LT$$LP$usize$C$usize$RP$$C$alloc..vec..Vec$LT$dbp_solver..invariant..check..Step$GT$$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
@@ -414,7 +419,6 @@ SECTIONS { .text.hot : {
   .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..check..claims..Claims$GT$17h*
   .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..engine..search..Search$GT$17h*
   .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..invariant..clause..Clause$GT$17h*
-  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..invariant..translate..Run$GT$17h*
   .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..algebra..bindings..Bindings$GT$17h*
   .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..engine..search..state..Goal$GT$17h*
   .text._ZN4core3ptr61drop_in_place$LT$dbp_solver..engine..search..state..State$GT$17h*
@@ -426,8 +430,8 @@ SECTIONS { .text.hot : {
   .text._ZN4core3ptr79drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..check..Lemma$GT$$GT$17h*
   .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..clause..Clause$GT$$GT$17h*
   .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..translate..Run$GT$$GT$17h*
+  .text._ZN4core3ptr91drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..translate..strands..Node$GT$$GT$17h*
   .text._ZN4core3ptr97drop_in_place$LT$alloc..vec..into_iter..IntoIter$LT$dbp_solver..invariant..clause..Clause$GT$$GT$17h*
-  .text._ZN4core3ptr98drop_in_place$LT$$u5b$alloc..vec..Vec$LT$dbp_solver..invariant..translate..Obligation$GT$$u5d$$GT$17h*
   .text._ZN4core4iter6traits8iterator8Iterator3all5check28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN4core4iter6traits8iterator8Iterator9partition17h*
   .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
@@ -435,6 +439,7 @@ SECTIONS { .text.hot : {
   .text._ZN69_$LT$dbp_solver..algebra..term..Shape$u20$as$u20$core..hash..Hash$GT$4hash17h*
   .text._ZN71_$LT$dbp_solver..algebra..term..Terms$u20$as$u20$core..clone..Clone$GT$5clone17h*
   .text._ZN73_$LT$dbp_solver..algebra..term..Shape$u20$as$u20$core..cmp..PartialEq$GT$2eq17h*
+  .text._ZN76_$LT$dbp_solver..invariant..clause..Clause$u20$as$u20$core..clone..Clone$GT$5clone17h*
   .text._ZN77_$LT$dbp_solver..invariant..term..Terms$u20$as$u20$core..default..Default$GT$7default17h*
   .text._ZN78_$LT$dbp_solver..check..options..Options$u20$as$u20$core..default..Default$GT$7default17h*
   .text._ZN78_$LT$dbp_solver..engine..search..spots..Path$u20$as$u20$core..clone..Clone$GT$5clone17h*
@@ -555,12 +560,13 @@ SECTIONS { .text.hot : {
   .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex7goto1_x17h*
   .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
   .text._ZN71_$LT$core..hash..sip..Hasher$LT$S$GT$$u20$as$u20$core..hash..Hasher$GT$5write17h*
+  .text._ZN75_$LT$dbp_syntax..protocol..expr..ExprKind$u20$as$u20$core..clone..Clone$GT$5clone17h*
   .text._ZN9hashbrown3raw13RawTableInner16drop_inner_table17h*
 )
 *.gimli.*(
-  .text._RNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner10deallocateCsduwmD7cSIQq_5gimli
-  .text._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner14grow_amortizedCsduwmD7cSIQq_5gimli
-  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner11finish_growCsduwmD7cSIQq_5gimli
+  .text._RNvMs2_NtCs*_5alloc7raw_vecNtB5_11RawVecInner10deallocateCs*_5gimli
+  .text._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner14grow_amortizedCs*_5gimli
+  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner11finish_growCs*_5gimli
 )
 *.icu_normalizer.*(
   .text._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$10deallocate17h*
@@ -625,7 +631,7 @@ SECTIONS { .text.hot : {
   .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
 )
 *.rustc_demangle.*(
-  .text._RNvXs1i_NtCsgEmfK2I1SDS_4core3fmtReNtB6_7Display3fmtCsgY6Mt91CT9J_14rustc_demangle
+  .text._RNvXs1i_NtCs*_4core3fmtReNtB6_7Display3fmtCs*_14rustc_demangle
 )
 *.stacker.*(
   .text._ZN3psm8on_stack13with_on_stack17h*
@@ -637,72 +643,72 @@ SECTIONS { .text.hot : {
   .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
 )
 *.std.*(
-  .text._RINvMNtCsgEmfK2I1SDS_4core3stre12trim_matchesNvMNtNtB5_4char7methodsc13is_whitespaceECsjrHSEGnQ3l9_3std
-  .text._RINvMs_NtNtNtCslNYArtu3iFV_5alloc11collections5btree6removeINtNtB7_4node6HandleINtBY_7NodeRefNtNtBY_6marker3MutjNtNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow11thread_info10ThreadInfoNtB1v_4LeafENtB1v_2KVE14remove_leaf_kvNCNvMs7_NtNtB7_3map5entryINtB3S_13OccupiedEntryjB1M_E9remove_kv0NtNtBb_5alloc6GlobalEB1Y_
-  .text._RINvNtCsgEmfK2I1SDS_4core3ptr13drop_in_placeSINtNtCslNYArtu3iFV_5alloc5boxed3BoxDINtNtNtB4_3ops8function6FnOnceuEp6OutputuNtNtB4_6marker4SendEL_EECsjrHSEGnQ3l9_3std
-  .text._RINvNtCsjrHSEGnQ3l9_3std2io19default_read_to_endRNtNtB4_2fs4FileEB4_*
-  .text._RINvNvNtCsjrHSEGnQ3l9_3std2io19default_read_to_end16small_probe_readRNtNtB6_2fs4FileEB6_
-  .text._RNCINvMs0_NtNtCsjrHSEGnQ3l9_3std4sync4onceNtB8_4Once15call_once_forceNCINvMNtBa_9once_lockINtB1b_8OnceLockINtNtBa_14reentrant_lock13ReentrantLockINtNtCsgEmfK2I1SDS_4core4cell7RefCellINtNtNtNtBc_2io8buffered10linewriter10LineWriterNtNtB31_5stdio9StdoutRawEEEE10initializeNCINvB1a_11get_or_initNCNvB3I_6stdout0E0zE0E0Bc_*
-  .text._RNCINvMs0_NtNtCsjrHSEGnQ3l9_3std4sync4onceNtB8_4Once9call_onceNCNvNtBc_2rt7cleanup0E0Bc_*
-  .text._RNCNvNtNtNtCsjrHSEGnQ3l9_3std3sys3env4unix6getenv0B9_*
-  .text._RNCNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unix7cgroups8quota_v1s0_0Bb_
-  .text._RNvCsfLfy6EI15iL_7___rustc11___rdl_alloc
-  .text._RNvCsfLfy6EI15iL_7___rustc13___rdl_realloc
-  .text._RNvCsfLfy6EI15iL_7___rustc18___rdl_alloc_zeroed
-  .text._RNvMNtCsjrHSEGnQ3l9_3std4timeNtB2_7Instant7elapsed
-  .text._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix4timeNtB2_8Timespec12sub_timespec*
-  .text._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix4timeNtB2_8Timespec3now*
-  .text._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys4sync7condvar5futexNtB2_7Condvar4wait
-  .text._RNvMs0_NtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unixNtB5_6Thread3new
-  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path11to_path_buf
-  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path12__starts_with
-  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path6is_dir
-  .text._RNvMs16_NtCsjrHSEGnQ3l9_3std4pathNtB6_4Path9file_name
-  .text._RNvMs8_NtCsjrHSEGnQ3l9_3std4pathNtB5_10Components25parse_next_component_back
-  .text._RNvMs8_NtCsjrHSEGnQ3l9_3std4pathNtB5_10Components7as_path
-  .text._RNvMs_NtNtCsjrHSEGnQ3l9_3std6thread6threadNtB4_6Thread3new
-  .text._RNvMs_NtNtCsjrHSEGnQ3l9_3std6thread9spawnhookNtB4_15ChildSpawnHooks3run
-  .text._RNvMs_NtNtNtCsjrHSEGnQ3l9_3std2io8buffered9bufwriterINtB4_9BufWriterNtNtB8_5stdio9StdoutRawE9flush_bufBa_*
-  .text._RNvMsa_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB5_6Stdout4lock
-  .text._RNvMsi_NtNtNtCsjrHSEGnQ3l9_3std3sys2fs4unixNtB5_4File6open_c*
-  .text._RNvMsl_NtCsjrHSEGnQ3l9_3std2fsNtB5_11OpenOptions5__open
-  .text._RNvMsr_NtCsjrHSEGnQ3l9_3std4pathNtB5_7PathBuf3pop
-  .text._RNvNtCsjrHSEGnQ3l9_3std2fs24buffer_capacity_required*
-  .text._RNvNtCsjrHSEGnQ3l9_3std2rt19lang_start_internal
-  .text._RNvNtCsjrHSEGnQ3l9_3std3env4__var
-  .text._RNvNtCsjrHSEGnQ3l9_3std3env7__var_os
-  .text._RNvNtCsjrHSEGnQ3l9_3std3env7args_os
-  .text._RNvNtNtCsjrHSEGnQ3l9_3std3sys2fs8metadata
-  .text._RNvNtNtCsjrHSEGnQ3l9_3std6thread9functions21available_parallelism
-  .text._RNvNtNtCsjrHSEGnQ3l9_3std6thread9spawnhook15run_spawn_hooks
-  .text._RNvNtNtNtCsjrHSEGnQ3l9_3std3sys2fs4unix9try_statx*
-  .text._RNvNtNtNtCsjrHSEGnQ3l9_3std3sys6random5linux9getrandom*
-  .text._RNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys12thread_local11destructors10linux_like8register
-  .text._RNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys12thread_local5guard3key6enable*
-  .text._RNvNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow11thread_info16set_current_info
-  .text._RNvNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow3imp12drop_handler
-  .text._RNvNtNtNtNtNtCsjrHSEGnQ3l9_3std3sys3pal4unix14stack_overflow3imp12make_handler
-  .text._RNvNvMs0_NtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unixNtB7_6Thread3new12thread_start*
-  .text._RNvNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys4args4unix3imp15ARGV_INIT_ARRAY12init_wrapper
-  .text._RNvXNtNtCsjrHSEGnQ3l9_3std6thread9spawnhookNtB2_10SpawnHooksNtNtNtCsgEmfK2I1SDS_4core3ops4drop4Drop4drop
-  .text._RNvXs1Y_NtCsjrHSEGnQ3l9_3std4pathNtB6_9ComponentNtNtCsgEmfK2I1SDS_4core3cmp9PartialEq2eq
-  .text._RNvXs7_NtCsjrHSEGnQ3l9_3std2fsRNtB5_4FileNtNtB7_2io4Read14read_to_string
-  .text._RNvXs_NtNtCsgEmfK2I1SDS_4core3str7patternNtB4_12CharSearcherNtB4_8Searcher10next_match
-  .text._RNvXs_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB4_9StdoutRawNtB6_5Write9write_all
-  .text._RNvXsa_NtCsjrHSEGnQ3l9_3std2fsNtB5_4FileNtNtB7_2io4Read8read_buf
-  .text._RNvXsi_NtCsjrHSEGnQ3l9_3std4pathNtB5_10ComponentsNtNtNtNtCsgEmfK2I1SDS_4core4iter6traits8iterator8Iterator4next
-  .text._RNvXsi_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB5_10StdoutLockNtB7_5Write5flush
-  .text._RNvXsi_NtNtCsjrHSEGnQ3l9_3std2io5stdioNtB5_10StdoutLockNtB7_5Write9write_all
-  .text._RNvXsj_NtCsjrHSEGnQ3l9_3std4pathNtB5_10ComponentsNtNtNtNtCsgEmfK2I1SDS_4core4iter6traits12double_ended19DoubleEndedIterator9next_back
-  .text._RNvYNCNvNtNtNtNtCsjrHSEGnQ3l9_3std3sys6thread4unix7cgroups8quota_v10INtNtNtCsgEmfK2I1SDS_4core3ops8function6FnOnceTRNtNtBe_4path4PathEE9call_onceBe_
-  .text.unlikely._RINvMNtNtCsjrHSEGnQ3l9_3std4sync9once_lockINtB3_8OnceLockINtNtB5_14reentrant_lock13ReentrantLockINtNtCsgEmfK2I1SDS_4core4cell7RefCellINtNtNtNtB7_2io8buffered10linewriter10LineWriterNtNtB2e_5stdio9StdoutRawEEEE10initializeNCINvB2_11get_or_initNCNvB2V_6stdout0E0zEB7_*
-  .text.unlikely._RINvNvMs2_NtCslNYArtu3iFV_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECsjrHSEGnQ3l9_3std*
-  .text.unlikely._RNvMs0_NtNtNtNtCsjrHSEGnQ3l9_3std3sys4sync4once5futexNtB5_4Once4call
-  .text.unlikely._RNvMs3_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_6RawVecINtNtB7_3vec3VechEE8grow_oneCsjrHSEGnQ3l9_3std
-  .text.unlikely._RNvMs3_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_6RawVecTOhFUKCBN_EuENtNtCsjrHSEGnQ3l9_3std5alloc6SystemE8grow_oneB13_
-  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_11RawVecInnerNtNtCsjrHSEGnQ3l9_3std5alloc6SystemE11finish_growBW_
-  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecINtB5_11RawVecInnerNtNtCsjrHSEGnQ3l9_3std5alloc6SystemE14grow_amortizedBW_
-  .text.unlikely._RNvMs4_NtCslNYArtu3iFV_5alloc7raw_vecNtB5_11RawVecInner11finish_growCsjrHSEGnQ3l9_3std*
+  .text._RINvMNtCs*_4core3stre12trim_matchesNvMNtNtB5_4char7methodsc13is_whitespaceECs*_3std
+  .text._RINvMs_NtNtNtCs*_5alloc11collections5btree6removeINtNtB7_4node6HandleINtBY_7NodeRefNtNtBY_6marker3MutjNtNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow11thread_info10ThreadInfoNtB1v_4LeafENtB1v_2KVE14remove_leaf_kvNCNvMs7_NtNtB7_3map5entryINtB3S_13OccupiedEntryjB1M_E9remove_kv0NtNtBb_5alloc6GlobalEB1Y_
+  .text._RINvNtCs*_3std2io19default_read_to_endRNtNtB4_2fs4FileEB4_*
+  .text._RINvNtCs*_4core3ptr13drop_in_placeSINtNtCs*_5alloc5boxed3BoxDINtNtNtB4_3ops8function6FnOnceuEp6OutputuNtNtB4_6marker4SendEL_EECs*_3std
+  .text._RINvNvNtCs*_3std2io19default_read_to_end16small_probe_readRNtNtB6_2fs4FileEB6_
+  .text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB8_4Once15call_once_forceNCINvMNtBa_9once_lockINtB1b_8OnceLockINtNtBa_14reentrant_lock13ReentrantLockINtNtCs*_4core4cell7RefCellINtNtNtNtBc_2io8buffered10linewriter10LineWriterNtNtB31_5stdio9StdoutRawEEEE10initializeNCINvB1a_11get_or_initNCNvB3I_6stdout0E0zE0E0Bc_*
+  .text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB8_4Once9call_onceNCNvNtBc_2rt7cleanup0E0Bc_*
+  .text._RNCNvNtNtNtCs*_3std3sys3env4unix6getenv0B9_*
+  .text._RNCNvNtNtNtNtCs*_3std3sys6thread4unix7cgroups8quota_v1s0_0Bb_
+  .text._RNvCs*_7___rustc11___rdl_alloc
+  .text._RNvCs*_7___rustc13___rdl_realloc
+  .text._RNvCs*_7___rustc18___rdl_alloc_zeroed
+  .text._RNvMNtCs*_3std4timeNtB2_7Instant7elapsed
+  .text._RNvMNtNtNtNtCs*_3std3sys3pal4unix4timeNtB2_8Timespec12sub_timespec*
+  .text._RNvMNtNtNtNtCs*_3std3sys3pal4unix4timeNtB2_8Timespec3now*
+  .text._RNvMNtNtNtNtCs*_3std3sys4sync7condvar5futexNtB2_7Condvar4wait
+  .text._RNvMs0_NtNtNtCs*_3std3sys6thread4unixNtB5_6Thread3new
+  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path11to_path_buf
+  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path12__starts_with
+  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path6is_dir
+  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path9file_name
+  .text._RNvMs8_NtCs*_3std4pathNtB5_10Components25parse_next_component_back
+  .text._RNvMs8_NtCs*_3std4pathNtB5_10Components7as_path
+  .text._RNvMs_NtNtCs*_3std6thread6threadNtB4_6Thread3new
+  .text._RNvMs_NtNtCs*_3std6thread9spawnhookNtB4_15ChildSpawnHooks3run
+  .text._RNvMs_NtNtNtCs*_3std2io8buffered9bufwriterINtB4_9BufWriterNtNtB8_5stdio9StdoutRawE9flush_bufBa_*
+  .text._RNvMsa_NtNtCs*_3std2io5stdioNtB5_6Stdout4lock
+  .text._RNvMsi_NtNtNtCs*_3std3sys2fs4unixNtB5_4File6open_c*
+  .text._RNvMsl_NtCs*_3std2fsNtB5_11OpenOptions5__open
+  .text._RNvMsr_NtCs*_3std4pathNtB5_7PathBuf3pop
+  .text._RNvNtCs*_3std2fs24buffer_capacity_required*
+  .text._RNvNtCs*_3std2rt19lang_start_internal
+  .text._RNvNtCs*_3std3env4__var
+  .text._RNvNtCs*_3std3env7__var_os
+  .text._RNvNtCs*_3std3env7args_os
+  .text._RNvNtNtCs*_3std3sys2fs8metadata
+  .text._RNvNtNtCs*_3std6thread9functions21available_parallelism
+  .text._RNvNtNtCs*_3std6thread9spawnhook15run_spawn_hooks
+  .text._RNvNtNtNtCs*_3std3sys2fs4unix9try_statx*
+  .text._RNvNtNtNtCs*_3std3sys6random5linux9getrandom*
+  .text._RNvNtNtNtNtCs*_3std3sys12thread_local11destructors10linux_like8register
+  .text._RNvNtNtNtNtCs*_3std3sys12thread_local5guard3key6enable*
+  .text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow11thread_info16set_current_info
+  .text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow3imp12drop_handler
+  .text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow3imp12make_handler
+  .text._RNvNvMs0_NtNtNtCs*_3std3sys6thread4unixNtB7_6Thread3new12thread_start*
+  .text._RNvNvNtNtNtNtCs*_3std3sys4args4unix3imp15ARGV_INIT_ARRAY12init_wrapper
+  .text._RNvXNtNtCs*_3std6thread9spawnhookNtB2_10SpawnHooksNtNtNtCs*_4core3ops4drop4Drop4drop
+  .text._RNvXs1Y_NtCs*_3std4pathNtB6_9ComponentNtNtCs*_4core3cmp9PartialEq2eq
+  .text._RNvXs7_NtCs*_3std2fsRNtB5_4FileNtNtB7_2io4Read14read_to_string
+  .text._RNvXs_NtNtCs*_3std2io5stdioNtB4_9StdoutRawNtB6_5Write9write_all
+  .text._RNvXs_NtNtCs*_4core3str7patternNtB4_12CharSearcherNtB4_8Searcher10next_match
+  .text._RNvXsa_NtCs*_3std2fsNtB5_4FileNtNtB7_2io4Read8read_buf
+  .text._RNvXsi_NtCs*_3std4pathNtB5_10ComponentsNtNtNtNtCs*_4core4iter6traits8iterator8Iterator4next
+  .text._RNvXsi_NtNtCs*_3std2io5stdioNtB5_10StdoutLockNtB7_5Write5flush
+  .text._RNvXsi_NtNtCs*_3std2io5stdioNtB5_10StdoutLockNtB7_5Write9write_all
+  .text._RNvXsj_NtCs*_3std4pathNtB5_10ComponentsNtNtNtNtCs*_4core4iter6traits12double_ended19DoubleEndedIterator9next_back
+  .text._RNvYNCNvNtNtNtNtCs*_3std3sys6thread4unix7cgroups8quota_v10INtNtNtCs*_4core3ops8function6FnOnceTRNtNtBe_4path4PathEE9call_onceBe_
+  .text.unlikely._RINvMNtNtCs*_3std4sync9once_lockINtB3_8OnceLockINtNtB5_14reentrant_lock13ReentrantLockINtNtCs*_4core4cell7RefCellINtNtNtNtB7_2io8buffered10linewriter10LineWriterNtNtB2e_5stdio9StdoutRawEEEE10initializeNCINvB2_11get_or_initNCNvB2V_6stdout0E0zEB7_*
+  .text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECs*_3std*
+  .text.unlikely._RNvMs0_NtNtNtNtCs*_3std3sys4sync4once5futexNtB5_4Once4call
+  .text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB5_6RawVecINtNtB7_3vec3VechEE8grow_oneCs*_3std
+  .text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB5_6RawVecTOhFUKCBN_EuENtNtCs*_3std5alloc6SystemE8grow_oneB13_
+  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecINtB5_11RawVecInnerNtNtCs*_3std5alloc6SystemE11finish_growBW_
+  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecINtB5_11RawVecInnerNtNtCs*_3std5alloc6SystemE14grow_amortizedBW_
+  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner11finish_growCs*_3std*
 )
 *.strsim.*(
   .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
@@ -710,9 +716,6 @@ SECTIONS { .text.hot : {
 )
 *.zerovec.*(
   .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-)
-*.zmij.*(
-  .text._ZN4zmij10to_decimal17h*
 )
 *libc.a:__longjmp.o(
   .text
@@ -801,7 +804,7 @@ SECTIONS { .text.hot : {
 *libc.a:dlerror.o(
   .text
 )
-*libc.a:dlmopen.o(
+*libc.a:dlinfo.o(
   .text
 )
 *libc.a:dlsym.o(
@@ -1148,6 +1151,8 @@ SECTIONS { .text.hot : {
 )
 *libgcc_eh.a:unwind-dw2-fde-dip.o(
   .text
+)
+*libgcc_eh.a:unwind-dw2.o(
   .text.unlikely
 )
 *.clap_builder.*(
@@ -1162,25 +1167,24 @@ SECTIONS { .text.hot : {
   .text.round
 )
 *.core.*(
-  .text._RINvNtNtCsgEmfK2I1SDS_4core3fmt5float29float_to_decimal_common_exactdEB6_*
-  .text._RNvMs2_NtNtCsgEmfK2I1SDS_4core3num6bignumNtB5_8Big32x408mul_pow2
-  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter19pad_formatted_parts
-  .text._RNvMsa_NtCsgEmfK2I1SDS_4core3fmtNtB5_9Formatter21write_formatted_parts
-  .text._RNvNtNtCsgEmfK2I1SDS_4core3num7flt2dec17digits_to_dec_str
-  .text._RNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy5grisu16format_exact_opt
-  .text._RNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy6dragon12format_exact
-  .text._RNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy6dragon9mul_pow10
-  .text._RNvNvNtNtNtNtCsgEmfK2I1SDS_4core3num7flt2dec8strategy5grisu16format_exact_opt14possibly_round
-  .text._RNvXs3_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3imptNtB9_7Display3fmt
-  .text._RNvXs7_NtNtCsgEmfK2I1SDS_4core3fmt5floatdNtB7_7Display3fmt
+  .text._RINvNtNtCs*_4core3fmt5float29float_to_decimal_common_exactdEB6_*
+  .text._RNvMs2_NtNtCs*_4core3num6bignumNtB5_8Big32x408mul_pow2
+  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter19pad_formatted_parts
+  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter21write_formatted_parts
+  .text._RNvNtNtCs*_4core3num7flt2dec17digits_to_dec_str
+  .text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy5grisu16format_exact_opt
+  .text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy6dragon12format_exact
+  .text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy6dragon9mul_pow10
+  .text._RNvNvNtNtNtNtCs*_4core3num7flt2dec8strategy5grisu16format_exact_opt14possibly_round
+  .text._RNvXs3_NtNtNtCs*_4core3fmt3num3imptNtB9_7Display3fmt
+  .text._RNvXs7_NtNtCs*_4core3fmt5floatdNtB7_7Display3fmt
 )
 *.dbp.*(
   .text._ZN12clap_builder6parser7matches11arg_matches10ArgMatches10remove_one17h*
   .text._ZN4core4hash11BuildHasher8hash_one17h*
 )
 *.dbp_report.*(
-  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt*
-  .text._ZN10dbp_report5words4text5count17h*
+  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt*
   .text._ZN10dbp_report5words5prose5terms17h*
   .text._ZN10dbp_report5words5units10hundredths17h*
   .text._ZN10dbp_report5words5units6scaled17h*
@@ -1207,7 +1211,8 @@ SECTIONS { .text.hot : {
   .text._ZN9hashbrown3raw13RawTableInner16drop_inner_table17h*
 )
 *.dbp_solver.*(
-  .text._RNvMNtCslNYArtu3iFV_5alloc6stringNtB2_6String4push
+  .text._RNvMNtCs*_5alloc6stringNtB2_6String4push
+  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN102_$LT$dbp_solver..check..collusion..Reuse$u20$as$u20$dbp_solver..engine..search..collusion..Referee$GT$5weigh17h*
   .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN10dbp_solver10projection8spelling7Speller10write_list17h*
@@ -1284,11 +1289,11 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver6timing7ranging43_$LT$impl$u20$dbp_solver..timing..Timer$GT$6ideals17h*
   .text._ZN10dbp_solver7algebra4term5Shape4Made17h*
   .text._ZN10dbp_solver7algebra4term5Shape5Agent17h*
-  .text._ZN10dbp_solver7algebra4term5Terms6import17h*
-  .text._ZN10dbp_solver7algebra4term5Terms8map_once17h*
   .text._ZN10dbp_solver7algebra4term5Terms8subterms17h*
   .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$7matches17h*
   .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$9match_all17h*
+  .text._ZN10dbp_solver7algebra7replace50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$6import17h*
+  .text._ZN10dbp_solver7algebra7replace50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$8map_once17h*
   .text._ZN10dbp_solver7algebra9knowledge9Knowledge8premises17h*
   .text._ZN10dbp_solver9invariant4term5Terms10substitute17h*
   .text._ZN10dbp_solver9invariant4term5Terms11is_instance17h*
@@ -1296,6 +1301,7 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver9invariant5check7Checker7derives17h*
   .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN3std11collections4hash3map22Entry$LT$K$C$V$C$A$GT$9or_insert17h*
+  .text._ZN3std4sync4once4Once15call_once_force28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
   .text._ZN4core3ptr102drop_in_place$LT$alloc..vec..Vec$LT$$LP$dbp_solver..timing..plan..derive..Holdings$C$usize$RP$$GT$$GT$17h*
   .text._ZN4core3ptr116drop_in_place$LT$std..collections..hash..set..HashSet$LT$dbp_solver..query..Past$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
@@ -1309,7 +1315,9 @@ SECTIONS { .text.hot : {
   .text._ZN4core3ptr53drop_in_place$LT$dbp_solver..timing..names..Names$GT$17h*
   .text._ZN4core3ptr53drop_in_place$LT$dbp_solver..timing..stage..Stage$GT$17h*
   .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..algebra..knowledge..Watch$GT$17h*
+  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..invariant..check..Invariant$GT$17h*
   .text._ZN4core3ptr62drop_in_place$LT$dbp_solver..algebra..knowledge..Knowledge$GT$17h*
+  .text._ZN4core3ptr68drop_in_place$LT$dbp_solver..engine..proof..saturate..Saturation$GT$17h*
   .text._ZN4core3ptr69drop_in_place$LT$dbp_solver..timing..abbreviations..Abbreviations$GT$17h*
   .text._ZN4core3ptr80drop_in_place$LT$alloc..boxed..Box$LT$dbp_solver..check..decide..Witness$GT$$GT$17h*
   .text._ZN4core3ptr86drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..timing..plan..derive..Holdings$GT$$GT$17h*
@@ -1320,6 +1328,7 @@ SECTIONS { .text.hot : {
   .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
   .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6retain28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN5alloc4sync16Arc$LT$T$C$A$GT$9drop_slow17h*
+  .text._ZN62_$LT$dbp_solver..query..Past$u20$as$u20$core..clone..Clone$GT$5clone17h*
   .text._ZN63_$LT$dbp_solver..trace..Trace$u20$as$u20$core..clone..Clone$GT$5clone17h*
   .text._ZN80_$LT$dbp_solver..algebra..knowledge..Knowledge$u20$as$u20$core..clone..Clone$GT$5clone17h*
   .text._ZN82_$LT$dbp_solver..engine..search..Search$u20$as$u20$dbp_solver..query..Searcher$GT$5terms17h*
@@ -1358,8 +1367,8 @@ SECTIONS { .text.hot : {
   .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$17extend_from_slice17h*
 )
 *.alloc.*(
-  .text._RNvXs4_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core5clone5Clone10clone_from
-  .text._RNvXsZ_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt5Write10write_char
+  .text._RNvXs4_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core5clone5Clone10clone_from
+  .text._RNvXsZ_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt5Write10write_char
 )
 *.clap_builder.*(
   .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
@@ -1375,7 +1384,7 @@ SECTIONS { .text.hot : {
   .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$7type_id17h*
 )
 *.codespan_reporting.*(
-  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt*
+  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt*
   .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN18codespan_reporting4term5views12count_digits17h*
   .text._ZN18codespan_reporting4term6config5Chars11box_drawing17h*
@@ -1403,10 +1412,10 @@ SECTIONS { .text.hot : {
   .text.trunc
 )
 *.core.*(
-  .text._RNvMsf_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3impy4__fmt
-  .text._RNvMsu_NtNtCsgEmfK2I1SDS_4core3str7patternNtB5_11StrSearcher3new
-  .text._RNvXs9_NtNtNtCsgEmfK2I1SDS_4core3fmt3num3implNtB9_7Display3fmt
-  .text._RNvXsk_NtCsgEmfK2I1SDS_4core3fmtcNtB5_7Display3fmt
+  .text._RNvMsf_NtNtNtCs*_4core3fmt3num3impy4__fmt
+  .text._RNvMsu_NtNtCs*_4core3str7patternNtB5_11StrSearcher3new
+  .text._RNvXs9_NtNtNtCs*_4core3fmt3num3implNtB9_7Display3fmt
+  .text._RNvXsk_NtCs*_4core3fmtcNtB5_7Display3fmt
 )
 *.crossbeam_epoch.*(
   .text._ZN103_$LT$crossbeam_epoch..atomic..Shared$LT$T$GT$$u20$as$u20$core..convert..From$LT$$BP$const$u20$T$GT$$GT$4from17h*
@@ -1428,8 +1437,8 @@ SECTIONS { .text.hot : {
   .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
 )
 *.dbp_report.*(
-  .text._RNvXst_NtNtCsgEmfK2I1SDS_4core3str7patternReNtB5_7Pattern15is_contained_in
-  .text._RNvXsv_NtNtCsgEmfK2I1SDS_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher10next_match
+  .text._RNvXst_NtNtCs*_4core3str7patternReNtB5_7Pattern15is_contained_in
+  .text._RNvXsv_NtNtCs*_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher10next_match
   .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
   .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$11whereabouts17h*
@@ -1473,6 +1482,7 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_report5story7ranging42_$LT$impl$u20$dbp_report..story..Story$GT$7timings17h*
   .text._ZN10dbp_report5words4expr5spell17h*
   .text._ZN10dbp_report5words4text4wrap17h*
+  .text._ZN10dbp_report5words4text5count17h*
   .text._ZN10dbp_report5words4text5width17h*
   .text._ZN10dbp_report5words5prose4list17h*
   .text._ZN10dbp_report5words5prose8numbered17h*
@@ -1577,16 +1587,14 @@ SECTIONS { .text.hot : {
   .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
 )
 *.dbp_solver.*(
-  .text._RNvNtCslNYArtu3iFV_5alloc5boxed14box_new_uninit
+  .text._RNvNtCs*_5alloc5boxed14box_new_uninit
   .text._ZN100_$LT$core..iter..adapters..take..Take$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3nth17h*
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3nth17h*
   .text._ZN108_$LT$core..iter..adapters..filter..Filter$LT$I$C$P$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN10dbp_solver10projection10Projection10peer_nodes17h*
   .text._ZN10dbp_solver10projection9narration9Narration8constant17h*
   .text._ZN10dbp_solver5check6claims6Claims13add_statement28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN10dbp_solver6engine6search5scene52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10sends_like17h*
-  .text._ZN10dbp_solver6engine6search5state5State9is_shared17h*
   .text._ZN10dbp_solver6engine6search6Search4case17h*
   .text._ZN10dbp_solver6timing13abbreviations6Finder4fits17h*
   .text._ZN10dbp_solver6timing13abbreviations6Finder5visit17h*
@@ -1597,24 +1605,20 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver7algebra4term5Terms3sum17h*
   .text._ZN10dbp_solver7algebra8bindings8Bindings6admits17h*
   .text._ZN10dbp_solver9invariant4term5Terms13each_variable17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator10add_excuse17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator6values17h*
+  .text._ZN10dbp_solver9invariant9translate5goals62_$LT$impl$u20$dbp_solver..invariant..translate..Translator$GT$10add_excuse17h*
+  .text._ZN10dbp_solver9invariant9translate5goals62_$LT$impl$u20$dbp_solver..invariant..translate..Translator$GT$6values17h*
   .text._ZN10rayon_core4join12join_context28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
   .text._ZN116_$LT$core..iter..adapters..flatten..FlattenCompat$LT$I$C$U$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold7flatten28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN133_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..iter..traits..collect..Extend$LT$$LT$A$u20$as$u20$smallvec..Array$GT$..Item$GT$$GT$6extend17h*
   .text._ZN139_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..iter..traits..collect..FromIterator$LT$$LT$A$u20$as$u20$smallvec..Array$GT$..Item$GT$$GT$9from_iter17h*
-  .text._ZN3std4sync4once4Once15call_once_force28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..invariant..check..Invariant$GT$17h*
-  .text._ZN4core3ptr68drop_in_place$LT$dbp_solver..engine..proof..saturate..Saturation$GT$17h*
   .text._ZN4core4hash11BuildHasher8hash_one17h*
   .text._ZN4core5slice4sort6shared9smallsort25insertion_sort_shift_left17h*
   .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$8dedup_by17h*
   .text._ZN5rayon4iter8plumbing24bridge_producer_consumer6helper17h*
   .text._ZN61_$LT$$u5b$V$u5d$$u20$as$u20$alloc..slice..Concat$LT$T$GT$$GT$6concat17h*
   .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN76_$LT$dbp_solver..invariant..clause..Clause$u20$as$u20$core..clone..Clone$GT$5clone17h*
   .text._ZN78_$LT$dbp_solver..invariant..clause..Clause$u20$as$u20$core..cmp..PartialEq$GT$2eq17h*
   .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$6insert17h*
   .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
@@ -1669,8 +1673,8 @@ SECTIONS { .text.hot : {
   .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
 )
 *.rustc_demangle.*(
-  .text._RINvMNtCsgEmfK2I1SDS_4core3stre18trim_start_matchesReECsgY6Mt91CT9J_14rustc_demangle
-  .text._RNvXsv_NtNtCsgEmfK2I1SDS_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher4next*
+  .text._RINvMNtCs*_4core3stre18trim_start_matchesReECs*_14rustc_demangle
+  .text._RNvXsv_NtNtCs*_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher4next*
 )
 *.serde.*(
   .text._ZN53_$LT$T$u20$as$u20$core..slice..cmp..SliceContains$GT$14slice_contains17h*
@@ -1679,7 +1683,7 @@ SECTIONS { .text.hot : {
   .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
 )
 *.std.*(
-  .text.unlikely._RNvMNtNtNtNtCsjrHSEGnQ3l9_3std3sys4sync5mutex5futexNtB2_5Mutex14lock_contended
+  .text.unlikely._RNvMNtNtNtNtCs*_3std3sys4sync5mutex5futexNtB2_5Mutex14lock_contended
 )
 *.strsim.*(
   .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
@@ -1688,8 +1692,12 @@ SECTIONS { .text.hot : {
 *.termcolor.*(
   .text._ZN9termcolor9ColorSpec7is_none17h*
 )
+*.url.*(
+  .text._ZN95_$LT$alloc..string..String$u20$as$u20$core..iter..traits..collect..FromIterator$LT$char$GT$$GT$9from_iter17h*
+)
 *.zmij.*(
   .text._ZN45_$LT$f64$u20$as$u20$zmij..private..Sealed$GT$20write_to_zmij_buffer17h*
+  .text._ZN4zmij10to_decimal17h*
 )
 *.clap_builder.*(
   .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
@@ -1718,7 +1726,6 @@ SECTIONS { .text.hot : {
   .text._ZN108_$LT$alloc..collections..btree..map..Iter$LT$K$C$V$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
   .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11is_same_run17h*
   .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11other_party17h*
-  .text._ZN10dbp_report5words7verdict5Claim7reaches17h*
   .text._ZN10dbp_report6output4json6attack1_100_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..EventJson$GT$9serialize17h*
   .text._ZN10dbp_report6output4json6attack1_100_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..PartyJson$GT$9serialize17h*
   .text._ZN10dbp_report6output4json6attack1_101_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..ActionJson$GT$9serialize17h*
@@ -1736,7 +1743,6 @@ SECTIONS { .text.hot : {
   .text._ZN4core4iter6traits8iterator8Iterator9partition17h*
   .text._ZN4core5array40_$LT$impl$u20$$u5b$T$u3b$$u20$N$u5d$$GT$7try_map17h*
   .text._ZN4core5slice4sort6shared9smallsort11insert_tail17h*
-  .text._ZN53_$LT$T$u20$as$u20$core..slice..cmp..SliceContains$GT$14slice_contains17h*
   .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$3get17h*
   .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$5entry17h*
   .text._ZN5alloc11collections5btree3map25IntoIter$LT$K$C$V$C$A$GT$10dying_next17h*
@@ -1764,14 +1770,13 @@ SECTIONS { .text.hot : {
   .text.unlikely._ZN4core3str7pattern13simd_contains28_$u7b$$u7b$closure$u7d$$u7d$17h*
 )
 *.dbp_solver.*(
-  .text._RNvXsq_NtCslNYArtu3iFV_5alloc6stringNtB5_6StringNtNtCsgEmfK2I1SDS_4core3fmt7Display3fmt
+  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt
   .text._ZN10dbp_solver5check6decide7Decider6engine17h*
-  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11may_be_kept17h*
   .text._ZN10dbp_solver6engine6search5state5State11supplied_at17h*
   .text._ZN10dbp_solver6engine6search5state5State13without_known17h*
   .text._ZN10dbp_solver6engine6search5state5State13without_known28_$u7b$$u7b$closure$u7d$$u7d$17h*
   .text._ZN10dbp_solver6engine6search5state5State16has_open_summand17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14may_lie_within17h*
+  .text._ZN10dbp_solver6engine6search5state5State9is_shared17h*
   .text._ZN10dbp_solver6engine6search7barrier52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13weigh_barrier17h*
   .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$10is_carried17h*
   .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$11plan_making17h*
@@ -1792,9 +1797,7 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver6engine6search7barrier5offer6Offers5twins17h*
   .text._ZN10dbp_solver6engine6search7barrier5offer8Supplies3new17h*
   .text._ZN10dbp_solver6engine6search7barrier5offer8Supplies8summands17h*
-  .text._ZN10dbp_solver6engine6search7barrier5tried52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10note_tried17h*
   .text._ZN10dbp_solver6engine6search7barrier6Survey7closure17h*
-  .text._ZN10dbp_solver6engine6search7barrier6breach52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10take_offer17h*
   .text._ZN10dbp_solver6engine6search7barrier6breach52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$15branch_breaches17h*
   .text._ZN10dbp_solver6engine6search7barrier6helper52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11request_for17h*
   .text._ZN10dbp_solver6engine6search7barrier6origin52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11add_origins17h*
@@ -1805,20 +1808,15 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_solver7algebra4bits8Quotient3add17h*
   .text._ZN10dbp_solver7algebra4bits8Quotient6reduce17h*
   .text._ZN10dbp_solver7algebra4bits8Quotient9separator17h*
-  .text._ZN10dbp_solver7algebra4term5Terms10add_fields17h*
   .text._ZN10dbp_solver7algebra5unify57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$9can_equal17h*
   .text._ZN10dbp_solver7algebra6linear10add_sorted17h*
-  .text._ZN10dbp_solver7algebra6linear7Echelon6insert17h*
-  .text._ZN10dbp_solver7algebra6linear7Echelon6reduce17h*
   .text._ZN10dbp_solver7algebra7escapes57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$12entanglement17h*
   .text._ZN10dbp_solver7algebra7escapes7Escapes4hold17h*
   .text._ZN10dbp_solver7algebra8bindings8Bindings18unwritten_summands17h*
   .text._ZN10dbp_solver7algebra9knowledge9Knowledge10await_span17h*
   .text._ZN10dbp_solver7algebra9knowledge9Knowledge13enter_algebra17h*
   .text._ZN10dbp_solver7algebra9knowledge9Knowledge6reduce17h*
-  .text._ZN10dbp_solver9invariant9translate7strands6Reader7accepts17h*
   .text._ZN114_$LT$core..iter..adapters..flatten..FlatMap$LT$I$C$U$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN4core3ptr139drop_in_place$LT$alloc..vec..Vec$LT$core..option..Option$LT$alloc..vec..Vec$LT$dbp_solver..invariant..translate..Obligation$GT$$GT$$GT$$GT$17h*
   .text._ZN4core3ptr64drop_in_place$LT$dbp_solver..engine..search..barrier..Survey$GT$17h*
   .text._ZN4core3ptr71drop_in_place$LT$dbp_solver..engine..search..barrier..offer..Offers$GT$17h*
   .text._ZN4core3ptr72drop_in_place$LT$dbp_solver..engine..search..barrier..closure..Atoms$GT$17h*
@@ -1846,13 +1844,10 @@ SECTIONS { .text.hot : {
   .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8317h*
   .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10717h*
   .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11717h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce15717h*
   .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce15817h*
   .text._ZN10dbp_syntax7resolve5shape3sum17h*
   .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$12lasting_term17h*
   .text._ZN10dbp_syntax7resolve8settings47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$6choose17h*
-  .text._ZN10dbp_syntax7resolve9templates47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$12pay_for_copy17h*
-  .text._ZN10dbp_syntax7resolve9templates47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7are_few17h*
   .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
   .text._ZN114_$LT$core..iter..adapters..flatten..FlatMap$LT$I$C$U$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
   .text._ZN4core3ops8function6FnOnce9call_once17h*
@@ -1875,6 +1870,8 @@ SECTIONS { .text.hot : {
   .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
   .text._ZN5alloc5boxed16Box$LT$T$C$A$GT$13new_uninit_in17h*
   .text._ZN5alloc5slice99_$LT$impl$u20$core..slice..sort..stable..BufGuard$LT$T$GT$$u20$for$u20$alloc..vec..Vec$LT$T$GT$$GT$13with_capacity17h*
-  .text._ZN75_$LT$dbp_syntax..protocol..expr..ExprKind$u20$as$u20$core..clone..Clone$GT$5clone17h*
+)
+*.rayon_core.*(
+  .text.unlikely._ZN10rayon_core5sleep5Sleep5sleep17h*
 )
 } } INSERT BEFORE .text;
