@@ -199,6 +199,8 @@ impl Search<'_> {
             Goal::Round(_) | Goal::Ordered(..) => Some(2),
             Goal::FalseDelay(round) => self.true_delay(round).map(|_| 1),
             Goal::Shift(ref shift) => self.shift_cost(&shift.clone()),
+            // With a mask, the step of any round can answer for that of another.
+            Goal::InTime { .. } if self.uses_barriers() && self.query.rounds().len() > 1 => Some(7),
             Goal::InTime { .. } => Some(3),
             Goal::Sent { run, .. } => Some(if self.is_provers(run) { 1 } else { 2 }),
             Goal::Deliver { run, node, due } => Some(self.ways_to_deliver(run, node, due)),
