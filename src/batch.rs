@@ -11,7 +11,7 @@ use std::thread;
 
 use rayon::ThreadPoolBuilder;
 
-/// As much as the main thread has, so that a file fares the same on any thread.
+/// As much as a main thread has by default, so that a file fares the same on any thread.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
 
 /// Runs `work` on each item with `jobs` threads in all, or else one for each core, and `deliver`s the

@@ -70,7 +70,13 @@ pub(crate) fn proved_together(
     unifier: &mut Unifier,
     mut find: impl Find,
 ) -> Vec<bool> {
-    let plan = |query: &Query| match query.is_flat() {
+    // Each reads the protocol, so a great many would outlast the time-out.
+    let size = projection
+        .roles
+        .iter()
+        .map(|role| role.nodes.len() as u64)
+        .sum();
+    let plan = |query: &Query| match query.is_flat() && unifier.spend(size) {
         true => plans(projection, query).into_iter().next(),
         false => None,
     };

@@ -6,6 +6,7 @@ use super::find;
 use crate::Model;
 use crate::invariant::check::{Invariant, Lemma, Problem, Refusal, Step, check};
 use crate::invariant::clause::{Clause, Predicate};
+use crate::invariant::proved_together;
 use crate::invariant::term::{Sort, Term, Terms};
 use crate::invariant::translate::{plans, translate};
 use crate::invariant::unify::Unifier;
@@ -142,6 +143,25 @@ fn a_joint_invariant_proves_only_what_it_does_not_concede() {
         let refusal = check(&problem, &boastful, &mut terms, FUEL);
         assert_eq!(matches!(refusal, Err(Refusal::Unexcused(_))), is_responders);
     }
+}
+
+/// The translation does not look at the clock.
+#[test]
+fn it_takes_fuel_to_state_each_claim_of_a_joint_proof() {
+    let model = Model::new(PROTOCOLS[1]);
+    let fuel_left = |copies| {
+        let queries = vec![model.claims.queries[0].clone(); copies];
+        let mut unifier = Unifier::new(1_000);
+        let mut is_asked = false;
+        let find = |_: &Problem, _: &mut Terms, _: &mut Unifier| {
+            is_asked = true;
+            None
+        };
+        proved_together(&model.projection, &queries, &mut unifier, find);
+        (unifier.fuel() > 0, is_asked)
+    };
+    assert_eq!(fuel_left(2), (true, true));
+    assert_eq!(fuel_left(200), (false, false));
 }
 
 /// It would be an induction without a smaller case.

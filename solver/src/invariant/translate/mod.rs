@@ -47,6 +47,10 @@ pub(crate) fn translate(
         translator.query = query;
         let claimant = claimant.insert(translator.claimant()?);
         translator.add_goal(claimant, obligation)?;
+        translator
+            .unifier
+            .spend(claimant.nodes.len() as u64)
+            .then_some(())?;
     }
     // Among several obligations, no other rule speaks of the claiming run.
     let mut claimant = claimant?;
