@@ -30,7 +30,7 @@ impl Decider<'_> {
             } if !prover.is_shortcut => {
                 attempts.has_proof(u64::MAX)
                     || search.closes_otherwise(&self.budget)
-                    || self.closes_untyped(query)
+                    || (query.typed && self.closes_untyped(query))
             }
             // With time left, it is the last turn.
             Answer::Unknown(unknown) if unknown.reason != Reason::ReplayRefused => {
@@ -46,10 +46,7 @@ impl Decider<'_> {
     fn closes_untyped(&self, query: &Query) -> bool {
         let (mut untyped, mut budget) = (query.clone(), self.budget.clone());
         (untyped.typed, budget.max_steps) = (false, budget.max_steps.min(UNTYPED_STEPS));
-        query.typed
-            && {
-                let mut search = Search::new(&self.groundwork, untyped.clone(), budget);
-                matches!(self.deepen(&untyped, &mut search), Answer::Safe { unbounded, .. } if unbounded)
-            }
+        let mut search = Search::new(&self.groundwork, untyped.clone(), budget);
+        matches!(self.deepen(&untyped, &mut search), Answer::Safe { unbounded, .. } if unbounded)
     }
 }

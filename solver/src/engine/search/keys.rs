@@ -261,18 +261,20 @@ impl Search<'_> {
 
     /// Whether the lemma keeps a term from the attacker.
     pub(super) fn is_kept(&self, term: Term) -> bool {
-        let bindings = &self.state.bindings;
-        let is_honest = |agent: Term| bindings.honesty(agent) == Honesty::Honest;
-        self.may_be_kept(term) && self.holders(term).into_iter().all(is_honest)
+        self.is_covered_with(term, |holder| holder == Honesty::Honest)
     }
 
     /// Whether a term is a secret that it keeps if the holders that are open turn out honest.
     pub(super) fn may_be_kept(&self, term: Term) -> bool {
+        self.is_covered_with(term, |holder| holder != Honesty::Dishonest)
+    }
+
+    /// Whether a term is a secret of the lemma's, all of whose holders pass a test.
+    fn is_covered_with(&self, term: Term, test: impl Fn(Honesty) -> bool) -> bool {
         let bindings = &self.state.bindings;
-        let may_be_honest = |&agent: &Term| bindings.honesty(agent) != Honesty::Dishonest;
         self.keys.covers(&bindings.terms, term) && {
             let holders = self.holders(term);
-            !holders.is_empty() && holders.iter().all(may_be_honest)
+            !holders.is_empty() && holders.iter().all(|&agent| test(bindings.honesty(agent)))
         }
     }
 
