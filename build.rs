@@ -16,6 +16,9 @@ const ARCHIVES: [(&str, &[&str]); 3] = [
     ("libgcc_s.so", &["libgcc_eh.a", "libgcc.a"]),
 ];
 
+/// What `.cargo/config.toml` sets.
+const OWN_FLAGS: &str = "-Csymbol-mangling-version=v0";
+
 fn main() {
     println!("cargo::rerun-if-env-changed=DBP_LINK");
     println!("cargo::rerun-if-changed=hot-code.ld");
@@ -38,7 +41,7 @@ fn is_wanted() -> bool {
         && setting("TARGET").ends_with("-linux-gnu")
         && setting("DBP_LINK") != "dynamic"
         && setting("RUSTC_LINKER").is_empty()
-        && setting("CARGO_ENCODED_RUSTFLAGS").is_empty()
+        && ["", OWN_FLAGS].contains(&setting("CARGO_ENCODED_RUSTFLAGS").as_str())
 }
 
 /// A folder of linker scripts, one for each library, if all archives are installed.

@@ -1,1877 +1,2176 @@
 /* Written by scripts/hot-code. */
 SECTIONS { .text.hot : {
-*.addr2line.*(
-  .text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECs*_9addr2line
-)
-*.alloc.*(
-  .text._RNvMNtCs*_5alloc6stringNtB2_6String11try_reserve
-  .text._RNvMNtCs*_5alloc6stringNtB2_6String15from_utf8_lossy
-  .text._RNvMs3_NtCs*_5alloc3stre12to_lowercase
-  .text._RNvNtCs*_5alloc4sync32arcinner_layout_for_value_layout
-  .text._RNvNvNtCs*_5alloc3fmt6format12format_inner
-  .text._RNvXs4_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core5clone5Clone5clone
-  .text._RNvXsZ_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt5Write9write_str
-  .text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalEBa_*
-  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner11finish_growB7_*
-)
-*.anstream.*(
-  .text._ZN71_$LT$std..io..stdio..Stdout$u20$as$u20$anstream..stream..IsTerminal$GT$11is_terminal17h*
-  .text._ZN8anstream4auto6choice17h*
-)
-*.clap_builder.*(
-  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt
-  .text._ZN121_$LT$clap_builder..builder..command..Command$u20$as$u20$core..ops..index..Index$LT$$RF$clap_builder..util..id..Id$GT$$GT$5index17h*
-  .text._ZN126_$LT$clap_builder..builder..value_parser..BoolValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
-  .text._ZN129_$LT$clap_builder..builder..value_parser..PathBufValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$5parse17h*
-  .text._ZN129_$LT$clap_builder..builder..value_parser..PathBufValueParser$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
-  .text._ZN12clap_builder4util5graph19ChildGraph$LT$T$GT$6insert17h*
-  .text._ZN12clap_builder4util8flat_map18Entry$LT$K$C$V$GT$9or_insert17h*
-  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$12remove_entry17h*
-  .text._ZN12clap_builder6output5usage5Usage23get_required_usage_from17h*
-  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher10add_val_to17h*
-  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher10subcommand17h*
-  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher21fill_in_global_values17h*
-  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher5entry17h*
-  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher6remove17h*
-  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher7get_mut17h*
-  .text._ZN12clap_builder6parser11arg_matcher10ArgMatcher8contains17h*
-  .text._ZN12clap_builder6parser6parser6Parser12add_defaults17h*
-  .text._ZN12clap_builder6parser6parser6Parser15parse_opt_value17h*
-  .text._ZN12clap_builder6parser6parser6Parser15push_arg_values17h*
-  .text._ZN12clap_builder6parser6parser6Parser15resolve_pending17h*
-  .text._ZN12clap_builder6parser6parser6Parser16get_matches_with17h*
-  .text._ZN12clap_builder6parser6parser6Parser16start_custom_arg17h*
-  .text._ZN12clap_builder6parser6parser6Parser19possible_subcommand17h*
-  .text._ZN12clap_builder6parser6parser6Parser5react17h*
-  .text._ZN12clap_builder6parser7matches11arg_matches10ArgMatches15try_contains_id17h*
-  .text._ZN12clap_builder6parser7matches11matched_arg10MatchedArg13infer_type_id17h*
-  .text._ZN12clap_builder6parser7matches11matched_arg10MatchedArg13new_val_group17h*
-  .text._ZN12clap_builder6parser7matches11matched_arg10MatchedArg14check_explicit17h*
-  .text._ZN12clap_builder6parser9validator23gather_direct_conflicts17h*
-  .text._ZN12clap_builder6parser9validator9Conflicts16gather_conflicts17h*
-  .text._ZN12clap_builder7builder14possible_value13PossibleValue7matches17h*
-  .text._ZN12clap_builder7builder3arg3Arg11value_names17h*
-  .text._ZN12clap_builder7builder3arg3Arg19get_possible_values17h*
-  .text._ZN12clap_builder7builder6os_str5OsStr12to_os_string17h*
-  .text._ZN12clap_builder7builder7command7Command11_build_self17h*
-  .text._ZN12clap_builder7builder7command7Command12arg_internal17h*
-  .text._ZN12clap_builder7builder7command7Command14required_graph17h*
-  .text._ZN12clap_builder7builder7command7Command17_build_subcommand17h*
-  .text._ZN12clap_builder7builder7command7Command19subcommand_internal17h*
-  .text._ZN12clap_builder7builder7command7Command21_propagate_subcommand17h*
-  .text._ZN12clap_builder7builder7command7Command24try_get_matches_from_mut17h*
-  .text._ZN12clap_builder7builder7command7Command3arg17h*
-  .text._ZN12clap_builder7builder7command7Command3new9new_inner17h*
-  .text._ZN12clap_builder7builder7command7Command4find17h*
-  .text._ZN12clap_builder7builder7command7Command9_do_parse17h*
-  .text._ZN12clap_builder7mkeymap7MKeyMap3get17h*
-  .text._ZN12clap_builder7mkeymap7MKeyMap4push17h*
-  .text._ZN142_$LT$alloc..vec..Vec$LT$T$C$A1$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$C$A2$GT$$GT$$GT$11spec_extend17h*
-  .text._ZN4core3ptr103drop_in_place$LT$$u5b$core..option..Option$LT$clap_builder..builder..styled_str..StyledStr$GT$$u5d$$GT$17h*
-  .text._ZN4core3ptr118drop_in_place$LT$alloc..boxed..Box$LT$dyn$u20$core..error..Error$u2b$core..marker..Sync$u2b$core..marker..Send$GT$$GT$17h*
-  .text._ZN4core3ptr144drop_in_place$LT$clap_builder..util..flat_map..FlatMap$LT$clap_builder..util..id..Id$C$alloc..vec..Vec$LT$clap_builder..util..id..Id$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr149drop_in_place$LT$clap_builder..util..flat_map..FlatMap$LT$clap_builder..util..id..Id$C$clap_builder..parser..matches..matched_arg..MatchedArg$GT$$GT$17h*
-  .text._ZN4core3ptr178drop_in_place$LT$core..iter..adapters..flatten..Flatten$LT$alloc..vec..into_iter..IntoIter$LT$core..option..Option$LT$clap_builder..builder..styled_str..StyledStr$GT$$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr51drop_in_place$LT$clap_builder..mkeymap..MKeyMap$GT$17h*
-  .text._ZN4core3ptr52drop_in_place$LT$clap_builder..builder..arg..Arg$GT$17h*
-  .text._ZN4core3ptr60drop_in_place$LT$clap_builder..builder..command..Command$GT$17h*
-  .text._ZN4core3ptr62drop_in_place$LT$clap_builder..parser..parser..ParseResult$GT$17h*
-  .text._ZN4core3ptr63drop_in_place$LT$clap_builder..builder..arg_group..ArgGroup$GT$17h*
-  .text._ZN4core3ptr66drop_in_place$LT$clap_builder..parser..arg_matcher..ArgMatcher$GT$17h*
-  .text._ZN4core3ptr69drop_in_place$LT$clap_builder..builder..value_parser..ValueParser$GT$17h*
-  .text._ZN4core3ptr70drop_in_place$LT$$u5b$clap_builder..builder..command..Command$u5d$$GT$17h*
-  .text._ZN4core3ptr70drop_in_place$LT$alloc..vec..Vec$LT$std..ffi..os_str..OsString$GT$$GT$17h*
-  .text._ZN4core3ptr73drop_in_place$LT$clap_builder..builder..possible_value..PossibleValue$GT$17h*
-  .text._ZN4core3ptr75drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..arg..Arg$GT$$GT$17h*
-  .text._ZN4core3ptr75drop_in_place$LT$clap_builder..parser..matches..arg_matches..ArgMatches$GT$17h*
-  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..command..Command$GT$$GT$17h*
-  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..util..any_value..AnyValue$GT$$GT$17h*
-  .text._ZN4core3ptr86drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..arg_group..ArgGroup$GT$$GT$17h*
-  .text._ZN4core3ptr88drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..styled_str..StyledStr$GT$$GT$17h*
-  .text._ZN4core3ptr93drop_in_place$LT$alloc..vec..Vec$LT$alloc..vec..Vec$LT$std..ffi..os_str..OsString$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr96drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..possible_value..PossibleValue$GT$$GT$17h*
-  .text._ZN53_$LT$T$u20$as$u20$core..slice..cmp..SliceContains$GT$14slice_contains17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6remove17h*
-  .text._ZN5alloc4sync16Arc$LT$T$C$A$GT$9drop_slow17h*
-  .text._ZN5alloc6borrow12Cow$LT$B$GT$10into_owned17h*
-  .text._ZN72_$LT$alloc..sync..Weak$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN99_$LT$clap_builder..builder..styled_str..StyledStr$u20$as$u20$core..convert..From$LT$$RF$str$GT$$GT$4from17h*
-)
-*.clap_lex.*(
-  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
-  .text._ZN67_$LT$std..ffi..os_str..OsStr$u20$as$u20$clap_lex..ext..OsStrExt$GT$10split_once17h*
-  .text._ZN67_$LT$std..ffi..os_str..OsStr$u20$as$u20$clap_lex..ext..OsStrExt$GT$4find17h*
-  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN8clap_lex9ParsedArg7to_long17h*
-  .text._ZN8clap_lex9ParsedArg8to_short17h*
-)
-*.core.*(
-  .text._RNvMs3_NtNtCs*_4core3ffi5c_strNtB5_4CStr19from_bytes_with_nul
-  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter12pad_integral
-  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter3pad
-  .text._RNvNtCs*_4core3fmt5write
-  .text._RNvNtNtCs*_4core3str8converts9from_utf8
-  .text._RNvNtNtCs*_4core5slice6memchr14memchr_aligned
-  .text._RNvNtNtCs*_4core5slice6memchr7memrchr
-  .text._RNvNtNtNtCs*_4core3num7dec2flt5parse12parse_number
-  .text._RNvNvMsa_NtCs*_4core3fmtNtB7_9Formatter12pad_integral12write_prefix
-  .text._RNvXs2_NtNtCs*_4core3num7dec2fltdNtNtNtB9_3str6traits7FromStr8from_str
-  .text._RNvXs2_NtNtCs*_4core3str5lossyNtB5_10Utf8ChunksNtNtNtNtB9_4iter6traits8iterator8Iterator4next
-  .text._RNvXsd_NtNtNtCs*_4core3fmt3num3impyNtB9_7Display3fmt
-)
-*.crossbeam_epoch.*(
-  .text._ZN105_$LT$crossbeam_epoch..sync..list..Iter$LT$T$C$C$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN15crossbeam_epoch9collector9Collector8register17h*
-  .text._ZN3std4sync4once4Once9call_once28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN56_$LT$T$u20$as$u20$crossbeam_epoch..atomic..Pointable$GT$4init17h*
-  .text._ZN80_$LT$crossbeam_epoch..collector..Collector$u20$as$u20$core..default..Default$GT$7default17h*
-  .text.unlikely._ZN15crossbeam_epoch4sync9once_lock17OnceLock$LT$T$GT$10initialize17h*
-  .text.unlikely._ZN15crossbeam_epoch8internal6Global11try_advance17h*
-  .text.unlikely._ZN15crossbeam_epoch8internal6Global7collect17h*
-)
-*.dbp.*(
-  .text._RNvXs2_NtNtCs*_3std4hash6randomNtB5_13DefaultHasherNtNtCs*_4core4hash6Hasher5write
-  .text._ZN106_$LT$core..iter..adapters..flatten..Flatten$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN10dbp_solver5model5Model11check_where28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
-  .text._ZN118_$LT$clap_builder..parser..matches..arg_matches..Values$LT$T$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN12clap_builder6parser7matches11arg_matches10ArgMatches11remove_many17h*
-  .text._ZN12clap_builder7builder3arg3Arg10value_hint17h*
-  .text._ZN12clap_builder7builder3arg3Arg12value_parser17h*
-  .text._ZN12clap_builder7builder9arg_group8ArgGroup3arg17h*
-  .text._ZN3dbp4main17h*
-  .text._ZN3dbp5clock5Clock4left17h*
-  .text._ZN3dbp5clock5Clock4read17h*
-  .text._ZN3dbp5clock5Clock8checking17h*
-  .text._ZN3dbp5input5Input4load17h*
-  .text._ZN3dbp5input5Input4name17h*
-  .text._ZN3dbp5input5Input4read17h*
-  .text._ZN3dbp5input6gather17h*
-  .text._ZN3dbp6claims6Choice5check17h*
-  .text._ZN3dbp6claims6Choice6finish17h*
-  .text._ZN3dbp6output5print17h*
-  .text._ZN3dbp8commands5check3run28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN3dbp8commands5check3run28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN3dbp8commands5check3run28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN3std11collections4hash3set24HashSet$LT$T$C$S$C$A$GT$6insert17h*
-  .text._ZN3std2rt10lang_start28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN4core3ptr111drop_in_place$LT$std..collections..hash..set..HashSet$LT$core..option..Option$LT$std..path..PathBuf$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr127drop_in_place$LT$core..option..Option$LT$alloc..vec..into_iter..IntoIter$LT$clap_builder..util..any_value..AnyValue$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr168drop_in_place$LT$core..iter..adapters..flatten..Flatten$LT$alloc..vec..into_iter..IntoIter$LT$alloc..vec..Vec$LT$clap_builder..util..any_value..AnyValue$GT$$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr196drop_in_place$LT$hashbrown..scopeguard..ScopeGuard$LT$hashbrown..raw..RawTableInner$C$hashbrown..raw..RawTableInner..prepare_resize$LT$alloc..alloc..Global$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
-  .text._ZN4core3ptr37drop_in_place$LT$dbp..claims..Met$GT$17h*
-  .text._ZN4core3ptr38drop_in_place$LT$dbp..input..Input$GT$17h*
-  .text._ZN4core3ptr40drop_in_place$LT$tracing..span..Span$GT$17h*
-  .text._ZN4core3ptr47drop_in_place$LT$tracing..span..EnteredSpan$GT$17h*
-  .text._ZN4core3ptr48drop_in_place$LT$$u5b$dbp..input..Input$u5d$$GT$17h*
-  .text._ZN4core3ptr49drop_in_place$LT$dbp_report..checked..Checked$GT$17h*
-  .text._ZN4core3ptr49drop_in_place$LT$dbp_report..checked..Reading$GT$17h*
-  .text._ZN4core3ptr51drop_in_place$LT$clap_builder..mkeymap..MKeyMap$GT$17h*
-  .text._ZN4core3ptr51drop_in_place$LT$dbp_syntax..protocol..Protocol$GT$17h*
-  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..check..claims..Claims$GT$17h*
-  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..check..decide..Decider$GT$17h*
-  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..projection..Projection$GT$17h*
-  .text._ZN4core3ptr60drop_in_place$LT$clap_builder..builder..command..Command$GT$17h*
-  .text._ZN4core3ptr61drop_in_place$LT$alloc..vec..Vec$LT$dbp..input..Input$GT$$GT$17h*
-  .text._ZN4core3ptr62drop_in_place$LT$alloc..vec..Vec$LT$std..path..PathBuf$GT$$GT$17h*
-  .text._ZN4core3ptr65drop_in_place$LT$alloc..vec..Vec$LT$alloc..string..String$GT$$GT$17h*
-  .text._ZN4core3ptr65drop_in_place$LT$dbp_solver..projection..narration..Narration$GT$17h*
-  .text._ZN4core3ptr68drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..query..Query$GT$$GT$17h*
-  .text._ZN4core3ptr69drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Let$GT$$GT$17h*
-  .text._ZN4core3ptr69drop_in_place$LT$core..option..Option$LT$tracing..span..Inner$GT$$GT$17h*
-  .text._ZN4core3ptr70drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Leak$GT$$GT$17h*
-  .text._ZN4core3ptr70drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Name$GT$$GT$17h*
-  .text._ZN4core3ptr71drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Claim$GT$$GT$17h*
-  .text._ZN4core3ptr71drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Fresh$GT$$GT$17h*
-  .text._ZN4core3ptr71drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Knows$GT$$GT$17h*
-  .text._ZN4core3ptr72drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..checked..Checked$GT$$GT$17h*
-  .text._ZN4core3ptr72drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..projection..Role$GT$$GT$17h*
-  .text._ZN4core3ptr73drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Message$GT$$GT$17h*
-  .text._ZN4core3ptr73drop_in_place$LT$clap_builder..builder..possible_value..PossibleValue$GT$17h*
-  .text._ZN4core3ptr74drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Equation$GT$$GT$17h*
-  .text._ZN4core3ptr74drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Function$GT$$GT$17h*
-  .text._ZN4core3ptr74drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..Template$GT$$GT$17h*
-  .text._ZN4core3ptr75drop_in_place$LT$clap_builder..parser..matches..arg_matches..ArgMatches$GT$17h*
-  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..diagnostic..Diagnostic$GT$$GT$17h*
-  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..scene..Scene$GT$$GT$17h*
-  .text._ZN4core3ptr79drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..check..outcome..Outcome$GT$$GT$17h*
-  .text._ZN4core3ptr79drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..scene..Anchor$GT$$GT$17h*
-  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..command..Command$GT$$GT$17h*
-  .text._ZN4core3ptr83drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..util..any_value..AnyValue$GT$$GT$17h*
-  .text._ZN4core3ptr86drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..builder..arg_group..ArgGroup$GT$$GT$17h*
-  .text._ZN4core3ptr97drop_in_place$LT$core..option..Option$LT$clap_builder..builder..value_parser..ValueParser$GT$$GT$17h*
-  .text._ZN4core3ptr98drop_in_place$LT$alloc..vec..Vec$LT$alloc..vec..Vec$LT$dbp_solver..algebra..term..Term$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr98drop_in_place$LT$alloc..vec..Vec$LT$clap_builder..parser..matches..matched_arg..MatchedArg$GT$$GT$17h*
-  .text._ZN4core4iter6traits8iterator8Iterator7collect17h*
-  .text._ZN4core6result19Result$LT$T$C$E$GT$14unwrap_or_else17h*
-  .text._ZN55_$LT$std..path..PathBuf$u20$as$u20$core..hash..Hash$GT$4hash17h*
-  .text._ZN65_$LT$dbp..Cli$u20$as$u20$clap_builder..derive..CommandFactory$GT$7command17h*
-  .text._ZN66_$LT$dbp..search..Search$u20$as$u20$clap_builder..derive..Args$GT$12augment_args17h*
-  .text._ZN75_$LT$dbp..search..EngineName$u20$as$u20$clap_builder..derive..ValueEnum$GT$17to_possible_value17h*
-  .text._ZN76_$LT$dbp..search..Search$u20$as$u20$clap_builder..derive..FromArgMatches$GT$20from_arg_matches_mut17h*
-  .text._ZN80_$LT$dbp..commands..check..Format$u20$as$u20$clap_builder..derive..ValueEnum$GT$17to_possible_value17h*
-  .text.main
-)
-*.dbp_report.*(
-  .text._RNvXs2_NtCs*_5alloc3streNtNtB7_6borrow7ToOwned8to_owned*
-  .text._RNvXsZ_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt5Write9write_str
-  .text._ZN100_$LT$dbp_report..words..prose..Prose$u20$as$u20$core..convert..From$LT$alloc..string..String$GT$$GT$4from17h*
-  .text._ZN10dbp_report5lines9LineIndex3new17h*
-  .text._ZN10dbp_report5lines9LineIndex4line17h*
-  .text._ZN10dbp_report5tally5Tally3add17h*
-  .text._ZN10dbp_report5words4text5inert17h*
-  .text._ZN10dbp_report5words4text9is_active17h*
-  .text._ZN10dbp_report5words5prose4code17h*
-  .text._ZN10dbp_report5words5prose5Prose11capitalised17h*
-  .text._ZN10dbp_report5words5prose5Prose4then17h*
-  .text._ZN10dbp_report5words5prose5Prose5after17h*
-  .text._ZN10dbp_report5words7verdict5Claim4name17h*
-  .text._ZN10dbp_report5words7verdict5Claim4peer17h*
-  .text._ZN10dbp_report5words7verdict5Claim4role17h*
-  .text._ZN10dbp_report5words7verdict5Claim5relay17h*
-  .text._ZN10dbp_report5words7verdict5Claim5scene17h*
-  .text._ZN10dbp_report5words7verdict5Claim7grounds17h*
-  .text._ZN10dbp_report5words7verdict5Claim7grounds28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_report5words7verdict5Claim9statement17h*
-  .text._ZN10dbp_report5words7verdict5bound17h*
-  .text._ZN10dbp_report5words7verdict7summary17h*
-  .text._ZN10dbp_report7checked7Checked13with_outcomes17h*
-  .text._ZN10dbp_report7checked7Checked3new17h*
-  .text._ZN10dbp_report7finding11expectation17h*
-  .text._ZN10dbp_report7finding14missing_attack17h*
-  .text._ZN10dbp_report7finding7finding17h*
-  .text._ZN4core3ptr203drop_in_place$LT$alloc..vec..Vec$LT$$LP$dbp_solver..algebra..rules..RuleName$C$dbp_solver..algebra..term..Term$C$smallvec..SmallVec$LT$$u5b$dbp_solver..algebra..term..Term$u3b$$u20$4$u5d$$GT$$RP$$GT$$GT$17h*
-  .text._ZN4core3ptr45drop_in_place$LT$dbp_solver..query..Query$GT$17h*
-  .text._ZN4core3ptr49drop_in_place$LT$dbp_solver..projection..Role$GT$17h*
-  .text._ZN4core3ptr56drop_in_place$LT$dbp_solver..check..outcome..Outcome$GT$17h*
-  .text._ZN4core3ptr56drop_in_place$LT$dbp_solver..check..outcome..Verdict$GT$17h*
-  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..algebra..knowledge..Watch$GT$17h*
-  .text._ZN4core3ptr62drop_in_place$LT$dbp_solver..algebra..knowledge..Knowledge$GT$17h*
-  .text._ZN4core3ptr65drop_in_place$LT$alloc..vec..Vec$LT$alloc..string..String$GT$$GT$17h*
-  .text._ZN4core3ptr75drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..words..prose..Piece$GT$$GT$17h*
-  .text._ZN4core3ptr85drop_in_place$LT$core..option..Option$LT$dbp_solver..check..outcome..Exposure$GT$$GT$17h*
-  .text._ZN69_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN70_$LT$dbp_report..words..prose..Prose$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN86_$LT$dbp_report..words..prose..Prose$u20$as$u20$core..convert..From$LT$$RF$str$GT$$GT$4from17h*
-)
-*.dbp_solver.*(
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
-  .text._ZN10dbp_solver10projection10Projection11agent_sorts17h*
-  .text._ZN10dbp_solver10projection10Projection3new17h*
-  .text._ZN10dbp_solver10projection15apply_equations17h*
-  .text._ZN10dbp_solver10projection4Role10sees_since17h*
-  .text._ZN10dbp_solver10projection4lint5calls17h*
-  .text._ZN10dbp_solver10projection4lint5lacks54_$LT$impl$u20$dbp_solver..projection..lint..Linter$GT$10lacking_in17h*
-  .text._ZN10dbp_solver10projection4lint5lacks54_$LT$impl$u20$dbp_solver..projection..lint..Linter$GT$9must_have17h*
-  .text._ZN10dbp_solver10projection4lint8warnings54_$LT$impl$u20$dbp_solver..projection..lint..Linter$GT$4warn17h*
-  .text._ZN10dbp_solver10projection6viewer6Viewer4view17h*
-  .text._ZN10dbp_solver10projection6viewer6Viewer9structure17h*
-  .text._ZN10dbp_solver10projection9narration9Narration5lower17h*
-  .text._ZN10dbp_solver5check6claims6Claims3new17h*
-  .text._ZN10dbp_solver5check6decide7Decider13attack_or_not17h*
-  .text._ZN10dbp_solver5check6decide7Decider13runs_to_reach17h*
-  .text._ZN10dbp_solver5check6decide7Decider6decide17h*
-  .text._ZN10dbp_solver5check6decide7Decider6deepen17h*
-  .text._ZN10dbp_solver5check7verdict52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$8outcomes17h*
-  .text._ZN10dbp_solver5check8schedule52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$15decide_in_turns28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver5model5Model3new17h*
-  .text._ZN10dbp_solver5model5Model3new28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver5model5Model7decider17h*
-  .text._ZN10dbp_solver5query6Budget3new17h*
-  .text._ZN10dbp_solver6engine5proof4find17h*
-  .text._ZN10dbp_solver6engine5proof5cover5Cover11match_needs17h*
-  .text._ZN10dbp_solver6engine5proof5cover5Cover13match_records17h*
-  .text._ZN10dbp_solver6engine5proof5cover5Cover2by17h*
-  .text._ZN10dbp_solver6engine5proof5cover5Cover6by_any17h*
-  .text._ZN10dbp_solver6engine5proof5cover7Matcher3fit17h*
-  .text._ZN10dbp_solver6engine5proof5index6Prints2of17h*
-  .text._ZN10dbp_solver6engine5proof5index7Drawers6around17h*
-  .text._ZN10dbp_solver6engine5proof5index7Drawers6insert17h*
-  .text._ZN10dbp_solver6engine5proof5prune6Pruner5prune17h*
-  .text._ZN10dbp_solver6engine5proof5prune9variables17h*
-  .text._ZN10dbp_solver6engine5proof6finder28_$u7b$$u7b$closure$u7d$$u7d$28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6engine5proof6select6select28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6engine5proof6select9is_pumped17h*
-  .text._ZN10dbp_solver6engine5proof8saturate10Saturation17retire_covered_by17h*
-  .text._ZN10dbp_solver6engine5proof8saturate10Saturation3add17h*
-  .text._ZN10dbp_solver6engine5proof8saturate10Saturation5admit17h*
-  .text._ZN10dbp_solver6engine5proof8saturate10Saturation7resolve17h*
-  .text._ZN10dbp_solver6engine6search4keys4Keys3new17h*
-  .text._ZN10dbp_solver6engine6search4keys4Keys6covers17h*
-  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11may_be_kept17h*
-  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11prove_lemma17h*
-  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12has_kept_key17h*
-  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7holders17h*
-  .text._ZN10dbp_solver6engine6search4keys52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7is_kept17h*
-  .text._ZN10dbp_solver6engine6search5order5Order6spread17h*
-  .text._ZN10dbp_solver6engine6search5order5Order7precede17h*
-  .text._ZN10dbp_solver6engine6search5spots4Walk4open17h*
-  .text._ZN10dbp_solver6engine6search5spots4Walk5visit17h*
-  .text._ZN10dbp_solver6engine6search5spots5Clear3has17h*
-  .text._ZN10dbp_solver6engine6search5spots5Clear6reduce17h*
-  .text._ZN10dbp_solver6engine6search5state5State4undo17h*
-  .text._ZN10dbp_solver6engine6search5turns52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12search_claim17h*
-  .text._ZN10dbp_solver6engine6search6Search3new17h*
-  .text._ZN10dbp_solver6engine6search6Search5reach17h*
-  .text._ZN10dbp_solver6engine6search6Search7add_run17h*
-  .text._ZN10dbp_solver6engine6search6Search7explore17h*
-  .text._ZN10dbp_solver6engine6search6branch52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6branch17h*
-  .text._ZN10dbp_solver6engine6search6branch52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9branch_on17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10is_carried17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10sources_of17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14branch_compose17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14branch_sources17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14ways_to_derive17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$17branch_public_key17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4spot17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$5place17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6unlock17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$8may_give17h*
-  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$15aim_is_possible17h*
-  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$17chains_are_useful17h*
-  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6settle17h*
-  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7reindex17h*
-  .text._ZN10dbp_solver6engine6search6settle52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9moment_of17h*
-  .text._ZN10dbp_solver6engine6search6settle7is_free17h*
-  .text._ZN10dbp_solver6engine6search7sources7Sources11prepare_run17h*
-  .text._ZN10dbp_solver6engine6search7sources7Sources12prepare_cast17h*
-  .text._ZN10dbp_solver6engine6search7sources7Sources3new17h*
-  .text._ZN10dbp_solver6engine6search7sources7Sources5block17h*
-  .text._ZN10dbp_solver6engine6search7sources8Instance8outlined17h*
-  .text._ZN10dbp_solver6engine6search9claimants52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13add_claimants17h*
-  .text._ZN10dbp_solver6engine6search9claimants52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7set_aim17h*
-  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$12step_between17h*
-  .text._ZN10dbp_solver7algebra4term5Terms10add_fields17h*
-  .text._ZN10dbp_solver7algebra4term5Terms11key_holders17h*
-  .text._ZN10dbp_solver7algebra4term5Terms14with_arguments17h*
-  .text._ZN10dbp_solver7algebra4term5Terms18root_and_exponents17h*
-  .text._ZN10dbp_solver7algebra4term5Terms3add17h*
-  .text._ZN10dbp_solver7algebra4term5Terms3new17h*
-  .text._ZN10dbp_solver7algebra4term5Terms4find17h*
-  .text._ZN10dbp_solver7algebra4term5Terms6fields17h*
-  .text._ZN10dbp_solver7algebra4term5Terms8summands17h*
-  .text._ZN10dbp_solver7algebra4term5Terms9arguments17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$13fields_within17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$13find_openings17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$15ground_openings17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$17opened_public_key17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$8add_rule17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$9same_head17h*
-  .text._ZN10dbp_solver7algebra5unify11Unification4case17h*
-  .text._ZN10dbp_solver7algebra7outline7Outline2of17h*
-  .text._ZN10dbp_solver7algebra8bindings8Bindings5apply17h*
-  .text._ZN10dbp_solver7algebra8bindings8Bindings6assume17h*
-  .text._ZN10dbp_solver7algebra8bindings8Bindings6change17h*
-  .text._ZN10dbp_solver7algebra8bindings8Bindings7honesty17h*
-  .text._ZN10dbp_solver7algebra8resemble57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$17resembles_unequal17h*
-  .text._ZN10dbp_solver7algebra8resemble57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$17resembles_unequal28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge10drain_news17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge10is_initial17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge3new17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge5prove17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge7examine17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge8register17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge8saturate17h*
-  .text._ZN10dbp_solver9invariant4term5Terms3add17h*
-  .text._ZN10dbp_solver9invariant4term5Terms5parts17h*
-  .text._ZN10dbp_solver9invariant4term5Terms6intern17h*
-  .text._ZN10dbp_solver9invariant5unify7Unifier5build17h*
-  .text._ZN10dbp_solver9invariant5unify7Unifier5lacks17h*
-  .text._ZN10dbp_solver9invariant5unify7Unifier5unify17h*
-  .text._ZN10dbp_solver9invariant5unify7Unifier6follow17h*
-  .text._ZN10dbp_solver9invariant5unify7Unifier7is_same17h*
-  .text._ZN10dbp_solver9invariant6clause6Clause6joined17h*
-  .text._ZN10dbp_solver9invariant7holding17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator10add_yields17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator3add17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator3run17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator6assume17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator6record17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator7any_run17h*
-  .text._ZN10dbp_solver9invariant9translate10Translator8claimant17h*
-  .text._ZN10dbp_solver9invariant9translate10obligation5plans17h*
-  .text._ZN10dbp_solver9invariant9translate5cases5Draft6expand17h*
-  .text._ZN10dbp_solver9invariant9translate5cases9innermost17h*
-  .text._ZN10dbp_solver9invariant9translate5masks67_$LT$impl$u20$dbp_solver..invariant..translate..strands..Reader$GT$6couple28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver9invariant9translate5masks67_$LT$impl$u20$dbp_solver..invariant..translate..strands..Reader$GT$6yields17h*
-  .text._ZN10dbp_solver9invariant9translate7strands6Reader3new17h*
-  .text._ZN10dbp_solver9invariant9translate7strands6Reader4term17h*
-  .text._ZN10dbp_solver9invariant9translate7strands6Reader5unary17h*
-  .text._ZN10dbp_solver9invariant9translate8timeline8Timeline8claimant17h*
-  .text._ZN10dbp_solver9invariant9translate9signature20Signature$LT$Key$GT$6symbol17h*
-  .text._ZN10dbp_solver9invariant9translate9translate17h*
-  .text._ZN10rayon_core8registry12WorkerThread14take_local_job17h*
-  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
-  .text._ZN3std6thread5local17LocalKey$LT$T$GT$8try_with17h*
-  .text._ZN4core3ptr106drop_in_place$LT$core..option..Option$LT$alloc..vec..Vec$LT$dbp_solver..invariant..check..Step$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr110drop_in_place$LT$$u5b$alloc..vec..Vec$LT$dbp_solver..invariant..translate..obligation..Obligation$GT$$u5d$$GT$17h*
-  .text._ZN4core3ptr121drop_in_place$LT$core..option..Option$LT$alloc..vec..into_iter..IntoIter$LT$dbp_solver..check..schedule..Task$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr146drop_in_place$LT$std..sync..once_lock..OnceLock$LT$$LP$dbp_solver..algebra..term..Terms$C$dbp_solver..engine..search..sources..Sources$RP$$GT$$GT$17h*
-  .text._ZN4core3ptr174drop_in_place$LT$std..collections..hash..map..HashMap$LT$$LP$usize$C$usize$RP$$C$alloc..vec..Vec$LT$dbp_solver..invariant..check..Step$GT$$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
-  .text._ZN4core3ptr187drop_in_place$LT$smallvec..IntoIter$LT$$u5b$smallvec..SmallVec$LT$$u5b$$LP$dbp_solver..algebra..term..Var$C$dbp_solver..algebra..term..Term$RP$$u3b$$u20$8$u5d$$GT$$u3b$$u20$1$u5d$$GT$$GT$17h*
-  .text._ZN4core3ptr275drop_in_place$LT$std..collections..hash..map..HashMap$LT$$LP$dbp_solver..algebra..term..Term$C$core..option..Option$LT$dbp_solver..algebra..term..Term$GT$$RP$$C$alloc..vec..Vec$LT$$LP$usize$C$dbp_solver..engine..search..spots..Path$RP$$GT$$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
-  .text._ZN4core3ptr380drop_in_place$LT$core..iter..adapters..map..Map$LT$core..iter..adapters..flatten..FlatMap$LT$core..slice..iter..Iter$LT$dbp_solver..algebra..term..Term$GT$$C$alloc..vec..Vec$LT$dbp_solver..engine..search..spots..Spot$GT$$C$dbp_solver..engine..search..sources..masks..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$dbp_solver..engine..search..sources..masks..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
-  .text._ZN4core3ptr43drop_in_place$LT$dbp_solver..query..Aim$GT$17h*
-  .text._ZN4core3ptr47drop_in_place$LT$tracing..span..EnteredSpan$GT$17h*
-  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..check..claims..Claims$GT$17h*
-  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..engine..search..Search$GT$17h*
-  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..invariant..clause..Clause$GT$17h*
-  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..algebra..bindings..Bindings$GT$17h*
-  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..engine..search..state..Goal$GT$17h*
-  .text._ZN4core3ptr61drop_in_place$LT$dbp_solver..engine..search..state..State$GT$17h*
-  .text._ZN4core3ptr64drop_in_place$LT$dbp_solver..engine..proof..schedule..Ledger$GT$17h*
-  .text._ZN4core3ptr65drop_in_place$LT$dbp_solver..engine..search..sources..Sources$GT$17h*
-  .text._ZN4core3ptr66drop_in_place$LT$dbp_solver..engine..search..sources..Instance$GT$17h*
-  .text._ZN4core3ptr67drop_in_place$LT$dbp_solver..engine..search..sources..RoleSpots$GT$17h*
-  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..check..decide..Answer$GT$$GT$17h*
-  .text._ZN4core3ptr79drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..check..Lemma$GT$$GT$17h*
-  .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..clause..Clause$GT$$GT$17h*
-  .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..translate..Run$GT$$GT$17h*
-  .text._ZN4core3ptr91drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..invariant..translate..strands..Node$GT$$GT$17h*
-  .text._ZN4core3ptr97drop_in_place$LT$alloc..vec..into_iter..IntoIter$LT$dbp_solver..invariant..clause..Clause$GT$$GT$17h*
-  .text._ZN4core4iter6traits8iterator8Iterator3all5check28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN4core4iter6traits8iterator8Iterator9partition17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
-  .text._ZN61_$LT$dbp_solver..query..Aim$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN69_$LT$dbp_solver..algebra..term..Shape$u20$as$u20$core..hash..Hash$GT$4hash17h*
-  .text._ZN71_$LT$dbp_solver..algebra..term..Terms$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN73_$LT$dbp_solver..algebra..term..Shape$u20$as$u20$core..cmp..PartialEq$GT$2eq17h*
-  .text._ZN76_$LT$dbp_solver..invariant..clause..Clause$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN77_$LT$dbp_solver..invariant..term..Terms$u20$as$u20$core..default..Default$GT$7default17h*
-  .text._ZN78_$LT$dbp_solver..check..options..Options$u20$as$u20$core..default..Default$GT$7default17h*
-  .text._ZN78_$LT$dbp_solver..engine..search..spots..Path$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN81_$LT$rayon_core..latch..LatchRef$LT$L$GT$$u20$as$u20$rayon_core..latch..Latch$GT$3set17h*
-  .text._ZN82_$LT$dbp_solver..engine..search..Search$u20$as$u20$dbp_solver..query..Searcher$GT$3run17h*
-  .text._ZN8smallvec17SmallVec$LT$A$GT$6retain17h*
-  .text._ZN98_$LT$dbp_solver..engine..proof..schedule..Attempts$u20$as$u20$dbp_solver..engine..search..Ally$GT$9has_proof17h*
-  .text._ZN9hashbrown3raw13RawTableInner22fallible_with_capacity17h*
-  .text.unlikely._ZN10dbp_solver6engine6search5state5State3new17h*
-  .text.unlikely._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$11finish_grow17h*
-  .text.unlikely._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$7reserve21do_reserve_and_handle17h*
-)
-*.dbp_syntax.*(
-  .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN108_$LT$core..iter..adapters..filter..Filter$LT$I$C$P$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN10dbp_syntax10diagnostic6errors6Errors6finish17h*
-  .text._ZN10dbp_syntax3lex10characters10plain_text17h*
-  .text._ZN10dbp_syntax3lex10characters10plain_word17h*
-  .text._ZN10dbp_syntax3lex10characters14continues_name17h*
-  .text._ZN10dbp_syntax3lex10characters8unquoted17h*
-  .text._ZN10dbp_syntax3lex5lexer12line_comment17h*
-  .text._ZN10dbp_syntax3lex5lexer3lex17h*
-  .text._ZN10dbp_syntax3lex5lexer8is_blank17h*
-  .text._ZN10dbp_syntax3lex6layout6Layout17statement_keyword17h*
-  .text._ZN10dbp_syntax3lex6layout6Layout3new17h*
-  .text._ZN10dbp_syntax3lex6layout6Layout6source17h*
-  .text._ZN10dbp_syntax3lex6layout6Layout9placement17h*
-  .text._ZN10dbp_syntax3lex8encoding6decode17h*
-  .text._ZN10dbp_syntax3lex8keywords19mark_inner_keywords17h*
-  .text._ZN10dbp_syntax5parse17h*
-  .text._ZN10dbp_syntax5parse5parse17h*
-  .text._ZN10dbp_syntax5parse6habits43_$LT$impl$u20$dbp_syntax..parse..Reader$GT$12mend_keyword17h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce2517h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce4617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce4717h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce5317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce5617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce6117h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce7217h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce7317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8217h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8517h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce9317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10117h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10217h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10517h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11217h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11917h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce14617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce15617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement14__pop_Variant017h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement14__pop_Variant317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement14__pop_Variant517h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant1417h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant1917h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement18__token_to_integer17h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement6__goto17h*
-  .text._ZN10dbp_syntax6limits12check_length17h*
-  .text._ZN10dbp_syntax6powers14powers_as_sums17h*
-  .text._ZN10dbp_syntax6powers4sums17h*
-  .text._ZN10dbp_syntax7resolve5calls47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$5apply17h*
-  .text._ZN10dbp_syntax7resolve5names47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$4role17h*
-  .text._ZN10dbp_syntax7resolve5names47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7declare17h*
-  .text._ZN10dbp_syntax7resolve5names47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7look_up17h*
-  .text._ZN10dbp_syntax7resolve5names5Scope3get17h*
-  .text._ZN10dbp_syntax7resolve5names5Scope7builtin17h*
-  .text._ZN10dbp_syntax7resolve5shape5Shape4over17h*
-  .text._ZN10dbp_syntax7resolve5shape5tuple17h*
-  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$10leaf_shape17h*
-  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$13within_limits17h*
-  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$4term17h*
-  .text._ZN10dbp_syntax7resolve6blocks6Blocks11add_message17h*
-  .text._ZN10dbp_syntax7resolve7anchors47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$6anchor17h*
-  .text._ZN10dbp_syntax7resolve7foreign47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$19report_foreign_call17h*
-  .text._ZN10dbp_syntax7resolve7resolve17h*
-  .text._ZN10dbp_syntax7resolve8Resolver8say_once17h*
-  .text._ZN10dbp_syntax7resolve8Resolver8title_at17h*
-  .text._ZN10dbp_syntax7resolve8Resolver9statement17h*
-  .text._ZN10dbp_syntax8protocol4expr4Expr8subterms17h*
-  .text._ZN10dbp_syntax8protocol6symbol7Builtin5named17h*
-  .text._ZN10dbp_syntax8protocol8Protocol5empty17h*
-  .text._ZN117_$LT$core..iter..adapters..step_by..StepBy$LT$I$GT$$u20$as$u20$core..iter..adapters..step_by..StepByImpl$LT$I$GT$$GT$9spec_fold17h*
-  .text._ZN128_$LT$dbp_syntax..parse..grammar..__parse__Statement..__StateMachine$u20$as$u20$lalrpop_util..state_machine..ParserDefinition$GT$6reduce17h*
-  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$10next_token17h*
-  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$5drive17h*
-  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$5parse17h*
-  .text._ZN12lalrpop_util13state_machine19Parser$LT$D$C$I$GT$9parse_eof17h*
-  .text._ZN4core3ptr107drop_in_place$LT$$u5b$$LP$dbp_syntax..protocol..expr..Expr$C$dbp_syntax..resolve..shape..Shape$RP$$u5d$$GT$17h*
-  .text._ZN4core3ptr111drop_in_place$LT$$u5b$$LP$usize$C$dbp_syntax..parse..grammar..__parse__Statement..__Symbol$C$usize$RP$$u5d$$GT$17h*
-  .text._ZN4core3ptr1629drop_in_place$LT$core..iter..adapters..flatten..FlatMap$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..chain..Chain$LT$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Let$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Template$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Knows$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Message$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Leak$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..adapters..flatten..FlatMap$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..Claim$GT$$C$core..iter..adapters..chain..Chain$LT$core..slice..iter..Iter$LT$dbp_syntax..protocol..expr..Expr$GT$$C$core..slice..iter..Iter$LT$dbp_syntax..protocol..expr..Expr$GT$$GT$$C$dbp_syntax..protocol..Protocol..terms..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$C$core..iter..sources..from_fn..FromFn$LT$dbp_syntax..protocol..expr..Expr..subterms..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$dbp_syntax..protocol..expr..Expr..subterms$GT$$GT$17h*
-  .text._ZN4core3ptr196drop_in_place$LT$hashbrown..scopeguard..ScopeGuard$LT$hashbrown..raw..RawTableInner$C$hashbrown..raw..RawTableInner..prepare_resize$LT$alloc..alloc..Global$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
-  .text._ZN4core3ptr50drop_in_place$LT$dbp_syntax..protocol..Message$GT$17h*
-  .text._ZN4core3ptr52drop_in_place$LT$dbp_syntax..lex..layout..Layout$GT$17h*
-  .text._ZN4core3ptr54drop_in_place$LT$dbp_syntax..resolve..names..Scope$GT$17h*
-  .text._ZN4core3ptr56drop_in_place$LT$dbp_syntax..resolve..blocks..Blocks$GT$17h*
-  .text._ZN4core3ptr57drop_in_place$LT$dbp_syntax..protocol..expr..ExprKind$GT$17h*
-  .text._ZN4core3ptr58drop_in_place$LT$dbp_syntax..parse..ast..StatementKind$GT$17h*
-  .text._ZN4core3ptr58drop_in_place$LT$dbp_syntax..resolve..windows..Windows$GT$17h*
-  .text._ZN4core3ptr59drop_in_place$LT$$u5b$dbp_syntax..parse..ast..Term$u5d$$GT$17h*
-  .text._ZN4core3ptr63drop_in_place$LT$$u5b$dbp_syntax..protocol..expr..Expr$u5d$$GT$17h*
-  .text._ZN4core3ptr65drop_in_place$LT$$u5b$dbp_syntax..diagnostic..Diagnostic$u5d$$GT$17h*
-  .text._ZN4core3ptr670drop_in_place$LT$lalrpop_util..state_machine..Parser$LT$dbp_syntax..parse..grammar..__parse__Statement..__StateMachine$C$core..iter..adapters..map..Map$LT$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..lex..lexer..Lexeme$GT$$C$dbp_syntax..parse..Reader..run_grammar..$u7b$$u7b$closure$u7d$$u7d$$GT$$C$dbp_syntax..parse..grammar..__parse__Statement..StatementParser..parse$LT$$LP$usize$C$dbp_syntax..lex..lexer..Kind$C$usize$RP$$C$core..iter..adapters..map..Map$LT$core..slice..iter..Iter$LT$dbp_syntax..lex..lexer..Lexeme$GT$$C$dbp_syntax..parse..Reader..run_grammar..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr72drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..parse..ast..Term$GT$$GT$17h*
-  .text._ZN4core3ptr76drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..protocol..expr..Expr$GT$$GT$17h*
-  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..parse..ast..Statement$GT$$GT$17h*
-  .text._ZN4core3ptr77drop_in_place$LT$dbp_syntax..parse..grammar..__parse__Statement..__Symbol$GT$17h*
-  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_syntax..resolve..scenes..Draft$GT$$GT$17h*
-  .text._ZN4core6option15Option$LT$T$GT$6filter17h*
-  .text._ZN5alloc6borrow12Cow$LT$B$GT$10into_owned17h*
-  .text._ZN5logos5lexer18Lexer$LT$Token$GT$4bump17h*
-  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex10goto3090_x17h*
-  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex10goto3107_x17h*
-  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex17h*
-  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex18goto3220_ctx3128_x17h*
-  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex7goto1_x17h*
-  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN71_$LT$core..hash..sip..Hasher$LT$S$GT$$u20$as$u20$core..hash..Hasher$GT$5write17h*
-  .text._ZN75_$LT$dbp_syntax..protocol..expr..ExprKind$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN9hashbrown3raw13RawTableInner16drop_inner_table17h*
-)
-*.gimli.*(
-  .text._RNvMs2_NtCs*_5alloc7raw_vecNtB5_11RawVecInner10deallocateCs*_5gimli
-  .text._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner14grow_amortizedCs*_5gimli
-  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner11finish_growCs*_5gimli
-)
-*.icu_normalizer.*(
-  .text._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$10deallocate17h*
-  .text._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$14grow_amortized17h*
-  .text.unlikely._ZN5alloc7raw_vec20RawVecInner$LT$A$GT$11finish_grow17h*
-)
-*.indicatif.*(
-  .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
-  .text._ZN9hashbrown3raw13RawTableInner17new_uninitialized17h*
-  .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
-)
-*.lalrpop_util.*(
-  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-)
-*.rayon_core.*(
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN10rayon_core26ThreadPoolBuilder$LT$S$GT$15get_num_threads17h*
-  .text._ZN10rayon_core5latch9LockLatch14wait_and_reset17h*
-  .text._ZN10rayon_core5sleep5Sleep3new17h*
-  .text._ZN10rayon_core8registry13ThreadBuilder3run17h*
-  .text._ZN10rayon_core8registry15global_registry17h*
-  .text._ZN10rayon_core8registry19set_global_registry17h*
-  .text._ZN10rayon_core8registry8Registry3new17h*
-  .text._ZN10rayon_core8registry8Registry6inject17h*
-  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
-  .text._ZN117_$LT$rayon_core..registry..WorkerThread$u20$as$u20$core..convert..From$LT$rayon_core..registry..ThreadBuilder$GT$$GT$4from17h*
-  .text._ZN15crossbeam_deque5deque13Slot$LT$T$GT$10wait_write17h*
-  .text._ZN15crossbeam_deque5deque14Block$LT$T$GT$3new17h*
-  .text._ZN15crossbeam_deque5deque15Worker$LT$T$GT$3pop17h*
-  .text._ZN15crossbeam_deque5deque15Worker$LT$T$GT$8new_fifo17h*
-  .text._ZN15crossbeam_deque5deque15Worker$LT$T$GT$8new_lifo17h*
-  .text._ZN15crossbeam_deque5deque16Stealer$LT$T$GT$5steal17h*
-  .text._ZN15crossbeam_deque5deque17Injector$LT$T$GT$4push17h*
-  .text._ZN15crossbeam_deque5deque17Injector$LT$T$GT$5steal17h*
-  .text._ZN15crossbeam_epoch7default3pin17h*
-  .text._ZN3std3sys9backtrace28__rust_begin_short_backtrace17h*
-  .text._ZN3std4sync4once4Once9call_once28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN3std4sync6poison5mutex14Mutex$LT$T$GT$4lock17h*
-  .text._ZN3std6thread7builder7Builder15spawn_unchecked17h*
-  .text._ZN3std6thread9lifecycle15spawn_unchecked17h*
-  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
-  .text._ZN4core3ops8function6FnOnce40call_once$u7b$$u7b$vtable.shim$u7d$$u7d$17h*
-  .text._ZN4core3ops8function6FnOnce9call_once17h*
-  .text._ZN4core3ptr179drop_in_place$LT$core..option..Option$LT$alloc..boxed..Box$LT$dyn$u20$core..ops..function..FnMut$LT$$LP$usize$C$$RP$$GT$$u2b$Output$u20$$u3d$$u20$alloc..string..String$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr50drop_in_place$LT$crossbeam_epoch..guard..Guard$GT$17h*
-  .text._ZN4core3ptr50drop_in_place$LT$rayon_core..ThreadPoolBuilder$GT$17h*
-  .text._ZN4core3ptr69drop_in_place$LT$std..sync..poison..mutex..MutexGuard$LT$bool$GT$$GT$17h*
-  .text._ZN4core3ptr92drop_in_place$LT$$u5b$crossbeam_deque..deque..Worker$LT$rayon_core..job..JobRef$GT$$u5d$$GT$17h*
-  .text._ZN4core3ptr93drop_in_place$LT$$u5b$crossbeam_deque..deque..Stealer$LT$rayon_core..job..JobRef$GT$$u5d$$GT$17h*
-  .text._ZN4core4iter6traits8iterator8Iterator5unzip17h*
-  .text._ZN56_$LT$T$u20$as$u20$crossbeam_epoch..atomic..Pointable$GT$4init17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16into_boxed_slice17h*
-  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN88_$LT$rayon_core..registry..DefaultSpawn$u20$as$u20$rayon_core..registry..ThreadSpawn$GT$5spawn17h*
-  .text._ZN92_$LT$ExtendT$u20$as$u20$core..iter..traits..collect..default_extend..SpecExtend$LT$I$GT$$GT$6extend17h*
-  .text._ZN94_$LT$$LP$ExA$C$ExB$RP$$u20$as$u20$core..iter..traits..collect..Extend$LT$$LP$A$C$B$RP$$GT$$GT$14extend_reserve17h*
-  .text.unlikely._ZN10rayon_core5sleep5Sleep16wake_any_threads17h*
-  .text.unlikely._ZN10rayon_core8registry12WorkerThread15wait_until_cold17h*
-  .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
-)
-*.rustc_demangle.*(
-  .text._RNvXs1i_NtCs*_4core3fmtReNtB6_7Display3fmtCs*_14rustc_demangle
-)
-*.stacker.*(
-  .text._ZN3psm8on_stack13with_on_stack17h*
-  .text._ZN3psm8on_stack17h*
-  .text._ZN78_$LT$stacker..backends..unix..PthreadAttr$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN7stacker15remaining_stack17h*
-  .text._ZN7stacker5_grow17h*
-  .text._ZN89_$LT$stacker..stack_restore_guard..StackRestoreGuard$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text.unlikely._ZN3std3sys12thread_local6native4lazy20Storage$LT$T$C$D$GT$16get_or_init_slow17h*
-)
-*.std.*(
-  .text._RINvMNtCs*_4core3stre12trim_matchesNvMNtNtB5_4char7methodsc13is_whitespaceECs*_3std
-  .text._RINvMs_NtNtNtCs*_5alloc11collections5btree6removeINtNtB7_4node6HandleINtBY_7NodeRefNtNtBY_6marker3MutjNtNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow11thread_info10ThreadInfoNtB1v_4LeafENtB1v_2KVE14remove_leaf_kvNCNvMs7_NtNtB7_3map5entryINtB3S_13OccupiedEntryjB1M_E9remove_kv0NtNtBb_5alloc6GlobalEB1Y_
-  .text._RINvNtCs*_3std2io19default_read_to_endRNtNtB4_2fs4FileEB4_*
-  .text._RINvNtCs*_4core3ptr13drop_in_placeSINtNtCs*_5alloc5boxed3BoxDINtNtNtB4_3ops8function6FnOnceuEp6OutputuNtNtB4_6marker4SendEL_EECs*_3std
-  .text._RINvNvNtCs*_3std2io19default_read_to_end16small_probe_readRNtNtB6_2fs4FileEB6_
-  .text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB8_4Once15call_once_forceNCINvMNtBa_9once_lockINtB1b_8OnceLockINtNtBa_14reentrant_lock13ReentrantLockINtNtCs*_4core4cell7RefCellINtNtNtNtBc_2io8buffered10linewriter10LineWriterNtNtB31_5stdio9StdoutRawEEEE10initializeNCINvB1a_11get_or_initNCNvB3I_6stdout0E0zE0E0Bc_*
-  .text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB8_4Once9call_onceNCNvNtBc_2rt7cleanup0E0Bc_*
-  .text._RNCNvNtNtNtCs*_3std3sys3env4unix6getenv0B9_*
-  .text._RNCNvNtNtNtNtCs*_3std3sys6thread4unix7cgroups8quota_v1s0_0Bb_
-  .text._RNvCs*_7___rustc11___rdl_alloc
-  .text._RNvCs*_7___rustc13___rdl_realloc
-  .text._RNvCs*_7___rustc18___rdl_alloc_zeroed
-  .text._RNvMNtCs*_3std4timeNtB2_7Instant7elapsed
-  .text._RNvMNtNtNtNtCs*_3std3sys3pal4unix4timeNtB2_8Timespec12sub_timespec*
-  .text._RNvMNtNtNtNtCs*_3std3sys3pal4unix4timeNtB2_8Timespec3now*
-  .text._RNvMNtNtNtNtCs*_3std3sys4sync7condvar5futexNtB2_7Condvar4wait
-  .text._RNvMs0_NtNtNtCs*_3std3sys6thread4unixNtB5_6Thread3new
-  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path11to_path_buf
-  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path12__starts_with
-  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path6is_dir
-  .text._RNvMs16_NtCs*_3std4pathNtB6_4Path9file_name
-  .text._RNvMs8_NtCs*_3std4pathNtB5_10Components25parse_next_component_back
-  .text._RNvMs8_NtCs*_3std4pathNtB5_10Components7as_path
-  .text._RNvMs_NtNtCs*_3std6thread6threadNtB4_6Thread3new
-  .text._RNvMs_NtNtCs*_3std6thread9spawnhookNtB4_15ChildSpawnHooks3run
-  .text._RNvMs_NtNtNtCs*_3std2io8buffered9bufwriterINtB4_9BufWriterNtNtB8_5stdio9StdoutRawE9flush_bufBa_*
-  .text._RNvMsa_NtNtCs*_3std2io5stdioNtB5_6Stdout4lock
-  .text._RNvMsi_NtNtNtCs*_3std3sys2fs4unixNtB5_4File6open_c*
-  .text._RNvMsl_NtCs*_3std2fsNtB5_11OpenOptions5__open
-  .text._RNvMsr_NtCs*_3std4pathNtB5_7PathBuf3pop
-  .text._RNvNtCs*_3std2fs24buffer_capacity_required*
-  .text._RNvNtCs*_3std2rt19lang_start_internal
-  .text._RNvNtCs*_3std3env4__var
-  .text._RNvNtCs*_3std3env7__var_os
-  .text._RNvNtCs*_3std3env7args_os
-  .text._RNvNtNtCs*_3std3sys2fs8metadata
-  .text._RNvNtNtCs*_3std6thread9functions21available_parallelism
-  .text._RNvNtNtCs*_3std6thread9spawnhook15run_spawn_hooks
-  .text._RNvNtNtNtCs*_3std3sys2fs4unix9try_statx*
-  .text._RNvNtNtNtCs*_3std3sys6random5linux9getrandom*
-  .text._RNvNtNtNtNtCs*_3std3sys12thread_local11destructors10linux_like8register
-  .text._RNvNtNtNtNtCs*_3std3sys12thread_local5guard3key6enable*
-  .text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow11thread_info16set_current_info
-  .text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow3imp12drop_handler
-  .text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow3imp12make_handler
-  .text._RNvNvMs0_NtNtNtCs*_3std3sys6thread4unixNtB7_6Thread3new12thread_start*
-  .text._RNvNvNtNtNtNtCs*_3std3sys4args4unix3imp15ARGV_INIT_ARRAY12init_wrapper
-  .text._RNvXNtNtCs*_3std6thread9spawnhookNtB2_10SpawnHooksNtNtNtCs*_4core3ops4drop4Drop4drop
-  .text._RNvXs1Y_NtCs*_3std4pathNtB6_9ComponentNtNtCs*_4core3cmp9PartialEq2eq
-  .text._RNvXs7_NtCs*_3std2fsRNtB5_4FileNtNtB7_2io4Read14read_to_string
-  .text._RNvXs_NtNtCs*_3std2io5stdioNtB4_9StdoutRawNtB6_5Write9write_all
-  .text._RNvXs_NtNtCs*_4core3str7patternNtB4_12CharSearcherNtB4_8Searcher10next_match
-  .text._RNvXsa_NtCs*_3std2fsNtB5_4FileNtNtB7_2io4Read8read_buf
-  .text._RNvXsi_NtCs*_3std4pathNtB5_10ComponentsNtNtNtNtCs*_4core4iter6traits8iterator8Iterator4next
-  .text._RNvXsi_NtNtCs*_3std2io5stdioNtB5_10StdoutLockNtB7_5Write5flush
-  .text._RNvXsi_NtNtCs*_3std2io5stdioNtB5_10StdoutLockNtB7_5Write9write_all
-  .text._RNvXsj_NtCs*_3std4pathNtB5_10ComponentsNtNtNtNtCs*_4core4iter6traits12double_ended19DoubleEndedIterator9next_back
-  .text._RNvYNCNvNtNtNtNtCs*_3std3sys6thread4unix7cgroups8quota_v10INtNtNtCs*_4core3ops8function6FnOnceTRNtNtBe_4path4PathEE9call_onceBe_
-  .text.unlikely._RINvMNtNtCs*_3std4sync9once_lockINtB3_8OnceLockINtNtB5_14reentrant_lock13ReentrantLockINtNtCs*_4core4cell7RefCellINtNtNtNtB7_2io8buffered10linewriter10LineWriterNtNtB2e_5stdio9StdoutRawEEEE10initializeNCINvB2_11get_or_initNCNvB2V_6stdout0E0zEB7_*
-  .text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB8_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtBa_5alloc6GlobalECs*_3std*
-  .text.unlikely._RNvMs0_NtNtNtNtCs*_3std3sys4sync4once5futexNtB5_4Once4call
-  .text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB5_6RawVecINtNtB7_3vec3VechEE8grow_oneCs*_3std
-  .text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB5_6RawVecTOhFUKCBN_EuENtNtCs*_3std5alloc6SystemE8grow_oneB13_
-  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecINtB5_11RawVecInnerNtNtCs*_3std5alloc6SystemE11finish_growBW_
-  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecINtB5_11RawVecInnerNtNtCs*_3std5alloc6SystemE14grow_amortizedBW_
-  .text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB5_11RawVecInner11finish_growCs*_3std*
-)
-*.strsim.*(
-  .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
-  .text._ZN9hashbrown3raw13RawTableInner17new_uninitialized17h*
-)
-*.zerovec.*(
-  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-)
-*libc.a:__longjmp.o(
-  .text
-)
-*libc.a:_exit.o(
-  .text
-)
-*libc.a:brk.o(
-  .text
-)
-*libc.a:bsd-_setjmp.o(
-  .text
-)
-*libc.a:cancellation.o(
-  .text
-)
-*libc.a:clock_gettime.o(
-  .text
-)
-*libc.a:clone-internal.o(
-  .text
-)
-*libc.a:clone.o(
-  .text
-)
-*libc.a:clone3.o(
-  .text
-)
-*libc.a:close.o(
-  .text
-)
-*libc.a:close_nocancel.o(
-  .text
-)
-*libc.a:ctype-info.o(
-  .text
-)
-*libc.a:cxa_atexit.o(
-  .text
-)
-*libc.a:dl-debug.o(
-  .text
-)
-*libc.a:dl-early_allocate.o(
-  .text
-)
-*libc.a:dl-error.o(
-  .text
-)
-*libc.a:dl-exception.o(
-  .text
-)
-*libc.a:dl-find_object.o(
-  .text
-)
-*libc.a:dl-load.o(
-  .text
-)
-*libc.a:dl-lookup.o(
-  .text
-)
-*libc.a:dl-open.o(
-  .text
-)
-*libc.a:dl-origin.o(
-  .text
-)
-*libc.a:dl-reloc.o(
-  .text
-)
-*libc.a:dl-support.o(
-  .text
-)
-*libc.a:dl-sym.o(
-  .text
-)
-*libc.a:dl-tls.o(
-  .text
-)
-*libc.a:dl-tls_init_tp.o(
-  .text
-)
-*libc.a:dl-tunables.o(
-  .text
-)
-*libc.a:dlerror.o(
-  .text
-)
-*libc.a:dlinfo.o(
-  .text
-)
-*libc.a:dlsym.o(
-  .text
-)
-*libc.a:elision-conf.o(
-  .text
-)
-*libc.a:errno-loc.o(
-  .text
-)
-*libc.a:exit.o(
-  .text
-)
-*libc.a:filedoalloc.o(
-  .text
-)
-*libc.a:fileops.o(
-  .text
-)
-*libc.a:fstat64.o(
-  .text
-)
-*libc.a:fstatat64.o(
-  .text
-)
-*libc.a:genops.o(
-  .text
-)
-*libc.a:getauxval.o(
-  .text
-)
-*libc.a:getenv.o(
-  .text
-)
-*libc.a:getline.o(
-  .text
-)
-*libc.a:getpagesize.o(
-  .text
-)
-*libc.a:getrandom.o(
-  .text
-)
-*libc.a:getrlimit64.o(
-  .text
-)
-*libc.a:init-first.o(
-  .text
-)
-*libc.a:init-misc.o(
-  .text
-)
-*libc.a:iofclose.o(
-  .text
-)
-*libc.a:iofopen.o(
-  .text
-)
-*libc.a:iogetdelim.o(
-  .text
-)
-*libc.a:isatty.o(
-  .text
-)
-*libc.a:isoc99_sscanf.o(
-  .text
-)
-*libc.a:libc-cleanup.o(
-  .text
-)
-*libc.a:libc-start.o(
-  .text
-)
-*libc.a:libc-tls.o(
-  .text
-)
-*libc.a:libc_early_init.o(
-  .text
-)
-*libc.a:libc_sigaction.o(
-  .text
-)
-*libc.a:lseek64.o(
-  .text
-)
-*libc.a:malloc.o(
-  .text
-)
-*libc.a:memchr-avx2.o(
-  .text.avx
-)
-*libc.a:memchr.o(
-  .text
-)
-*libc.a:memcmp-avx2-movbe.o(
-  .text.avx
-)
-*libc.a:memcmp.o(
-  .text
-)
-*libc.a:memcpy.o(
-  .text
-)
-*libc.a:memmove-avx-unaligned-erms.o(
-  .text.avx
-)
-*libc.a:memmove.o(
-  .text
-)
-*libc.a:mempcpy.o(
-  .text
-)
-*libc.a:memset-avx2-unaligned-erms.o(
-  .text.avx
-)
-*libc.a:memset.o(
-  .text
-)
-*libc.a:mmap64.o(
-  .text
-)
-*libc.a:mprotect.o(
-  .text
-)
-*libc.a:munmap.o(
-  .text
-)
-*libc.a:nptl-stack.o(
-  .text
-)
-*libc.a:open64.o(
-  .text
-)
-*libc.a:open64_nocancel.o(
-  .text
-)
-*libc.a:poll.o(
-  .text
-)
-*libc.a:pthread_attr_destroy.o(
-  .text
-)
-*libc.a:pthread_attr_extension.o(
-  .text
-)
-*libc.a:pthread_attr_getguardsize.o(
-  .text
-)
-*libc.a:pthread_attr_getstack.o(
-  .text
-)
-*libc.a:pthread_attr_init.o(
-  .text
-)
-*libc.a:pthread_attr_setaffinity.o(
-  .text
-)
-*libc.a:pthread_attr_setstacksize.o(
-  .text
-)
-*libc.a:pthread_create.o(
-  .text
-)
-*libc.a:pthread_detach.o(
-  .text
-)
-*libc.a:pthread_getaffinity.o(
-  .text
-)
-*libc.a:pthread_getattr_np.o(
-  .text
-)
-*libc.a:pthread_key_create.o(
-  .text
-)
-*libc.a:pthread_key_delete.o(
-  .text
-)
-*libc.a:pthread_mutex_conf.o(
-  .text
-)
-*libc.a:pthread_mutex_lock.o(
-  .text
-)
-*libc.a:pthread_mutex_unlock.o(
-  .text
-)
-*libc.a:pthread_self.o(
-  .text
-)
-*libc.a:pthread_setspecific.o(
-  .text
-)
-*libc.a:rawmemchr-avx2.o(
-  .text.avx
-)
-*libc.a:rawmemchr.o(
-  .text
-)
-*libc.a:read.o(
-  .text
-)
-*libc.a:read_nocancel.o(
-  .text
-)
-*libc.a:sbrk.o(
-  .text
-)
-*libc.a:sched_getaffinity.o(
-  .text
-)
-*libc.a:sched_yield.o(
-  .text
-)
-*libc.a:setjmp.o(
-  .text
-)
-*libc.a:sigaction.o(
-  .text
-)
-*libc.a:sigaltstack.o(
-  .text
-)
-*libc.a:sigjmp.o(
-  .text
-)
-*libc.a:signal.o(
-  .text
-)
-*libc.a:stpcpy.o(
-  .text
-)
-*libc.a:strcasecmp.o(
-  .text
-)
-*libc.a:strcasecmp_l.o(
-  .text
-)
-*libc.a:strchr-avx2.o(
-  .text.avx
-)
-*libc.a:strchr.o(
-  .text
-)
-*libc.a:strchrnul.o(
-  .text
-)
-*libc.a:strcmp.o(
-  .text
-)
-*libc.a:strcpy.o(
-  .text
-)
-*libc.a:strcspn-sse4.o(
-  .text.sse4.2
-)
-*libc.a:strcspn.o(
-  .text
-)
-*libc.a:strdup.o(
-  .text
-)
-*libc.a:strlen-avx2.o(
-  .text.avx
-)
-*libc.a:strlen.o(
-  .text
-)
-*libc.a:strncase.o(
-  .text
-)
-*libc.a:strncase_l.o(
-  .text
-)
-*libc.a:strncmp-avx2.o(
-  .text.avx
-)
-*libc.a:strncmp.o(
-  .text
-)
-*libc.a:strncpy.o(
-  .text
-)
-*libc.a:strnlen.o(
-  .text
-)
-*libc.a:strops.o(
-  .text
-)
-*libc.a:strpbrk.o(
-  .text
-)
-*libc.a:strrchr-avx2.o(
-  .text.avx
-)
-*libc.a:strrchr.o(
-  .text
-)
-*libc.a:strsep.o(
-  .text
-)
-*libc.a:strspn.o(
-  .text
-)
-*libc.a:strstr-sse2-unaligned.o(
-  .text
-)
-*libc.a:strstr.o(
-  .text
-)
-*libc.a:strtoul.o(
-  .text
-)
-*libc.a:strtoul_l.o(
-  .text
-)
-*libc.a:syscall.o(
-  .text
-)
-*libc.a:sysconf.o(
-  .text
-)
-*libc.a:tcgetattr.o(
-  .text
-)
-*libc.a:vfscanf-internal.o(
-  .text
-)
-*libc.a:wcslen.o(
-  .text
-)
-*libc.a:wcsnlen.o(
-  .text
-)
-*libc.a:wmemchr.o(
-  .text
-)
-*libc.a:wmemset.o(
-  .text
-)
-*libc.a:write.o(
-  .text
-)
-*libgcc_eh.a:unwind-dw2-fde-dip.o(
-  .text
-)
-*libgcc_eh.a:unwind-dw2.o(
-  .text.unlikely
-)
-*.clap_builder.*(
-  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$16insert_unchecked17h*
-  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$3get17h*
-  .text._ZN12clap_builder7builder7command7Command5about17h*
-  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
-  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-)
-*.compiler_builtins.*(
-  .text.round
-)
-*.core.*(
-  .text._RINvNtNtCs*_4core3fmt5float29float_to_decimal_common_exactdEB6_*
-  .text._RNvMs2_NtNtCs*_4core3num6bignumNtB5_8Big32x408mul_pow2
-  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter19pad_formatted_parts
-  .text._RNvMsa_NtCs*_4core3fmtNtB5_9Formatter21write_formatted_parts
-  .text._RNvNtNtCs*_4core3num7flt2dec17digits_to_dec_str
-  .text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy5grisu16format_exact_opt
-  .text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy6dragon12format_exact
-  .text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy6dragon9mul_pow10
-  .text._RNvNvNtNtNtNtCs*_4core3num7flt2dec8strategy5grisu16format_exact_opt14possibly_round
-  .text._RNvXs3_NtNtNtCs*_4core3fmt3num3imptNtB9_7Display3fmt
-  .text._RNvXs7_NtNtCs*_4core3fmt5floatdNtB7_7Display3fmt
-)
-*.dbp.*(
-  .text._ZN12clap_builder6parser7matches11arg_matches10ArgMatches10remove_one17h*
-  .text._ZN4core4hash11BuildHasher8hash_one17h*
-)
-*.dbp_report.*(
-  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt*
-  .text._ZN10dbp_report5words5prose5terms17h*
-  .text._ZN10dbp_report5words5units10hundredths17h*
-  .text._ZN10dbp_report5words5units6scaled17h*
-  .text._ZN10dbp_report5words5units8distance17h*
-  .text._ZN10dbp_report6output4json10ResultJson3new17h*
-  .text._ZN10dbp_report6output4json1_91_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..Document$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json1_91_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..FileJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json4json17h*
-  .text._ZN10dbp_report7checked7Checked8position17h*
-  .text._ZN10serde_json3ser18format_escaped_str17h*
-  .text._ZN10serde_json3ser27format_escaped_str_contents17h*
-  .text._ZN4core3ptr112drop_in_place$LT$core..option..Option$LT$alloc..vec..Vec$LT$dbp_report..output..json..AssumptionJson$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..timing..bundle..Event$GT$17h*
-  .text._ZN4core3ptr54drop_in_place$LT$dbp_solver..timing..bundle..Party$GT$17h*
-  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..check..outcome..Breach$GT$17h*
-  .text._ZN4core3ptr55drop_in_place$LT$dbp_solver..timing..bundle..Bundle$GT$17h*
-  .text._ZN4core3ptr57drop_in_place$LT$dbp_report..output..json..ResultJson$GT$17h*
-  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..timing..bundle..Event$GT$$GT$17h*
-  .text._ZN4core3ptr77drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..timing..bundle..Party$GT$$GT$17h*
-  .text._ZN4core3ptr78drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..output..json..FileJson$GT$$GT$17h*
-  .text._ZN4core3ptr80drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..output..json..ResultJson$GT$$GT$17h*
-  .text._ZN4core3ptr84drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..output..json..DiagnosticJson$GT$$GT$17h*
-  .text._ZN5alloc3str17join_generic_copy17h*
-  .text._ZN9hashbrown3raw13RawTableInner16drop_inner_table17h*
-)
-*.dbp_solver.*(
-  .text._RNvMNtCs*_5alloc6stringNtB2_6String4push
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN102_$LT$dbp_solver..check..collusion..Reuse$u20$as$u20$dbp_solver..engine..search..collusion..Referee$GT$5weigh17h*
-  .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN10dbp_solver10projection8spelling7Speller10write_list17h*
-  .text._ZN10dbp_solver10projection8spelling7Speller3all17h*
-  .text._ZN10dbp_solver10projection8spelling7Speller4name17h*
-  .text._ZN10dbp_solver10projection8spelling7Speller5write17h*
-  .text._ZN10dbp_solver10projection8spelling7Speller6fields17h*
-  .text._ZN10dbp_solver10projection8spelling7Speller7message17h*
-  .text._ZN10dbp_solver10projection9narration7as_call17h*
-  .text._ZN10dbp_solver5check4tidy25number_runs_by_appearance17h*
-  .text._ZN10dbp_solver5check6breach11handed_over17h*
-  .text._ZN10dbp_solver5check6breach52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$7adopted17h*
-  .text._ZN10dbp_solver5check6breach52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$8narrated17h*
-  .text._ZN10dbp_solver5check6claims5round17h*
-  .text._ZN10dbp_solver5check6decide7Decider7witness17h*
-  .text._ZN10dbp_solver5check7verdict52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$6attack17h*
-  .text._ZN10dbp_solver5check9collusion4past4past17h*
-  .text._ZN10dbp_solver5check9collusion52_$LT$impl$u20$dbp_solver..check..decide..Decider$GT$7collude17h*
-  .text._ZN10dbp_solver5check9collusion5Reuse3ask17h*
-  .text._ZN10dbp_solver5check9collusion5Reuse8comeback17h*
-  .text._ZN10dbp_solver5check9collusion9hand_over5Stage4play17h*
-  .text._ZN10dbp_solver5check9collusion9hand_over7arrange17h*
-  .text._ZN10dbp_solver5query5Round4ways17h*
-  .text._ZN10dbp_solver5trace5Trace5terms17h*
-  .text._ZN10dbp_solver5trace5Trace6ground17h*
-  .text._ZN10dbp_solver5trace5Trace6ground28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver5trace5Trace8accepted17h*
-  .text._ZN10dbp_solver5trace5Trace8known_to17h*
-  .text._ZN10dbp_solver6engine5proof5cover7Matcher11is_instance17h*
-  .text._ZN10dbp_solver6engine5proof8saturate10Saturation6retire17h*
-  .text._ZN10dbp_solver6engine6search5power52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4ties17h*
-  .text._ZN10dbp_solver6engine6search5scene52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6prover17h*
-  .text._ZN10dbp_solver6engine6search5turns52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10brief_turn17h*
-  .text._ZN10dbp_solver6engine6search6derive52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4take28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6engine6search6window52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13select_window17h*
-  .text._ZN10dbp_solver6engine6search6window52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$4beat17h*
-  .text._ZN10dbp_solver6engine6search6window52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9stretches17h*
-  .text._ZN10dbp_solver6engine6search7extract52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7extract17h*
-  .text._ZN10dbp_solver6engine6search7extract52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$9linearise28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14free_variables17h*
-  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$14used_by_helper17h*
-  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$16possible_provers17h*
-  .text._ZN10dbp_solver6engine6search9collusion52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$7propose28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6replay5Judge6replay17h*
-  .text._ZN10dbp_solver6replay5Judge8attacker17h*
-  .text._ZN10dbp_solver6replay5Judge9may_claim17h*
-  .text._ZN10dbp_solver6replay7windows43_$LT$impl$u20$dbp_solver..replay..Judge$GT$13check_windows17h*
-  .text._ZN10dbp_solver6replay7windows43_$LT$impl$u20$dbp_solver..replay..Judge$GT$6helper17h*
-  .text._ZN10dbp_solver6timing4cost9CostModel5bytes17h*
-  .text._ZN10dbp_solver6timing4plan4Plan3new17h*
-  .text._ZN10dbp_solver6timing4plan4Plan8is_early17h*
-  .text._ZN10dbp_solver6timing4plan5route51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$14is_with_prover17h*
-  .text._ZN10dbp_solver6timing4plan5route51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$9origin_of28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6timing4plan6derive51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$5learn17h*
-  .text._ZN10dbp_solver6timing4plan6derive51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$6derive17h*
-  .text._ZN10dbp_solver6timing4plan6derive51_$LT$impl$u20$dbp_solver..timing..plan..Planner$GT$6obtain17h*
-  .text._ZN10dbp_solver6timing4plan7Planner4hear17h*
-  .text._ZN10dbp_solver6timing4plan7Planner4send17h*
-  .text._ZN10dbp_solver6timing4plan7Planner7receive17h*
-  .text._ZN10dbp_solver6timing5Timer11honest_plan17h*
-  .text._ZN10dbp_solver6timing5clock48_$LT$impl$u20$dbp_solver..timing..plan..Plan$GT$12causal_order17h*
-  .text._ZN10dbp_solver6timing5clock48_$LT$impl$u20$dbp_solver..timing..plan..Plan$GT$5times17h*
-  .text._ZN10dbp_solver6timing5clock5Clock3run17h*
-  .text._ZN10dbp_solver6timing5clock5Clock7edge_ns17h*
-  .text._ZN10dbp_solver6timing5names5Names11note_places17h*
-  .text._ZN10dbp_solver6timing5names5Names3new17h*
-  .text._ZN10dbp_solver6timing5names5Names4give17h*
-  .text._ZN10dbp_solver6timing5stage5Stage6honest17h*
-  .text._ZN10dbp_solver6timing6bundle6Bundle5brief17h*
-  .text._ZN10dbp_solver6timing6bundle6Bundle6timing17h*
-  .text._ZN10dbp_solver6timing6events43_$LT$impl$u20$dbp_solver..timing..Timer$GT$6bundle17h*
-  .text._ZN10dbp_solver6timing6events43_$LT$impl$u20$dbp_solver..timing..Timer$GT$6bundle28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6timing7ranging43_$LT$impl$u20$dbp_solver..timing..Timer$GT$13relay_range_m17h*
-  .text._ZN10dbp_solver6timing7ranging43_$LT$impl$u20$dbp_solver..timing..Timer$GT$6ideals17h*
-  .text._ZN10dbp_solver7algebra4term5Shape4Made17h*
-  .text._ZN10dbp_solver7algebra4term5Shape5Agent17h*
-  .text._ZN10dbp_solver7algebra4term5Terms8subterms17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$7matches17h*
-  .text._ZN10dbp_solver7algebra5rules50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$9match_all17h*
-  .text._ZN10dbp_solver7algebra7replace50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$6import17h*
-  .text._ZN10dbp_solver7algebra7replace50_$LT$impl$u20$dbp_solver..algebra..term..Terms$GT$8map_once17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge8premises17h*
-  .text._ZN10dbp_solver9invariant4term5Terms10substitute17h*
-  .text._ZN10dbp_solver9invariant4term5Terms11is_instance17h*
-  .text._ZN10dbp_solver9invariant5check7Checker4take28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver9invariant5check7Checker7derives17h*
-  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN3std11collections4hash3map22Entry$LT$K$C$V$C$A$GT$9or_insert17h*
-  .text._ZN3std4sync4once4Once15call_once_force28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
-  .text._ZN4core3ptr102drop_in_place$LT$alloc..vec..Vec$LT$$LP$dbp_solver..timing..plan..derive..Holdings$C$usize$RP$$GT$$GT$17h*
-  .text._ZN4core3ptr116drop_in_place$LT$std..collections..hash..set..HashSet$LT$dbp_solver..query..Past$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
-  .text._ZN4core3ptr130drop_in_place$LT$hashbrown..raw..RawTable$LT$$LP$dbp_solver..algebra..term..Term$C$dbp_solver..algebra..knowledge..Row$RP$$GT$$GT$17h*
-  .text._ZN4core3ptr157drop_in_place$LT$std..collections..hash..map..HashMap$LT$dbp_solver..query..Past$C$dbp_solver..check..collusion..Comeback$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
-  .text._ZN4core3ptr174drop_in_place$LT$smallvec..IntoIter$LT$$u5b$smallvec..SmallVec$LT$$u5b$core..option..Option$LT$dbp_solver..algebra..term..Term$GT$$u3b$$u20$4$u5d$$GT$$u3b$$u20$1$u5d$$GT$$GT$17h*
-  .text._ZN4core3ptr195drop_in_place$LT$hashbrown..raw..RawTable$LT$$LP$dbp_solver..algebra..term..Term$C$alloc..vec..Vec$LT$$LP$dbp_solver..algebra..term..Term$C$dbp_solver..algebra..knowledge..Row$RP$$GT$$RP$$GT$$GT$17h*
-  .text._ZN4core3ptr246drop_in_place$LT$std..collections..hash..map..HashMap$LT$dbp_solver..timing..abbreviations..Abbreviation$C$std..collections..hash..set..HashSet$LT$dbp_solver..algebra..term..Term$C$rustc_hash..FxBuildHasher$GT$$C$rustc_hash..FxBuildHasher$GT$$GT$17h*
-  .text._ZN4core3ptr45drop_in_place$LT$dbp_solver..trace..Trace$GT$17h*
-  .text._ZN4core3ptr51drop_in_place$LT$dbp_solver..timing..plan..Plan$GT$17h*
-  .text._ZN4core3ptr53drop_in_place$LT$dbp_solver..timing..names..Names$GT$17h*
-  .text._ZN4core3ptr53drop_in_place$LT$dbp_solver..timing..stage..Stage$GT$17h*
-  .text._ZN4core3ptr58drop_in_place$LT$dbp_solver..algebra..knowledge..Watch$GT$17h*
-  .text._ZN4core3ptr60drop_in_place$LT$dbp_solver..invariant..check..Invariant$GT$17h*
-  .text._ZN4core3ptr62drop_in_place$LT$dbp_solver..algebra..knowledge..Knowledge$GT$17h*
-  .text._ZN4core3ptr68drop_in_place$LT$dbp_solver..engine..proof..saturate..Saturation$GT$17h*
-  .text._ZN4core3ptr69drop_in_place$LT$dbp_solver..timing..abbreviations..Abbreviations$GT$17h*
-  .text._ZN4core3ptr80drop_in_place$LT$alloc..boxed..Box$LT$dbp_solver..check..decide..Witness$GT$$GT$17h*
-  .text._ZN4core3ptr86drop_in_place$LT$alloc..vec..Vec$LT$dbp_solver..timing..plan..derive..Holdings$GT$$GT$17h*
-  .text._ZN4core3ptr87drop_in_place$LT$$LP$dbp_solver..query..Past$C$dbp_solver..algebra..term..Terms$RP$$GT$17h*
-  .text._ZN4core4iter6traits8iterator8Iterator10max_by_key3key28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN4core4iter6traits8iterator8Iterator7collect17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$15append_elements17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6retain28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN5alloc4sync16Arc$LT$T$C$A$GT$9drop_slow17h*
-  .text._ZN62_$LT$dbp_solver..query..Past$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN63_$LT$dbp_solver..trace..Trace$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN80_$LT$dbp_solver..algebra..knowledge..Knowledge$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN82_$LT$dbp_solver..engine..search..Search$u20$as$u20$dbp_solver..query..Searcher$GT$5terms17h*
-  .text._ZN8smallvec17SmallVec$LT$A$GT$17insert_from_slice17h*
-  .text._ZN91_$LT$core..slice..iter..Iter$LT$T$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3any17h*
-  .text._ZN9hashbrown11rustc_entry62_$LT$impl$u20$hashbrown..map..HashMap$LT$K$C$V$C$S$C$A$GT$$GT$11rustc_entry17h*
-  .text.unlikely._ZN3std4sync9once_lock17OnceLock$LT$T$GT$10initialize17h*
-  .text.unlikely._ZN5alloc11collections9vec_deque21VecDeque$LT$T$C$A$GT$4grow17h*
-  .text.unlikely._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
-)
-*.dbp_syntax.*(
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10417h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce13617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce13817h*
-  .text._ZN10dbp_syntax7resolve7windows47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$10add_window17h*
-  .text._ZN10dbp_syntax7resolve7windows47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7answers17h*
-  .text._ZN10dbp_syntax8protocol4expr6Callee4name17h*
-  .text._ZN4core4hash11BuildHasher8hash_one17h*
-  .text._ZN5alloc11collections5btree3map25IntoIter$LT$K$C$V$C$A$GT$10dying_next17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$10retain_mut17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6insert17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$8dedup_by17h*
-  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
-  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN99_$LT$alloc..collections..btree..map..BTreeMap$LT$K$C$V$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN9hashbrown11rustc_entry62_$LT$impl$u20$hashbrown..map..HashMap$LT$K$C$V$C$S$C$A$GT$$GT$11rustc_entry17h*
-  .text._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14insert_no_grow17h*
-)
-*.itoa.*(
-  .text._ZN38_$LT$u32$u20$as$u20$itoa..Unsigned$GT$3fmt17h*
-  .text._ZN38_$LT$u64$u20$as$u20$itoa..Unsigned$GT$3fmt17h*
-)
-*.serde_json.*(
-  .text._ZN132_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$$RF$T$C$core..slice..iter..Iter$LT$T$GT$$GT$$GT$11spec_extend17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$17extend_from_slice17h*
-)
-*.alloc.*(
-  .text._RNvXs4_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core5clone5Clone10clone_from
-  .text._RNvXsZ_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt5Write10write_char
-)
-*.clap_builder.*(
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$16extend_unchecked17h*
-  .text._ZN12clap_builder4util8flat_map20FlatMap$LT$K$C$V$GT$6insert17h*
-  .text._ZN12clap_builder4util9any_value8AnyValue3new17h*
-  .text._ZN12clap_builder6parser5error12MatchesError6unwrap17h*
-  .text._ZN12clap_builder7builder3ext10Extensions3get17h*
-  .text._ZN36_$LT$T$u20$as$u20$core..any..Any$GT$7type_id17h*
-  .text._ZN4core5error5Error5cause17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
-  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$10parse_ref_17h*
-  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$7type_id17h*
-)
-*.codespan_reporting.*(
-  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt*
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN18codespan_reporting4term5views12count_digits17h*
-  .text._ZN18codespan_reporting4term6config5Chars11box_drawing17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer11border_left17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer12inner_gutter17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer12outer_gutter17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer13render_header17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer13snippet_locus17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer20render_snippet_break17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer20render_snippet_empty17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer20render_snippet_start17h*
-  .text._ZN18codespan_reporting4term8renderer8Renderer21render_snippet_source17h*
-  .text._ZN3std2io17default_write_fmt17h*
-  .text._ZN3std2io5Write9write_all17h*
-  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN4core3fmt5Write10write_char17h*
-  .text._ZN4core3str21_$LT$impl$u20$str$GT$16trim_end_matches17h*
-  .text._ZN4core4iter6traits8iterator8Iterator10max_by_key17h*
-  .text._ZN4core4iter6traits8iterator8Iterator3any17h*
-  .text._ZN56_$LT$char$u20$as$u20$unicode_width..UnicodeWidthChar$GT$5width17h*
-  .text._ZN81_$LT$std..io..default_write_fmt..Adapter$LT$T$GT$$u20$as$u20$core..fmt..Write$GT$9write_str17h*
-  .text._ZN91_$LT$codespan_reporting..term..config..styles..Styles$u20$as$u20$core..default..Default$GT$7default17h*
-)
-*.compiler_builtins.*(
-  .text.trunc
-)
-*.core.*(
-  .text._RNvMsf_NtNtNtCs*_4core3fmt3num3impy4__fmt
-  .text._RNvMsu_NtNtCs*_4core3str7patternNtB5_11StrSearcher3new
-  .text._RNvXs9_NtNtNtCs*_4core3fmt3num3implNtB9_7Display3fmt
-  .text._RNvXsk_NtCs*_4core3fmtcNtB5_7Display3fmt
-)
-*.crossbeam_epoch.*(
-  .text._ZN103_$LT$crossbeam_epoch..atomic..Shared$LT$T$GT$$u20$as$u20$core..convert..From$LT$$BP$const$u20$T$GT$$GT$4from17h*
-)
-*.dbp.*(
-  .text._ZN12clap_builder4util9any_value8AnyValue3new17h*
-  .text._ZN12clap_builder6parser7matches11arg_matches20unwrap_downcast_into17h*
-  .text._ZN12clap_builder6parser7matches11arg_matches50unwrap_downcast_into$u7b$$u7b$reify.shim$u7d$$u7d$17h*
-  .text._ZN135_$LT$clap_builder..builder..value_parser..EnumValueParser$LT$E$GT$$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
-  .text._ZN36_$LT$T$u20$as$u20$core..any..Any$GT$7type_id17h*
-  .text._ZN3std4sync4once4Once15call_once_force28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN4core3ops8function6FnOnce9call_once17h*
-  .text._ZN5alloc11collections5btree3map25IntoIter$LT$K$C$V$C$A$GT$10dying_next17h*
-  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
-  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$10parse_ref_17h*
-  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$7type_id17h*
-  .text._ZN75_$LT$F$u20$as$u20$clap_builder..builder..value_parser..TypedValueParser$GT$9parse_ref17h*
-  .text.unlikely._ZN3std4sync9once_lock17OnceLock$LT$T$GT$10initialize17h*
-  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
-)
-*.dbp_report.*(
-  .text._RNvXst_NtNtCs*_4core3str7patternReNtB5_7Pattern15is_contained_in
-  .text._RNvXsv_NtNtCs*_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher10next_match
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN104_$LT$core..iter..adapters..copied..Copied$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$11whereabouts17h*
-  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$4cast17h*
-  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$7heading17h*
-  .text._ZN10dbp_report5story4cast42_$LT$impl$u20$dbp_report..story..Story$GT$9collusion28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11counterpart17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$12is_addressee17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$3who17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$4fate17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$5party17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$5taken17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$7message17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$8supposed17h*
-  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$10only_joins17h*
-  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$16besides_building17h*
-  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$4rule17h*
-  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$7is_part17h*
-  .text._ZN10dbp_report5story4work42_$LT$impl$u20$dbp_report..story..Story$GT$7notable17h*
-  .text._ZN10dbp_report5story5Story11by_intruder17h*
-  .text._ZN10dbp_report5story5Story11window_name17h*
-  .text._ZN10dbp_report5story5Story12offence_word17h*
-  .text._ZN10dbp_report5story5Story12the_attacker17h*
-  .text._ZN10dbp_report5story5Story3new17h*
-  .text._ZN10dbp_report5story5Story4span17h*
-  .text._ZN10dbp_report5story5Story5brief17h*
-  .text._ZN10dbp_report5story5Story5clock17h*
-  .text._ZN10dbp_report5story5Story6column17h*
-  .text._ZN10dbp_report5story5Story6sender17h*
-  .text._ZN10dbp_report5story5Story6sequel17h*
-  .text._ZN10dbp_report5story5Story7caption17h*
-  .text._ZN10dbp_report5story5Story7channel17h*
-  .text._ZN10dbp_report5story5Story8overlaps17h*
-  .text._ZN10dbp_report5story5scene42_$LT$impl$u20$dbp_report..story..Story$GT$6anchor17h*
-  .text._ZN10dbp_report5story5scene42_$LT$impl$u20$dbp_report..story..Story$GT$6layout17h*
-  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$11false_delay17h*
-  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$12interception28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$4work17h*
-  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$5steps17h*
-  .text._ZN10dbp_report5story5steps42_$LT$impl$u20$dbp_report..story..Story$GT$9listeners17h*
-  .text._ZN10dbp_report5story7ranging42_$LT$impl$u20$dbp_report..story..Story$GT$7timings17h*
-  .text._ZN10dbp_report5words4expr5spell17h*
-  .text._ZN10dbp_report5words4text4wrap17h*
-  .text._ZN10dbp_report5words4text5count17h*
-  .text._ZN10dbp_report5words4text5width17h*
-  .text._ZN10dbp_report5words5prose4list17h*
-  .text._ZN10dbp_report5words5prose8numbered17h*
-  .text._ZN10dbp_report5words5units8duration17h*
-  .text._ZN10dbp_report5words5units9durations17h*
-  .text._ZN10dbp_report5words7verdict5Claim5after17h*
-  .text._ZN10dbp_report5words7verdict5Claim5entry17h*
-  .text._ZN10dbp_report5words7verdict5Claim5spelt17h*
-  .text._ZN10dbp_report5words7verdict6caveat17h*
-  .text._ZN10dbp_report6output4json1_93_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..ResultJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json6attack8Identity3new17h*
-  .text._ZN10dbp_report6output4json6attack9rule_word17h*
-  .text._ZN10dbp_report6output8terminal13about_finding17h*
-  .text._ZN10dbp_report6output8terminal46_$LT$impl$u20$dbp_report..checked..Checked$GT$7to_text17h*
-  .text._ZN10dbp_report6output8terminal4Page3put17h*
-  .text._ZN10dbp_report6output8terminal4Page4item17h*
-  .text._ZN10dbp_report6output8terminal4Page4line17h*
-  .text._ZN10dbp_report6output8terminal4Page6finish17h*
-  .text._ZN10dbp_report6output8terminal7snippet6Source4emit17h*
-  .text._ZN10dbp_report7checked7Checked13start_telling28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_report7diagram5chart3Row3put17h*
-  .text._ZN10dbp_report7diagram5chart3Row5blank17h*
-  .text._ZN10dbp_report7diagram5chart42_$LT$impl$u20$dbp_report..story..Story$GT$5chart17h*
-  .text._ZN10dbp_report7diagram5chart5Chart12lifeline_row17h*
-  .text._ZN10dbp_report7diagram5chart5Chart4push17h*
-  .text._ZN10dbp_report7diagram5chart5Chart4rule17h*
-  .text._ZN10dbp_report7diagram5chart5Chart5label28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_report7diagram5chart5Chart7message17h*
-  .text._ZN10dbp_report7diagram5chart5Chart8push_for17h*
-  .text._ZN10dbp_report7finding12attack_level17h*
-  .text._ZN10dbp_report7finding19without_assumptions17h*
-  .text._ZN10dbp_report7finding8implying17h*
-  .text._ZN10dbp_report7finding8too_slow17h*
-  .text._ZN10serde_core3ser12SerializeMap15serialize_entry17h*
-  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$10set_header17h*
-  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$15set_line_number17h*
-  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$17set_source_border17h*
-  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$18set_header_message17h*
-  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$5reset17h*
-  .text._ZN127_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$codespan_reporting..term..renderer..WriteStyle$GT$9set_label17h*
-  .text._ZN137_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter..SpecFromIter$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$GT$$GT$$GT$9from_iter17h*
-  .text._ZN13unicode_width6lookup20lookup_width_generic17h*
-  .text._ZN142_$LT$alloc..vec..Vec$LT$T$C$A1$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$C$A2$GT$$GT$$GT$11spec_extend17h*
-  .text._ZN18codespan_reporting10diagnostic19Label$LT$FileId$GT$12with_message17h*
-  .text._ZN18codespan_reporting10diagnostic19Label$LT$FileId$GT$7primary17h*
-  .text._ZN18codespan_reporting10diagnostic19Label$LT$FileId$GT$9secondary17h*
-  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$12with_message17h*
-  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$15with_notes_iter17h*
-  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$16with_labels_iter17h*
-  .text._ZN18codespan_reporting10diagnostic24Diagnostic$LT$FileId$GT$9with_code17h*
-  .text._ZN18codespan_reporting4term15emit_with_style17h*
-  .text._ZN18codespan_reporting4term5views28RichDiagnostic$LT$FileId$GT$6render17h*
-  .text._ZN18codespan_reporting4term6config78_$LT$impl$u20$codespan_reporting..term..renderer..WriteStyle$u20$for$u20$T$GT$10set_header17h*
-  .text._ZN18codespan_reporting5files5Files13column_number17h*
-  .text._ZN18codespan_reporting5files5Files8location17h*
-  .text._ZN4core3ptr107drop_in_place$LT$$LP$alloc..vec..Vec$LT$alloc..string..String$GT$$C$dbp_report..words..prose..Prose$RP$$GT$17h*
-  .text._ZN4core3ptr129drop_in_place$LT$$u5b$codespan_reporting..term..views..RichDiagnostic$LT$FileId$GT$..render..LabeledFile$LT$$LP$$RP$$GT$$u5d$$GT$17h*
-  .text._ZN4core3ptr152drop_in_place$LT$core..iter..adapters..flatten..Flatten$LT$alloc..vec..into_iter..IntoIter$LT$alloc..vec..Vec$LT$dbp_report..story..Beat$GT$$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr196drop_in_place$LT$hashbrown..scopeguard..ScopeGuard$LT$hashbrown..raw..RawTableInner$C$hashbrown..raw..RawTableInner..prepare_resize$LT$alloc..alloc..Global$GT$..$u7b$$u7b$closure$u7d$$u7d$$GT$$GT$17h*
-  .text._ZN4core3ptr206drop_in_place$LT$core..iter..adapters..peekable..Peekable$LT$alloc..vec..into_iter..IntoIter$LT$codespan_reporting..term..views..RichDiagnostic$LT$FileId$GT$..render..LabeledFile$LT$$LP$$RP$$GT$$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr45drop_in_place$LT$dbp_report..story..Story$GT$17h*
-  .text._ZN4core3ptr49drop_in_place$LT$dbp_report..finding..Finding$GT$17h*
-  .text._ZN4core3ptr54drop_in_place$LT$$u5b$dbp_report..story..Beat$u5d$$GT$17h*
-  .text._ZN4core3ptr64drop_in_place$LT$dbp_solver..projection..narration..Constant$GT$17h*
-  .text._ZN4core3ptr65drop_in_place$LT$dbp_report..output..json..attack..AttackJson$GT$17h*
-  .text._ZN4core3ptr75drop_in_place$LT$$u5b$alloc..vec..Vec$LT$alloc..string..String$GT$$u5d$$GT$17h*
-  .text._ZN4core3ptr75drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..words..prose..Prose$GT$$GT$17h*
-  .text._ZN4core3ptr76drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..story..steps..Remark$GT$$GT$17h*
-  .text._ZN4core3ptr77drop_in_place$LT$$u5b$alloc..vec..Vec$LT$dbp_report..story..Beat$GT$$u5d$$GT$17h*
-  .text._ZN4core3ptr79drop_in_place$LT$codespan_reporting..diagnostic..Diagnostic$LT$$LP$$RP$$GT$$GT$17h*
-  .text._ZN4core3ptr81drop_in_place$LT$alloc..vec..Vec$LT$dbp_report..diagram..chart..ChartLine$GT$$GT$17h*
-  .text._ZN4core3ptr84drop_in_place$LT$$u5b$$LP$$RF$str$C$dbp_solver..check..outcome..Outcome$RP$$u5d$$GT$17h*
-  .text._ZN4core3ptr86drop_in_place$LT$$u5b$alloc..vec..Vec$LT$alloc..string..String$GT$$u3b$$u20$2$u5d$$GT$17h*
-  .text._ZN4core3ptr88drop_in_place$LT$alloc..vec..Vec$LT$alloc..vec..Vec$LT$alloc..string..String$GT$$GT$$GT$17h*
-  .text._ZN4core3ptr97drop_in_place$LT$alloc..vec..Vec$LT$$LP$$RF$str$C$dbp_solver..check..outcome..Outcome$RP$$GT$$GT$17h*
-  .text._ZN4core3ptr97drop_in_place$LT$alloc..vec..Vec$LT$codespan_reporting..diagnostic..Label$LT$$LP$$RP$$GT$$GT$$GT$17h*
-  .text._ZN4core3str7pattern14TwoWaySearcher4next17h*
-  .text._ZN4core4hash11BuildHasher8hash_one17h*
-  .text._ZN4core4hash4Hash10hash_slice17h*
-  .text._ZN4core5slice29_$LT$impl$u20$$u5b$T$u5d$$GT$15partition_point17h*
-  .text._ZN59_$LT$termcolor..Buffer$u20$as$u20$termcolor..WriteColor$GT$9set_color17h*
-  .text._ZN5alloc3str21_$LT$impl$u20$str$GT$7replace17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$10retain_mut17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$11extend_with17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6insert17h*
-  .text._ZN62_$LT$T$u20$as$u20$alloc..vec..spec_from_elem..SpecFromElem$GT$9from_elem17h*
-  .text._ZN63_$LT$dbp_report..tally..Tally$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN70_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN71_$LT$core..hash..sip..Hasher$LT$S$GT$$u20$as$u20$core..hash..Hasher$GT$5write17h*
-  .text._ZN74_$LT$$u5b$T$u5d$$u20$as$u20$core..slice..specialize..SpecFill$LT$T$GT$$GT$9spec_fill17h*
-  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN87_$LT$I$u20$as$u20$core..iter..traits..iterator..Iterator..advance_by..SpecAdvanceBy$GT$15spec_advance_by17h*
-  .text._ZN87_$LT$dbp_report..output..json..attack..Figure$u20$as$u20$serde_core..ser..Serialize$GT$9serialize17h*
-  .text._ZN95_$LT$alloc..string..String$u20$as$u20$core..iter..traits..collect..FromIterator$LT$char$GT$$GT$9from_iter17h*
-  .text._ZN95_$LT$codespan_reporting..term..renderer..WriteStyleByRef$LT$W$GT$$u20$as$u20$std..io..Write$GT$5write17h*
-  .text._ZN97_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..collect..Extend$LT$$RF$T$GT$$GT$6extend17h*
-  .text._ZN98_$LT$dbp_report..output..terminal..snippet..Source$u20$as$u20$codespan_reporting..files..Files$GT$10line_range17h*
-  .text._ZN98_$LT$dbp_report..output..terminal..snippet..Source$u20$as$u20$codespan_reporting..files..Files$GT$4name17h*
-  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$6insert17h*
-  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$7get_mut17h*
-  .text._ZN9hashbrown3raw13RawTableInner13drop_elements17h*
-  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
-)
-*.dbp_solver.*(
-  .text._RNvNtCs*_5alloc5boxed14box_new_uninit
-  .text._ZN100_$LT$core..iter..adapters..take..Take$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3nth17h*
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$3nth17h*
-  .text._ZN108_$LT$core..iter..adapters..filter..Filter$LT$I$C$P$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN10dbp_solver10projection10Projection10peer_nodes17h*
-  .text._ZN10dbp_solver10projection9narration9Narration8constant17h*
-  .text._ZN10dbp_solver5check6claims6Claims13add_statement28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6engine6search5scene52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$10sends_like17h*
-  .text._ZN10dbp_solver6engine6search6Search4case17h*
-  .text._ZN10dbp_solver6timing13abbreviations6Finder4fits17h*
-  .text._ZN10dbp_solver6timing13abbreviations6Finder5visit17h*
-  .text._ZN10dbp_solver6timing13abbreviations7applied17h*
-  .text._ZN10dbp_solver6timing6bundle6Bundle14hardest_window17h*
-  .text._ZN10dbp_solver6timing8offences7Referee12is_overheard28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver7algebra4term5Terms3any17h*
-  .text._ZN10dbp_solver7algebra4term5Terms3sum17h*
-  .text._ZN10dbp_solver7algebra8bindings8Bindings6admits17h*
-  .text._ZN10dbp_solver9invariant4term5Terms13each_variable17h*
-  .text._ZN10dbp_solver9invariant9translate5goals62_$LT$impl$u20$dbp_solver..invariant..translate..Translator$GT$10add_excuse17h*
-  .text._ZN10dbp_solver9invariant9translate5goals62_$LT$impl$u20$dbp_solver..invariant..translate..Translator$GT$6values17h*
-  .text._ZN10rayon_core4join12join_context28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
-  .text._ZN116_$LT$core..iter..adapters..flatten..FlattenCompat$LT$I$C$U$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold7flatten28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN133_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..iter..traits..collect..Extend$LT$$LT$A$u20$as$u20$smallvec..Array$GT$..Item$GT$$GT$6extend17h*
-  .text._ZN139_$LT$smallvec..SmallVec$LT$A$GT$$u20$as$u20$core..iter..traits..collect..FromIterator$LT$$LT$A$u20$as$u20$smallvec..Array$GT$..Item$GT$$GT$9from_iter17h*
-  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN4core4hash11BuildHasher8hash_one17h*
-  .text._ZN4core5slice4sort6shared9smallsort25insertion_sort_shift_left17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$8dedup_by17h*
-  .text._ZN5rayon4iter8plumbing24bridge_producer_consumer6helper17h*
-  .text._ZN61_$LT$$u5b$V$u5d$$u20$as$u20$alloc..slice..Concat$LT$T$GT$$GT$6concat17h*
-  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN78_$LT$dbp_solver..invariant..clause..Clause$u20$as$u20$core..cmp..PartialEq$GT$2eq17h*
-  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$6insert17h*
-  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
-)
-*.dbp_syntax.*(
-  .text._ZN108_$LT$alloc..collections..btree..map..Iter$LT$K$C$V$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN10dbp_syntax3lex5lexer17bump_digits_after17h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce6317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce6617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8017h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce9817h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11517h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce13217h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant1617h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2217h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement15__pop_Variant2517h*
-  .text._ZN10dbp_syntax7resolve12declarations47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$11declare_let17h*
-  .text._ZN10dbp_syntax7resolve12declarations47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7add_let17h*
-  .text._ZN10dbp_syntax7resolve7numbers47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$5count17h*
-  .text._ZN10dbp_syntax7resolve7numbers47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$7decimal17h*
-  .text._ZN10dbp_syntax8protocol8Protocol13unabbreviated17h*
-  .text._ZN142_$LT$alloc..vec..Vec$LT$T$C$A1$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$T$C$alloc..vec..into_iter..IntoIter$LT$T$C$A2$GT$$GT$$GT$11spec_extend17h*
-  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
-  .text._ZN4core3ptr48drop_in_place$LT$dbp_syntax..protocol..Claim$GT$17h*
-  .text._ZN4core3ptr52drop_in_place$LT$dbp_syntax..protocol..ClaimKind$GT$17h*
-  .text._ZN4core3ptr62drop_in_place$LT$$u5b$dbp_syntax..protocol..ClaimKind$u5d$$GT$17h*
-  .text._ZN4core3str21_$LT$impl$u20$str$GT$11starts_with17h*
-  .text._ZN4core3str21_$LT$impl$u20$str$GT$12strip_prefix17h*
-  .text._ZN4core3str21_$LT$impl$u20$str$GT$16trim_end_matches17h*
-  .text._ZN4core3str21_$LT$impl$u20$str$GT$18trim_start_matches17h*
-  .text._ZN4core4iter6traits8iterator8Iterator5unzip17h*
-  .text._ZN5alloc3str17join_generic_copy17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$6remove17h*
-  .text._ZN61_$LT$dbp_syntax..lex..lexer..Kind$u20$as$u20$logos..Logos$GT$3lex10goto3088_x17h*
-  .text._ZN66_$LT$alloc..borrow..Cow$LT$B$GT$$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN86_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN87_$LT$T$u20$as$u20$alloc..slice..$LT$impl$u20$$u5b$T$u5d$$GT$..to_vec_in..ConvertVec$GT$6to_vec17h*
-  .text._ZN92_$LT$ExtendT$u20$as$u20$core..iter..traits..collect..default_extend..SpecExtend$LT$I$GT$$GT$6extend17h*
-  .text._ZN94_$LT$$LP$ExA$C$ExB$RP$$u20$as$u20$core..iter..traits..collect..Extend$LT$$LP$A$C$B$RP$$GT$$GT$14extend_reserve17h*
-  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$12contains_key17h*
-  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$6insert17h*
-  .text._ZN9hashbrown3raw13RawTableInner13drop_elements17h*
-  .text.unlikely._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14reserve_rehash17h*
-)
-*.encoding_rs.*(
-  .text._ZN132_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$alloc..vec..spec_extend..SpecExtend$LT$$RF$T$C$core..slice..iter..Iter$LT$T$GT$$GT$$GT$11spec_extend17h*
-)
-*.rayon_core.*(
-  .text._ZN3std6thread5local17LocalKey$LT$T$GT$4with17h*
-)
-*.rustc_demangle.*(
-  .text._RINvMNtCs*_4core3stre18trim_start_matchesReECs*_14rustc_demangle
-  .text._RNvXsv_NtNtCs*_4core3str7patternNtB5_11StrSearcherNtB5_8Searcher4next*
-)
-*.serde.*(
-  .text._ZN53_$LT$T$u20$as$u20$core..slice..cmp..SliceContains$GT$14slice_contains17h*
-)
-*.serde_core.*(
-  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-)
-*.std.*(
-  .text.unlikely._RNvMNtNtNtNtCs*_3std3sys4sync5mutex5futexNtB2_5Mutex14lock_contended
-)
-*.strsim.*(
-  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
-)
-*.termcolor.*(
-  .text._ZN9termcolor9ColorSpec7is_none17h*
-)
-*.url.*(
-  .text._ZN95_$LT$alloc..string..String$u20$as$u20$core..iter..traits..collect..FromIterator$LT$char$GT$$GT$9from_iter17h*
-)
-*.zmij.*(
-  .text._ZN45_$LT$f64$u20$as$u20$zmij..private..Sealed$GT$20write_to_zmij_buffer17h*
-  .text._ZN4zmij10to_decimal17h*
-)
-*.clap_builder.*(
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
-  .text._ZN44_$LT$$RF$T$u20$as$u20$core..fmt..Display$GT$3fmt17h*
-  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
-  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
-)
-*.codespan_reporting.*(
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-)
-*.dbp.*(
-  .text._ZN115_$LT$core..iter..adapters..filter_map..FilterMap$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN3std3sys9backtrace28__rust_begin_short_backtrace17h*
-  .text._ZN73_$LT$P$u20$as$u20$clap_builder..builder..value_parser..AnyValueParser$GT$15possible_values17h*
-)
-*.dbp_report.*(
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN104_$LT$core..iter..adapters..cloned..Cloned$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN104_$LT$core..iter..adapters..cloned..Cloned$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN108_$LT$alloc..collections..btree..map..Iter$LT$K$C$V$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11is_same_run17h*
-  .text._ZN10dbp_report5story4fate42_$LT$impl$u20$dbp_report..story..Story$GT$11other_party17h*
-  .text._ZN10dbp_report6output4json6attack1_100_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..EventJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json6attack1_100_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..PartyJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json6attack1_101_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..ActionJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json6attack1_101_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..AttackJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json6attack1_101_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..TimingJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json6attack1_102_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..BindingJson$GT$9serialize17h*
-  .text._ZN10dbp_report6output4json6attack1_99_$LT$impl$u20$serde_core..ser..Serialize$u20$for$u20$dbp_report..output..json..attack..Identity$GT$9serialize17h*
-  .text._ZN10dbp_report7diagram5chart5Chart8headings28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10serde_core3ser10Serializer11collect_seq17h*
-  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
-  .text._ZN112_$LT$alloc..string..String$u20$as$u20$core..iter..traits..collect..FromIterator$LT$alloc..string..String$GT$$GT$9from_iter17h*
-  .text._ZN113_$LT$core..ops..try_trait..Wrapped$LT$T$C$A$C$F$GT$$u20$as$u20$core..ops..function..FnMut$LT$$LP$A$C$$RP$$GT$$GT$8call_mut17h*
-  .text._ZN4core3ops8function5impls79_$LT$impl$u20$core..ops..function..FnMut$LT$A$GT$$u20$for$u20$$RF$mut$u20$F$GT$8call_mut17h*
-  .text._ZN4core3ops8function6FnOnce9call_once17h*
-  .text._ZN4core4iter6traits8iterator8Iterator9partition17h*
-  .text._ZN4core5array40_$LT$impl$u20$$u5b$T$u3b$$u20$N$u5d$$GT$7try_map17h*
-  .text._ZN4core5slice4sort6shared9smallsort11insert_tail17h*
-  .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$3get17h*
-  .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$5entry17h*
-  .text._ZN5alloc11collections5btree3map25IntoIter$LT$K$C$V$C$A$GT$10dying_next17h*
-  .text._ZN5alloc11collections5btree3map5entry22Entry$LT$K$C$V$C$A$GT$14or_insert_with17h*
-  .text._ZN5alloc11collections5btree3map5entry28VacantEntry$LT$K$C$V$C$A$GT$12insert_entry17h*
-  .text._ZN5alloc11collections5btree4node115NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$16push_with_handle17h*
-  .text._ZN5alloc11collections5btree4node210Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$10insert_fit17h*
-  .text._ZN5alloc11collections5btree4node210Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$16insert_recursing17h*
-  .text._ZN5alloc11collections5btree4node210Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Mut$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$6insert17h*
-  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$16deallocating_end17h*
-  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$17deallocating_next17h*
-  .text._ZN5alloc11collections5btree8navigate39LazyLeafRange$LT$BorrowType$C$K$C$V$GT$10init_front17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$14extend_trusted17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$8dedup_by17h*
-  .text._ZN5alloc5boxed16Box$LT$T$C$A$GT$13new_uninit_in17h*
-  .text._ZN5alloc7raw_vec19RawVec$LT$T$C$A$GT$8grow_one17h*
-  .text._ZN61_$LT$$u5b$V$u5d$$u20$as$u20$alloc..slice..Concat$LT$T$GT$$GT$6concat17h*
-  .text._ZN67_$LT$alloc..vec..Vec$LT$T$C$A$GT$$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN98_$LT$core..iter..adapters..rev..Rev$LT$I$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN99_$LT$alloc..collections..btree..map..BTreeMap$LT$K$C$V$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN99_$LT$alloc..collections..btree..map..IntoIter$LT$K$C$V$C$A$GT$$u20$as$u20$core..ops..drop..Drop$GT$4drop17h*
-  .text._ZN9hashbrown11rustc_entry62_$LT$impl$u20$hashbrown..map..HashMap$LT$K$C$V$C$S$C$A$GT$$GT$11rustc_entry17h*
-  .text._ZN9hashbrown3raw21RawTable$LT$T$C$A$GT$14insert_no_grow17h*
-  .text.unlikely._ZN4core3str7pattern13simd_contains28_$u7b$$u7b$closure$u7d$$u7d$17h*
-)
-*.dbp_solver.*(
-  .text._RNvXsq_NtCs*_5alloc6stringNtB5_6StringNtNtCs*_4core3fmt7Display3fmt
-  .text._ZN10dbp_solver5check6decide7Decider6engine17h*
-  .text._ZN10dbp_solver6engine6search5state5State11supplied_at17h*
-  .text._ZN10dbp_solver6engine6search5state5State13without_known17h*
-  .text._ZN10dbp_solver6engine6search5state5State13without_known28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6engine6search5state5State16has_open_summand17h*
-  .text._ZN10dbp_solver6engine6search5state5State9is_shared17h*
-  .text._ZN10dbp_solver6engine6search7barrier52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$13weigh_barrier17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$10is_carried17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$11plan_making17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$12open_holders17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$4plan17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$4ways17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$8plan_cut17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build4plan69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$9plan_lock17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$10add_offers17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$12is_too_early17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$13promised_cuts28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build6offers69_$LT$impl$u20$dbp_solver..engine..search..barrier..build..Builder$GT$6is_had17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build7Builder7crosses17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build7Builder9carry_out17h*
-  .text._ZN10dbp_solver6engine6search7barrier5build7Builder9may_carry17h*
-  .text._ZN10dbp_solver6engine6search7barrier5offer5Offer7further17h*
-  .text._ZN10dbp_solver6engine6search7barrier5offer5Offer9add_inner17h*
-  .text._ZN10dbp_solver6engine6search7barrier5offer6Offers5twins17h*
-  .text._ZN10dbp_solver6engine6search7barrier5offer8Supplies3new17h*
-  .text._ZN10dbp_solver6engine6search7barrier5offer8Supplies8summands17h*
-  .text._ZN10dbp_solver6engine6search7barrier6Survey7closure17h*
-  .text._ZN10dbp_solver6engine6search7barrier6breach52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$15branch_breaches17h*
-  .text._ZN10dbp_solver6engine6search7barrier6helper52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11request_for17h*
-  .text._ZN10dbp_solver6engine6search7barrier6origin52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$11add_origins17h*
-  .text._ZN10dbp_solver6engine6search7barrier7closure5Atoms3add17h*
-  .text._ZN10dbp_solver6engine6search7barrier7closure5Atoms6vector17h*
-  .text._ZN10dbp_solver6engine6search8open_sum52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$15branch_open_sum17h*
-  .text._ZN10dbp_solver6engine6search8open_sum52_$LT$impl$u20$dbp_solver..engine..search..Search$GT$6pivots17h*
-  .text._ZN10dbp_solver7algebra4bits8Quotient3add17h*
-  .text._ZN10dbp_solver7algebra4bits8Quotient6reduce17h*
-  .text._ZN10dbp_solver7algebra4bits8Quotient9separator17h*
-  .text._ZN10dbp_solver7algebra5unify57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$9can_equal17h*
-  .text._ZN10dbp_solver7algebra6linear10add_sorted17h*
-  .text._ZN10dbp_solver7algebra7escapes57_$LT$impl$u20$dbp_solver..algebra..bindings..Bindings$GT$12entanglement17h*
-  .text._ZN10dbp_solver7algebra7escapes7Escapes4hold17h*
-  .text._ZN10dbp_solver7algebra8bindings8Bindings18unwritten_summands17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge10await_span17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge13enter_algebra17h*
-  .text._ZN10dbp_solver7algebra9knowledge9Knowledge6reduce17h*
-  .text._ZN114_$LT$core..iter..adapters..flatten..FlatMap$LT$I$C$U$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4next17h*
-  .text._ZN4core3ptr64drop_in_place$LT$dbp_solver..engine..search..barrier..Survey$GT$17h*
-  .text._ZN4core3ptr71drop_in_place$LT$dbp_solver..engine..search..barrier..offer..Offers$GT$17h*
-  .text._ZN4core3ptr72drop_in_place$LT$dbp_solver..engine..search..barrier..closure..Atoms$GT$17h*
-  .text._ZN4core3ptr91drop_in_place$LT$$u5b$$LP$usize$C$dbp_solver..engine..search..barrier..Barrier$RP$$u5d$$GT$17h*
-  .text._ZN4core5slice4sort6shared9smallsort12sort4_stable17h*
-  .text._ZN4core5slice4sort6shared9smallsort19bidirectional_merge17h*
-  .text._ZN4core5slice4sort6stable14driftsort_main17h*
-  .text._ZN4core5slice4sort6stable5drift4sort17h*
-  .text._ZN4core5slice4sort6stable9quicksort9quicksort17h*
-  .text._ZN5alloc5slice29_$LT$impl$u20$$u5b$T$u5d$$GT$11sort_by_key17h*
-  .text._ZN74_$LT$dbp_solver..algebra..unify..Problem$u20$as$u20$core..clone..Clone$GT$5clone17h*
-  .text._ZN7stacker4grow28_$u7b$$u7b$closure$u7d$$u7d$17h*
-  .text._ZN83_$LT$rayon_core..job..StackJob$LT$L$C$F$C$R$GT$$u20$as$u20$rayon_core..job..Job$GT$7execute17h*
-  .text._ZN8smallvec17SmallVec$LT$A$GT$8try_grow17h*
-  .text._ZN9hashbrown3map28HashMap$LT$K$C$V$C$S$C$A$GT$3get17h*
-  .text.unlikely._ZN8smallvec17SmallVec$LT$A$GT$21reserve_one_unchecked17h*
-)
-*.dbp_syntax.*(
-  .text._ZN102_$LT$core..iter..adapters..map..Map$LT$I$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$4fold17h*
-  .text._ZN103_$LT$alloc..vec..into_iter..IntoIter$LT$T$C$A$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$8try_fold17h*
-  .text._ZN106_$LT$core..iter..adapters..chain..Chain$LT$A$C$B$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8117h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement10__reduce8317h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce10717h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce11717h*
-  .text._ZN10dbp_syntax5parse7grammar18__parse__Statement11__reduce15817h*
-  .text._ZN10dbp_syntax7resolve5shape3sum17h*
-  .text._ZN10dbp_syntax7resolve5terms47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$12lasting_term17h*
-  .text._ZN10dbp_syntax7resolve8settings47_$LT$impl$u20$dbp_syntax..resolve..Resolver$GT$6choose17h*
-  .text._ZN111_$LT$alloc..vec..Vec$LT$T$GT$$u20$as$u20$alloc..vec..spec_from_iter_nested..SpecFromIterNested$LT$T$C$I$GT$$GT$9from_iter17h*
-  .text._ZN114_$LT$core..iter..adapters..flatten..FlatMap$LT$I$C$U$C$F$GT$$u20$as$u20$core..iter..traits..iterator..Iterator$GT$9size_hint17h*
-  .text._ZN4core3ops8function6FnOnce9call_once17h*
-  .text._ZN4core5slice4sort6shared5pivot11median3_rec17h*
-  .text._ZN4core5slice4sort6shared9smallsort12sort4_stable17h*
-  .text._ZN4core5slice4sort6shared9smallsort19bidirectional_merge17h*
-  .text._ZN4core5slice4sort6shared9smallsort31small_sort_general_with_scratch17h*
-  .text._ZN4core5slice4sort6stable14driftsort_main17h*
-  .text._ZN4core5slice4sort6stable5drift10create_run17h*
-  .text._ZN4core5slice4sort6stable5drift4sort17h*
-  .text._ZN4core5slice4sort6stable5merge5merge17h*
-  .text._ZN4core5slice4sort6stable9quicksort16stable_partition17h*
-  .text._ZN4core5slice4sort6stable9quicksort9quicksort17h*
-  .text._ZN5alloc11collections5btree3map25BTreeMap$LT$K$C$V$C$A$GT$5entry17h*
-  .text._ZN5alloc11collections5btree3map5entry22Entry$LT$K$C$V$C$A$GT$9or_insert17h*
-  .text._ZN5alloc11collections5btree3map5entry28VacantEntry$LT$K$C$V$C$A$GT$12insert_entry17h*
-  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$16deallocating_end17h*
-  .text._ZN5alloc11collections5btree8navigate263_$LT$impl$u20$alloc..collections..btree..node..Handle$LT$alloc..collections..btree..node..NodeRef$LT$alloc..collections..btree..node..marker..Dying$C$K$C$V$C$alloc..collections..btree..node..marker..Leaf$GT$$C$alloc..collections..btree..node..marker..Edge$GT$$GT$17deallocating_next17h*
-  .text._ZN5alloc11collections5btree8navigate39LazyLeafRange$LT$BorrowType$C$K$C$V$GT$10init_front17h*
-  .text._ZN5alloc3vec16Vec$LT$T$C$A$GT$16extend_desugared17h*
-  .text._ZN5alloc5boxed16Box$LT$T$C$A$GT$13new_uninit_in17h*
-  .text._ZN5alloc5slice99_$LT$impl$u20$core..slice..sort..stable..BufGuard$LT$T$GT$$u20$for$u20$alloc..vec..Vec$LT$T$GT$$GT$13with_capacity17h*
-)
-*.rayon_core.*(
-  .text.unlikely._ZN10rayon_core5sleep5Sleep5sleep17h*
-)
+*(.text._RINvMNtCs*_4core3stre11starts_withNvNtNtCs*_10dbp_syntax3lex10characters14continues_nameEB*_)
+*(.text._RINvMNtCs*_4core3stre18trim_start_matchesNCNvNtNtCs*_10dbp_syntax3lex10characters8line_end0EB*_)
+*(.text._RINvMNtCs*_4core3stre18trim_start_matchesNvNtNtCs*_10dbp_syntax3lex10characters12is_invisibleEB*_)
+*(.text._RINvMNtCs*_4core6optionINtB*_6OptionNtNtNtCs*_10dbp_syntax7resolve5calls6TargetE6filterNCNvMs_B*_NtB*_8Resolver4call0EB*_)
+*(.text._RINvMNtCs*_4core6resultINtB*_6ResultNtNtCs*_3dbp6output6StatusNtB*_7FailureE14unwrap_or_elseNvMs_B*_B*_6reportEB*_)
+*(.text._RINvMNtNtCs*_10dbp_report5words5proseNtB*_5Prose4thenB*_EB*_*)
+*(.text._RINvMNtNtCs*_10dbp_report5words5proseNtB*_5Prose4thenReEB*_*)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvB*_6in_run0EB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvMNtNtB*_10projection6viewerNtB*_6Viewer9true_term0EB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_2id2IdINtNtCs*_5alloc3vec3VecB*_EE16extend_uncheckedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtB*_4IterB*_NtNtNtNtB*_6parser7matches11matched_arg10MatchedArgENCNvMs_NtB*_9validatorNtB*_9Conflicts9with_args0ENCB*_s_0EEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_2id2IdINtNtCs*_5alloc3vec3VecB*_EE3getB*_EB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_2id2IdNtNtNtNtB*_6parser7matches11matched_arg10MatchedArgE12remove_entryB*_EB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_2id2IdNtNtNtNtB*_6parser7matches11matched_arg10MatchedArgE12remove_entryeEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_2id2IdNtNtNtNtB*_6parser7matches11matched_arg10MatchedArgE3getB*_EB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_9any_value10AnyValueIdNtB*_8AnyValueE3getB*_EB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util9any_valueNtB*_8AnyValue3newNtNtCs*_3dbp6search10EngineNameEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util9any_valueNtB*_8AnyValue3newNtNtCs*_3std4path7PathBufEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util9any_valueNtB*_8AnyValue3newNtNtCs*_4core4time8DurationECs*_3dbp)
+*(.text._RINvMNtNtCs*_12clap_builder4util9any_valueNtB*_8AnyValue3newNtNtNtCs*_3dbp8commands5check6FormatEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder4util9any_valueNtB*_8AnyValue3newbEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder6parser5errorNtB*_12MatchesError6unwrapbEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder7builder3extNtB*_10Extensions3getNtNtB*_7styling6StylesEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder7builder7commandNtB*_7Command24try_get_matches_from_mutNtNtCs*_3std3env6ArgsOsNtNtNtB*_3ffi6os_str8OsStringEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder7builder7commandNtB*_7Command3argNtNtB*_3arg3ArgEB*_)
+*(.text._RINvMNtNtCs*_12clap_builder7builder9arg_groupNtB*_8ArgGroup3argNtNtNtB*_4util2id2IdECs*_3dbp)
+*(.text._RINvMNtNtNtCs*_12clap_builder6parser7matches11arg_matchesNtB*_10ArgMatches10remove_onebECs*_3dbp)
+*(.text._RINvMNtNtNtCs*_12clap_builder6parser7matches11arg_matchesNtB*_10ArgMatches10remove_onejECs*_3dbp)
+*(.text._RINvMNtNtNtCs*_12clap_builder6parser7matches11arg_matchesNtB*_10ArgMatches11remove_manyNtNtCs*_3std4path7PathBufECs*_3dbp)
+*(.text._RINvMs0_NtNtCs*_12clap_builder7builder7commandNtB*_7Command5aboutReEB*_)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapReNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtNtCs*_3std4hash6random11RandomStateE12contains_keyeEB*_)
+*(.text._RINvMs2_NtNtCs*_3std6thread5localINtB*_8LocalKeyINtNtCs*_4core4cell4CellTyyEEE4withNCNvMNtNtB*_4hash6randomNtB*_11RandomState3new0B*_ECs*_6strsim)
+*(.text._RINvMs2_NtNtCs*_3std6thread5localINtB*_8LocalKeyINtNtCs*_4core4cell4CellTyyEEE4withNCNvMNtNtB*_4hash6randomNtB*_11RandomState3new0B*_ECs*_9indicatif)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNvB*_8contains0EB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3sumINtCs*_8smallvec8SmallVecANtB*_4Termj4_EEB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms8subtermsINtNtNtNtCs*_4core4iter8adapters6copied6CopiedINtNtNtB*_5slice4iter4IterNtB*_4TermEEEB*_)
+*(.text._RINvMs4_NtCs*_12clap_builder7mkeymapNtB*_7MKeyMap3getjEB*_)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic10DiagnosticE10retain_mutNCINvB*_6retainNCNvMNtB*_6errorsNtB*_6Errors5merges_0E0EB*_)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax3lex5lexer6LexemeE8dedup_byNCNvMNtNtB*_5parse6habitsNtB*_6Reader17join_cipher_names0EB*_)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceE8dedup_byNCINvB*_12dedup_by_keyNCNvNtB*_7resolve7resolves0_0NtNtB*_10diagnostic4SpanE0EB*_)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprE8dedup_byNCINvB*_12dedup_by_keyNCNvNtB*_6powers4sumss0_0NtNtB*_10diagnostic4SpanE0EB*_)
+*(.text._RINvMs_NtNtCs*_12clap_builder7builder3argNtB*_3Arg10value_hintNtNtB*_10value_hint9ValueHintECs*_3dbp)
+*(.text._RINvMs_NtNtCs*_12clap_builder7builder3argNtB*_3Arg11value_namesNtNtB*_3str3StrAB*_j1_EB*_)
+*(.text._RINvMs_NtNtCs*_12clap_builder7builder3argNtB*_3Arg12value_parserNtNtB*_12value_parser11ValueParserECs*_3dbp)
+*(.text._RINvMs_NtNtNtCs*_5alloc11collections5btree6removeINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker3MutjNtNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow11thread_info10ThreadInfoNtB*_4LeafENtB*_2KVE14remove_leaf_kvNCNvMs7_NtNtB*_3map5entryINtB*_13OccupiedEntryjB*_E9remove_kv0NtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtCs*_5alloc6string6StringNtNtCs*_10dbp_syntax10diagnostic4SpanEEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtCs*_5alloc6string6StringTNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtB*_10diagnostic4SpanEEEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_10dbp_syntax8protocol10FunctionIduENtNtCs*_5alloc5alloc6GlobalEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_5alloc6string6StringNtNtCs*_10dbp_syntax10diagnostic4SpanENtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_solver7algebra4term4TermENtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolENtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_5alloc6string6StringTNtNtCs*_10dbp_syntax10diagnostic4SpanINtNtCs*_4core6option6OptionNtNtB*_8protocol9MessageIdEEENtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_5alloc6string6StringTNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtB*_10diagnostic4SpanEENtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_5alloc6string6StringuENtNtB*_5alloc6GlobalECs*_10dbp_syntax)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtNtCs*_10dbp_solver7algebra4term4TermB*_ENtNtCs*_5alloc5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtNtCs*_10dbp_solver7algebra4term4TermINtCs*_8smallvec8SmallVecAB*_j4_EENtNtCs*_5alloc5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_5alloc3vec3VecB*_EENtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_5alloc3vec3VecTB*_NtNtB*_9knowledge3RowEEENtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtB*_9knowledge3RowENtNtCs*_5alloc5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner17new_uninitializedNtNtCs*_5alloc5alloc6GlobalECs*_6strsim)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner17new_uninitializedNtNtCs*_5alloc5alloc6GlobalECs*_9indicatif)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner22fallible_with_capacityNtNtCs*_5alloc5alloc6GlobalECs*_10dbp_solver)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol5FreshE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol6RoleIdE14extend_trustedINtNtNtNtCs*_4core4iter8adapters6copied6CopiedINtNtNtNtB*_11collections5btree3map4KeysB*_NtNtB*_10diagnostic4SpanEEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax3lex5lexer4KindE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_4take4TakeINtNtNtB*_5slice4iter4IterNtB*_6LexemeEENCNvMNtNtB*_5parse6habitsNtB*_6Reader18drop_foreign_label0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax5parse3ast9StatementE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterINtNtNtB*_3ops5range5RangejEENCNvB*_5parses_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder4util2id2IdE14extend_trustedINtNtNtNtCs*_4core4iter8adapters6cloned6ClonedINtNtNtB*_5slice4iter4IterB*_EEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder4util2id2IdE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterNtNtNtB*_7builder3arg3ArgENCNvMs3_NtB*_7commandNtB*_7Command20get_used_global_args0ENCB*_s_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder7builder14possible_value13PossibleValueE16extend_desugaredINtNtB*_5boxed3BoxDNtNtNtNtCs*_4core4iter6traits8iterator8Iteratorp4ItemB*_EL_EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder7builder3str3StrE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5array4iter8IntoIterB*_Kj1_ENCINvMs_NtB*_3argNtB*_3Arg11value_namesB*_AB*_B*_E0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_3std3ffi6os_str8OsStringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_12clap_builder7builder6os_str5OsStrENCNvMs_NtNtB*_6parser6parserNtB*_6Parser17add_default_values_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_3std3ffi6os_str8OsStringE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapNtNtB*_3env6ArgsOsNCNvXs_Cs*_8clap_lexNtB*_7RawArgsINtNtB*_7convert4FromB*_E4from0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3rev3RevINtNtNtB*_5slice4iter4IterB*_EEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast4TermENCNvMNtB*_5termsNtB*_8Resolver5terms0EEB*_)
+*(.text._RINvNtCs*_3dbp6output5printINtNtCs*_5alloc3vec3VechEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtCs*_8smallvec8IntoIterAINtB*_8SmallVecATNtNtNtCs*_10dbp_solver7algebra4term3VarNtB*_4TermEj8_Ej1_EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionINtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtNtCs*_10dbp_solver5check8schedule4TaskEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionINtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtNtCs*_12clap_builder4util9any_value8AnyValueEEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionNtNtCs*_7tracing4span5InnerEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionNtNtNtCs*_12clap_builder7builder12value_parser11ValueParserEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_12lalrpop_util13state_machine6ParserNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___StateMachineINtNtNtNtB*_4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtB*_3lex5lexer6LexemeENCNvMB*_NtB*_6Reader11run_grammar0ENCINvMs0_B*_NtB*_15StatementParser5parseTjNtB*_4KindjEB*_E0EEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecIB*_NtNtNtCs*_10dbp_solver7algebra4term4TermEEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecIB*_NtNtNtCs*_3std3ffi6os_str8OsStringEEECs*_12clap_builder*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_report7checked7CheckedEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_solver10projection4RoleEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_solver5query5QueryEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol3LetEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol4LeakEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol4NameEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol5ClaimEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol5FreshEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol5KnowsEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol7MessageEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol8EquationEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol8FunctionEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax8protocol8TemplateEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_3dbp5input5InputEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_3std4path7PathBufEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report5words5prose5PieceEEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver5check6decide6AnswerEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver5check7outcome7OutcomeEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax5parse3ast4TermEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax5parse3ast9StatementEEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax7resolve6scenes5DraftEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax8protocol5scene5SceneEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax8protocol5scene6AnchorEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder4util9any_value8AnyValueEEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder4util9any_value8AnyValueEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder7builder10styled_str9StyledStrEEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder7builder14possible_value13PossibleValueEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder7builder3arg3ArgEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder7builder7command7CommandEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder7builder7command7CommandEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder7builder9arg_group8ArgGroupEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_12clap_builder7builder9arg_group8ArgGroupEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_3std3ffi6os_str8OsStringEECs*_12clap_builder*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtNtCs*_12clap_builder6parser7matches11matched_arg10MatchedArgEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecTNtNtNtCs*_10dbp_solver7algebra5rules8RuleNameNtNtB*_4term4TermINtCs*_8smallvec8SmallVecAB*_j4_EEEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc5boxed3BoxDNtNtB*_5error5ErrorNtNtB*_6marker4SyncNtB*_4SendEL_EECs*_12clap_builder*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_9hashbrown10scopeguard10ScopeGuardNtNtB*_3raw13RawTableInnerNCINvMsa_B*_B*_14prepare_resizeNtNtCs*_5alloc5alloc6GlobalE0EECs*_10dbp_syntax)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_9hashbrown10scopeguard10ScopeGuardNtNtB*_3raw13RawTableInnerNCINvMsa_B*_B*_14prepare_resizeNtNtCs*_5alloc5alloc6GlobalE0EECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtCs*_12clap_builder4util8flat_map7FlatMapNtNtB*_2id2IdINtNtCs*_5alloc3vec3VecB*_EEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtCs*_12clap_builder4util8flat_map7FlatMapNtNtB*_2id2IdNtNtNtNtB*_6parser7matches11matched_arg10MatchedArgEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtCs*_3std4sync9once_lock8OnceLockTNtNtNtCs*_10dbp_solver7algebra4term5TermsNtNtNtNtB*_6engine6search7sources7SourcesEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters3map3MapINtNtB*_7flatten7FlatMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermEINtNtCs*_5alloc3vec3VecNtNtNtNtB*_6engine6search5spots4SpotENCNvNtB*_7sources5maskss2_0ENCB*_s3_0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters7flatten7FlatMapINtNtB*_5chain5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEIB*_IB*_NtB*_5ClaimEIB*_IB*_NtNtB*_4expr4ExprEB*_ENCB*_0EEINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters7flatten7FlattenINtNtNtCs*_5alloc3vec9into_iter8IntoIterINtB*_3VecNtNtNtCs*_12clap_builder4util9any_value8AnyValueEEEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters7flatten7FlattenINtNtNtCs*_5alloc3vec9into_iter8IntoIterINtNtB*_6option6OptionNtNtNtCs*_12clap_builder7builder10styled_str9StyledStrEEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtCs*_3std11collections4hash3set7HashSetINtNtB*_6option6OptionNtNtB*_4path7PathBufEEECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_report7checked7CheckedECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_report7checked7ReadingECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_solver10projection10ProjectionECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_solver10projection4RoleECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_solver5query3AimEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_solver5query5QueryECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_syntax8protocol7MessageEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_syntax8protocol8ProtocolECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_12clap_builder7mkeymap7MKeyMapEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_12clap_builder7mkeymap7MKeyMapECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_3dbp5input5InputEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_3dbp6claims3MetEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_7tracing4span11EnteredSpanECs*_10dbp_solver)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_7tracing4span11EnteredSpanECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_7tracing4span4SpanECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver10projection9narration9NarrationECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver5check6claims6ClaimsEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver5check6claims6ClaimsECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver5check6decide7DeciderECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver5check7outcome7OutcomeECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver5check7outcome7VerdictECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6engine6search6SearchEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver7algebra8bindings8BindingsEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver7algebra9knowledge5WatchECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver7algebra9knowledge9KnowledgeECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax3lex6layout6LayoutEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax5parse3ast13StatementKindEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax7resolve5names5ScopeEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax7resolve6blocks6BlocksEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax7resolve7windows7WindowsEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax8protocol4expr8ExprKindEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder6parser11arg_matcher10ArgMatcherEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder6parser6parser11ParseResultEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder7builder12value_parser11ValueParserEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder7builder14possible_value13PossibleValueEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder7builder14possible_value13PossibleValueECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder7builder3arg3ArgEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder7builder7command7CommandEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder7builder7command7CommandECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_12clap_builder7builder9arg_group8ArgGroupEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine5proof8schedule6LedgerEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search5state4GoalEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search5state5StateEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search7sources7SourcesEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search7sources8InstanceEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search7sources9RoleSpotsEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement8___SymbolEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_12clap_builder6parser7matches11arg_matches10ArgMatchesEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_12clap_builder6parser7matches11arg_matches10ArgMatchesECs*_3dbp)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSINtNtB*_6option6OptionNtNtNtCs*_12clap_builder7builder10styled_str9StyledStrEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSNtNtCs*_3dbp5input5InputEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSNtNtNtCs*_10dbp_syntax5parse3ast4TermEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSNtNtNtCs*_12clap_builder7builder7command7CommandEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSTjNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement8___SymboljEEB*_)
+*(.text._RINvNtNtCs*_3std3sys9backtrace28___rust_begin_short_backtraceFENtNtB*_7process8ExitCodeB*_ECs*_3dbp)
+*(.text._RINvNtNtNtCs*_12clap_builder6parser7matches11arg_matches20unwrap_downcast_intoNtNtCs*_3std4path7PathBufECs*_3dbp)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtCs*_10dbp_syntax10diagnostic4SpanNvYB*_NtNtB*_3cmp10PartialOrd2ltECs*_10dbp_solver)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtNtCs*_10dbp_solver7algebra4term4SortNvYB*_NtNtB*_3cmp10PartialOrd2ltEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterINtNtNtB*_3ops5range5RangejEENCNvNtCs*_10dbp_syntax5parse5parses_0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtB*_3ast9StatementNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol4LeakENCNvMs_B*_NtB*_8Protocol5termss3_0ENtNtNtB*_6traits8iterator8Iterator8try_folduQNCINvB*_12map_try_foldRNtNtB*_4expr4ExprINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowB*_EB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0B*_EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol5ClaimENCNvMs_B*_NtB*_8Protocol5terms0ENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenINtNtB*_5chain5ChainIB*_NtNtB*_4expr4ExprEB*_EuINtNtNtB*_3ops12control_flow11ControlFlowRB*_ENCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvB*_12map_try_foldB*_INtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuB*_B*_NCIB*_B*_uB*_NCIB*_B*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0E0E0B*_EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report5words5prose5PieceENCNvMB*_NtB*_5Prose6render0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtCs*_5alloc6string6StringNCINvXsk_B*_B*_INtNtB*_7collect6ExtendB*_E6extendB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax5parse3ast4TermENCNvMNtNtB*_7resolve5termsNtB*_8Resolver5terms0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callTNtNtNtB*_8protocol4expr4ExprNtNtB*_5shape5ShapeENCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_12clap_builder7builder6os_str5OsStrENCNvMs_NtNtB*_6parser6parserNtB*_6Parser17add_default_values_0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtNtCs*_3std3ffi6os_str8OsStringNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs11_NtCs*_3std4pathNtB*_7PathBufNtNtCs*_4core4hash4Hash4hashNtNtNtB*_4hash6random13DefaultHasherECs*_3dbp)
+*(.text._RINvXs2J_NtNtCs*_4core5slice4iterINtB*_4IterNtNtNtCs*_10dbp_solver7algebra4term4TermENtNtNtNtB*_4iter6traits8iterator8Iterator3anyNCNvMNtB*_5rulesNtB*_5Terms13find_openingss0_0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvNvNtB*_7collect14default_extend18unchecked_extenderTINtB*_3VecB*_EIB*_B*_EEB*_E0E0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterTRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprReEENtNtNtNtCs*_4core4iter6traits8iterator8Iterator8try_folduNCINvNvB*_8find_map5checkB*_NtNtB*_10diagnostic10DiagnosticQNCNvNtB*_6powers14powers_as_sumss1_0E0INtNtNtB*_3ops12control_flow11ControlFlowB*_EEB*_)
+*(.text._RINvXs5_NtNtNtCs*_4core4iter8adapters7step_byINtB*_6StepByINtNtB*_4skip4SkipINtNtNtB*_5slice4iter4IterhEEEINtB*_10StepByImplB*_E9spec_foldjNCINvNtB*_3map8map_foldRhjjNCINvNvXs1_NtB*_6filterINtB*_6FilterppENtNtNtB*_6traits8iterator8Iterator5count8to_usizeB*_NCNCNvNtNtCs*_10dbp_syntax3lex8encoding14guess_unmarked00E0NCINvXsK_NtB*_5accumjNtB*_3Sum3sumINtB*_3MapB*_B*_EE0E0EB*_)
+*(.text._RINvXs8_NtCs*_5alloc6stringNtB*_6StringINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorB*_E9from_iterINtNtNtB*_8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report5words5prose5PieceENCNvMB*_NtB*_5Prose6render0EEB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEINtNtB*_7flatten7FlatMapIB*_NtB*_5ClaimEIB*_IB*_NtNtB*_4expr4ExprEB*_ENCB*_0EENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvB*_12map_try_foldRB*_INtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowB*_EB*_NCINvNvMsg_B*_INtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0B*_EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EENtNtNtB*_6traits8iterator8Iterator8try_folduQNCINvB*_12map_try_foldRNtNtB*_4expr4ExprINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowB*_EB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0B*_EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EENtNtNtB*_6traits8iterator8Iterator8try_folduQQNCINvB*_12map_try_foldRNtNtB*_4expr4ExprINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowB*_EB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0B*_EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EENtNtNtB*_6traits8iterator8Iterator8try_folduQQQNCINvB*_12map_try_foldRNtNtB*_4expr4ExprINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowB*_EB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0B*_EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EENtNtNtB*_6traits8iterator8Iterator8try_folduQQQQNCINvB*_12map_try_foldRNtNtB*_4expr4ExprINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowB*_EB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0B*_EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtNtB*_7sources4once4OnceReEINtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_12clap_builder7builder3str3StrENCNvMs_NtB*_14possible_valueNtB*_13PossibleValue20get_name_and_aliases0EENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvB*_3any5checkB*_NCNvB*_7matchess_0E0INtNtNtB*_3ops12control_flow11ControlFlowuEEB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters6copiedINtB*_6CopiedINtNtNtNtCs*_5alloc11collections5btree3map4KeysNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanEENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXsr_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorB*_E9from_iterINtNtNtB*_8adapters6cloned6ClonedINtNtNtB*_5slice4iter4IterB*_EEEB*_)
+*(.text._RINvYINtNtNtCs*_5alloc3vec9into_iter8IntoIterTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEENtNtNtNtCs*_4core4iter6traits8iterator8Iterator5unzipB*_B*_INtB*_3VecB*_EIB*_B*_EEB*_)
+*(.text._RINvYINtNtNtNtCs*_12clap_builder6parser7matches11arg_matches6ValuesNtNtCs*_3std4path7PathBufENtNtNtNtCs*_4core4iter6traits8iterator8Iterator7collectINtNtCs*_5alloc3vec3VecB*_EECs*_3dbp)
+*(.text._RINvYNtNtNtCs*_3std4hash6random11RandomStateNtNtCs*_4core4hash11BuildHasher8hash_oneRINtNtB*_6option6OptionNtNtB*_4path7PathBufEECs*_3dbp)
+*(.text._RINvYNtNtNtCs*_3std4hash6random11RandomStateNtNtCs*_4core4hash11BuildHasher8hash_oneRNtNtCs*_5alloc6string6StringECs*_10dbp_syntax)
+*(.text._RINvYNtNtNtCs*_3std4hash6random11RandomStateNtNtCs*_4core4hash11BuildHasher8hash_oneRReECs*_10dbp_syntax)
+*(.text._RINvYNtNtNtCs*_3std4hash6random11RandomStateNtNtCs*_4core4hash11BuildHasher8hash_oneReECs*_10dbp_syntax)
+*(.text._RNCINvMNtCs*_10dbp_solver5modelNtB*_5Model11check_whereNCNvMNtCs*_3dbp6claimsNtB*_6Choice5check0Es_0B*_)
+*(.text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB*_4Once15call_once_forceNCINvMNtB*_9once_lockINtB*_8OnceLockINtNtB*_14reentrant_lock13ReentrantLockINtNtCs*_4core4cell7RefCellINtNtNtNtB*_2io8buffered10linewriter10LineWriterNtNtB*_5stdio9StdoutRawEEEE10initializeNCINvB*_11get_or_initNCNvB*_6stdout0E0zE0E0B*_*)
+*(.text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB*_4Once15call_once_forceNCINvMNtB*_9once_lockINtB*_8OnceLockNtNtCs*_5alloc6string6StringE10initializeNCINvB*_11get_or_initNCNvXs0_NtCs*_3dbp6searchNtB*_6SearchNtNtCs*_12clap_builder6derive4Args12augment_args0E0zE0E0B*_)
+*(.text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB*_4Once15call_once_forceNCINvMNtB*_9once_lockINtB*_8OnceLockNtNtCs*_5alloc6string6StringE10initializeNCINvB*_11get_or_initNCNvXs_NtNtCs*_3dbp8commands5checkNtB*_4ArgsNtNtCs*_12clap_builder6derive4Args12augment_args0E0zE0E0B*_)
+*(.text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB*_4Once9call_onceNCNvNtB*_2rt7cleanup0E0B*_*)
+*(.text._RNCINvMs_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver7algebra4term4TermE6retainNCNvMs_NtNtNtB*_10projection4lint9uncheckedNtB*_6Linter10checked_bys3_0E0B*_)
+*(.text._RNCINvNtCs*_3std2rt10lang_startNtNtB*_7process8ExitCodeE0Cs*_3dbp)
+*(.text._RNCINvNvNtNtNtNtCs*_4core4iter6traits8iterator8Iterator3all5checkRNtNtNtNtCs*_10dbp_solver6engine6search5state3RunNCNvMNtB*_6settleNtB*_6Search19agents_are_distincts0_0E0B*_)
+*(.text._RNCNCNCNvNtNtCs*_3dbp8commands5check3run000B*_)
+*(.text._RNCNCNvNtNtCs*_3dbp8commands5check3run00B*_)
+*(.text._RNCNCNvNtNtCs*_3dbp8commands5check3run0s_0B*_)
+*(.text._RNCNvMNtCs*_10dbp_solver5modelNtB*_5Model3new0B*_*)
+*(.text._RNCNvMNtNtCs*_10dbp_solver7algebra8resembleNtNtB*_8bindings8Bindings17resembles_unequal0B*_)
+*(.text._RNCNvNtNtCs*_3dbp8commands5check3run0B*_)
+*(.text._RNCNvNtNtNtCs*_3std3sys3env4unix6getenv0B*_*)
+*(.text._RNSINvNtNtNtCs*_12clap_builder6parser7matches11arg_matches20unwrap_downcast_intoNtNtCs*_3std4path7PathBufE5reifyCs*_3dbp)
+*(.text._RNvCs*_10dbp_syntax5parse)
+*(.text._RNvCs*_3dbp4main)
+*(.text._RNvCs*_7___rustc11___rdl_alloc)
+*(.text._RNvCs*_7___rustc13___rdl_realloc)
+*(.text._RNvCs*_7___rustc18___rdl_alloc_zeroed)
+*(.text._RNvCs*_7stacker15remaining_stack)
+*(.text._RNvMNtCs*_10dbp_report5linesNtB*_9LineIndex3new)
+*(.text._RNvMNtCs*_10dbp_report5linesNtB*_9LineIndex4line)
+*(.text._RNvMNtCs*_10dbp_report5tallyNtB*_5Tally3add)
+*(.text._RNvMNtCs*_10dbp_report7checkedNtB*_7Checked13with_outcomes)
+*(.text._RNvMNtCs*_10dbp_report7checkedNtB*_7Checked3new)
+*(.text._RNvMNtCs*_10dbp_solver5modelNtB*_5Model3new)
+*(.text._RNvMNtCs*_10dbp_solver5modelNtB*_5Model7decider)
+*(.text._RNvMNtCs*_10dbp_syntax7resolveNtB*_8Resolver8say_once)
+*(.text._RNvMNtCs*_10dbp_syntax7resolveNtB*_8Resolver8title_at)
+*(.text._RNvMNtCs*_10dbp_syntax7resolveNtB*_8Resolver9statement)
+*(.text._RNvMNtCs*_12lalrpop_util13state_machineINtB*_6ParserNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___StateMachineINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtB*_3lex5lexer6LexemeENCNvMB*_NtB*_6Reader11run_grammar0ENCINvMs0_B*_NtB*_15StatementParser5parseTjNtB*_4KindjEB*_E0EE10next_tokenB*_)
+*(.text._RNvMNtCs*_12lalrpop_util13state_machineINtB*_6ParserNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___StateMachineINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtB*_3lex5lexer6LexemeENCNvMB*_NtB*_6Reader11run_grammar0ENCINvMs0_B*_NtB*_15StatementParser5parseTjNtB*_4KindjEB*_E0EE5driveB*_)
+*(.text._RNvMNtCs*_12lalrpop_util13state_machineINtB*_6ParserNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___StateMachineINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtB*_3lex5lexer6LexemeENCNvMB*_NtB*_6Reader11run_grammar0ENCINvMs0_B*_NtB*_15StatementParser5parseTjNtB*_4KindjEB*_E0EE5parseB*_)
+*(.text._RNvMNtCs*_12lalrpop_util13state_machineINtB*_6ParserNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___StateMachineINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtB*_3lex5lexer6LexemeENCNvMB*_NtB*_6Reader11run_grammar0ENCINvMs0_B*_NtB*_15StatementParser5parseTjNtB*_4KindjEB*_E0EE9parse_eofB*_)
+*(.text._RNvMNtCs*_3dbp5clockNtB*_5Clock4left)
+*(.text._RNvMNtCs*_3dbp5clockNtB*_5Clock4read)
+*(.text._RNvMNtCs*_3dbp5clockNtB*_5Clock8checking)
+*(.text._RNvMNtCs*_3dbp5inputNtB*_5Input4load)
+*(.text._RNvMNtCs*_3dbp5inputNtB*_5Input4name)
+*(.text._RNvMNtCs*_3dbp5inputNtB*_5Input4read)
+*(.text._RNvMNtCs*_3dbp6claimsNtB*_6Choice5check)
+*(.text._RNvMNtCs*_3dbp6claimsNtB*_6Choice6finish)
+*(.text._RNvMNtCs*_3std4timeNtB*_7Instant7elapsed)
+*(.text._RNvMNtCs*_5alloc6stringNtB*_6String15from_utf8_lossy)
+*(.text._RNvMNtCs*_9hashbrown11rustc_entryINtNtB*_3map7HashMapNtNtCs*_5alloc6string6StringNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtNtCs*_3std4hash6random11RandomStateE11rustc_entryB*_)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim4name*)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim4role*)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim5relay)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim9statement)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection6viewerNtB*_6Viewer4view)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection6viewerNtB*_6Viewer9structure)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection9narrationNtB*_9Narration5lower)
+*(.text._RNvMNtNtCs*_10dbp_solver6engine6searchNtB*_6Search3new)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms13fields_within)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms13find_openings)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms15ground_openings)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms17opened_public_key)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms8add_rule)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms9same_head)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra7outlineNtB*_7Outline2of)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8bindingsNtB*_8Bindings5apply)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8bindingsNtB*_8Bindings6assume)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8bindingsNtB*_8Bindings6change)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8bindingsNtB*_8Bindings7honesty)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8resembleNtNtB*_8bindings8Bindings17resembles_unequal)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge10drain_news)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge10is_initial)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge3new)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge5prove)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge7examine)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge8register)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge8saturate)
+*(.text._RNvMNtNtCs*_10dbp_syntax10diagnostic6errorsNtB*_6Errors6finish)
+*(.text._RNvMNtNtCs*_10dbp_syntax5parse6habitsNtB*_6Reader12mend_keyword)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve5namesNtB*_5Scope3get)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve5namesNtB*_5Scope7builtin)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve5shapeNtB*_5Shape4over)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve5termsNtB*_8Resolver10leaf_shape)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve5termsNtB*_8Resolver13within_limits)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve5termsNtB*_8Resolver4term)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve6blocksNtB*_6Blocks11add_message)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7anchorsNtB*_8Resolver6anchor)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7foreignNtB*_8Resolver19report_foreign_call)
+*(.text._RNvMNtNtCs*_10dbp_syntax8protocol4exprNtB*_4Expr8subterms)
+*(.text._RNvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_2id2IdINtNtCs*_5alloc3vec3VecB*_EE16insert_uncheckedB*_)
+*(.text._RNvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_9any_value10AnyValueIdNtB*_8AnyValueE16insert_uncheckedB*_)
+*(.text._RNvMNtNtCs*_12clap_builder4util8flat_mapINtB*_7FlatMapNtNtB*_9any_value10AnyValueIdNtB*_8AnyValueE6insertB*_)
+*(.text._RNvMNtNtCs*_12clap_builder6parser11arg_matcherNtB*_10ArgMatcher10add_val_to)
+*(.text._RNvMNtNtCs*_12clap_builder6parser11arg_matcherNtB*_10ArgMatcher10subcommand)
+*(.text._RNvMNtNtCs*_12clap_builder6parser11arg_matcherNtB*_10ArgMatcher21fill_in_global_values)
+*(.text._RNvMNtNtCs*_12clap_builder6parser11arg_matcherNtB*_10ArgMatcher5entry)
+*(.text._RNvMNtNtCs*_12clap_builder6parser11arg_matcherNtB*_10ArgMatcher6remove)
+*(.text._RNvMNtNtCs*_12clap_builder6parser11arg_matcherNtB*_10ArgMatcher7get_mut)
+*(.text._RNvMNtNtCs*_12clap_builder6parser11arg_matcherNtB*_10ArgMatcher8contains)
+*(.text._RNvMNtNtCs*_12clap_builder7builder6os_strNtB*_5OsStr12to_os_string)
+*(.text._RNvMNtNtCs*_12clap_builder7builder7commandNtB*_7Command12arg_internal)
+*(.text._RNvMNtNtCs*_12clap_builder7builder7commandNtB*_7Command19subcommand_internal)
+*(.text._RNvMNtNtNtCs*_10dbp_solver10projection4lint5lacksNtB*_6Linter10lacking_in)
+*(.text._RNvMNtNtNtCs*_10dbp_solver10projection4lint5lacksNtB*_6Linter9must_have)
+*(.text._RNvMNtNtNtCs*_10dbp_solver10projection4lint8warningsNtB*_6Linter4warn)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5orderNtB*_5Order6spread)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5orderNtB*_5Order7precede)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6settleNtB*_6Search15aim_is_possible)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6settleNtB*_6Search17chains_are_useful)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6settleNtB*_6Search6settle)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6settleNtB*_6Search7reindex)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search7sourcesNtB*_8Instance8outlined)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search9claimantsNtB*_6Search13add_claimants)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search9claimantsNtB*_6Search7set_aim)
+*(.text._RNvMNtNtNtCs*_12clap_builder6parser7matches11matched_argNtB*_10MatchedArg13infer_type_id)
+*(.text._RNvMNtNtNtCs*_12clap_builder6parser7matches11matched_argNtB*_10MatchedArg13new_val_group)
+*(.text._RNvMNtNtNtCs*_12clap_builder6parser7matches11matched_argNtB*_10MatchedArg14check_explicit)
+*(.text._RNvMNtNtNtNtCs*_3std3sys3pal4unix4timeNtB*_8Timespec12sub_timespec*)
+*(.text._RNvMNtNtNtNtCs*_3std3sys3pal4unix4timeNtB*_8Timespec3now*)
+*(.text._RNvMs0_NtCs*_10dbp_solver10projectionNtB*_10Projection11agent_sorts)
+*(.text._RNvMs0_NtCs*_10dbp_solver10projectionNtB*_10Projection3new)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check6decideNtB*_7Decider13attack_or_not)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check6decideNtB*_7Decider13runs_to_reach)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check6decideNtB*_7Decider6decide)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check6decideNtB*_7Decider6deepen)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6engine6searchNtB*_6Search5reach)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6engine6searchNtB*_6Search7add_run)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6engine6searchNtB*_6Search7explore)
+*(.text._RNvMs0_NtNtCs*_12clap_builder4util8flat_mapINtB*_5EntryNtNtB*_2id2IdNtNtNtNtB*_6parser7matches11matched_arg10MatchedArgE9or_insertB*_)
+*(.text._RNvMs0_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_6Search11prove_lemma)
+*(.text._RNvMs0_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_6Search7holders)
+*(.text._RNvMs0_NtNtNtCs*_10dbp_solver6engine6search5spotsNtB*_5Clear3has)
+*(.text._RNvMs0_NtNtNtCs*_10dbp_solver6engine6search5spotsNtB*_5Clear6reduce)
+*(.text._RNvMs0_NtNtNtCs*_12clap_builder6parser7matches11arg_matchesNtB*_10ArgMatches15try_contains_id)
+*(.text._RNvMs16_NtCs*_3std4pathNtB*_4Path11to_path_buf)
+*(.text._RNvMs16_NtCs*_3std4pathNtB*_4Path6is_dir)
+*(.text._RNvMs16_NtCs*_3std4pathNtB*_4Path9file_name)
+*(.text._RNvMs1_Cs*_8clap_lexNtB*_9ParsedArg7to_long)
+*(.text._RNvMs1_Cs*_8clap_lexNtB*_9ParsedArg8to_short)
+*(.text._RNvMs1_NtCs*_5alloc6borrowINtB*_3CoweE10into_ownedCs*_10dbp_syntax)
+*(.text._RNvMs1_NtCs*_5alloc6borrowINtB*_3CoweE10into_ownedCs*_12clap_builder)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringTNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtB*_10diagnostic4SpanENtNtNtCs*_3std4hash6random11RandomStateE6insertB*_)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtNtCs*_10dbp_solver7algebra4term4TermuNtCs*_10rustc_hash13FxBuildHasherE6insertB*_)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapReNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtNtCs*_3std4hash6random11RandomStateE6insertB*_)
+*(.text._RNvMs1_NtNtNtCs*_10dbp_solver6engine6search5spotsNtB*_4Walk4open)
+*(.text._RNvMs1_NtNtNtCs*_10dbp_solver6engine6search5spotsNtB*_4Walk5visit)
+*(.text._RNvMs2_NtCs*_10dbp_solver5queryNtB*_6Budget3new)
+*(.text._RNvMs2_NtCs*_5alloc7raw_vecNtB*_11RawVecInner10deallocateCs*_14icu_normalizer)
+*(.text._RNvMs2_NtCs*_5alloc7raw_vecNtB*_11RawVecInner10deallocateCs*_5gimli)
+*(.text._RNvMs2_NtNtCs*_12clap_builder7builder3argNtB*_3Arg19get_possible_values)
+*(.text._RNvMs2_NtNtNtCs*_3std11collections4hash3setINtB*_7HashSetINtNtCs*_4core6option6OptionNtNtB*_4path7PathBufEE6insertCs*_3dbp)
+*(.text._RNvMs3_NtCs*_5alloc3stre12to_lowercase)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecANtNtNtCs*_10dbp_syntax5parse3ast5Partyj2_E8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNtB*_3vec3VecNtNtNtCs*_12clap_builder4util2id2IdEE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNtCs*_4core6option6OptionNtNtCs*_10dbp_syntax8protocol9MessageIdEE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax10diagnostic3FixE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol4NameE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol7MessageE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol8ScenarioE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_12clap_builder7mkeymap3KeyE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_3dbp5input5InputE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_syntax3lex5lexer6LexemeE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_12clap_builder4util2id2IdE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_12clap_builder7builder3arg3ArgE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_12clap_builder7builder7command7CommandE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_12clap_builder7builder9arg_group8ArgGroupE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtNtCs*_12clap_builder6parser7matches11matched_arg10MatchedArgE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecRNtNtNtCs*_12clap_builder4util2id2IdE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecTjNtNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement8___SymboljEE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecsE8grow_oneCs*_10dbp_syntax)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms14with_arguments)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3add)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3new)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms4find)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms6fields)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms8summands)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms9arguments)
+*(.text._RNvMs3_NtNtCs*_12clap_builder7builder7commandNtB*_7Command11__build_self)
+*(.text._RNvMs3_NtNtCs*_12clap_builder7builder7commandNtB*_7Command17__build_subcommand)
+*(.text._RNvMs3_NtNtCs*_12clap_builder7builder7commandNtB*_7Command21__propagate_subcommand)
+*(.text._RNvMs3_NtNtCs*_12clap_builder7builder7commandNtB*_7Command9__do_parse)
+*(.text._RNvMs3_NtNtCs*_4core3ffi5c_strNtB*_4CStr19from_bytes_with_nul)
+*(.text._RNvMs3_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_5State4undo)
+*(.text._RNvMs4_NtCs*_12clap_builder7mkeymapNtB*_7MKeyMap4push)
+*(.text._RNvMs4_NtCs*_5alloc7raw_vecNtB*_11RawVecInner14grow_amortizedCs*_14icu_normalizer)
+*(.text._RNvMs4_NtCs*_5alloc7raw_vecNtB*_11RawVecInner14grow_amortizedCs*_5gimli)
+*(.text._RNvMs5_NtNtCs*_12clap_builder7builder7commandNtB*_7Command14required_graph)
+*(.text._RNvMs5_NtNtCs*_12clap_builder7builder7commandNtB*_7Command4find*)
+*(.text._RNvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringNtNtCs*_10dbp_syntax10diagnostic4SpanEE14insert_no_growB*_)
+*(.text._RNvMs8_NtCs*_3std4pathNtB*_10Components25parse_next_component_back)
+*(.text._RNvMs_NtCs*_10dbp_solver10projectionNtB*_4Role10sees_since)
+*(.text._RNvMs_NtCs*_10dbp_syntax8protocolNtB*_8Protocol5empty)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax5parse3ast4TermE6removeB*_)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder4util2id2IdE6removeB*_)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VecNtNtNtNtCs*_12clap_builder6parser7matches11matched_arg10MatchedArgE6removeB*_)
+*(.text._RNvMs_NtCs*_5logos5lexerINtB*_5LexerNtNtNtCs*_10dbp_syntax3lex5lexer4KindE4bumpB*_)
+*(.text._RNvMs_NtNtCs*_10dbp_solver5check6claimsNtB*_6Claims3new)
+*(.text._RNvMs_NtNtCs*_10dbp_solver5check7verdictNtNtB*_6decide7Decider8outcomes)
+*(.text._RNvMs_NtNtCs*_10dbp_solver7algebra5unifyNtB*_11Unification4case)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax3lex6layoutNtB*_6Layout17statement_keyword)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax3lex6layoutNtB*_6Layout3new*)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax3lex6layoutNtB*_6Layout6source)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax3lex6layoutNtB*_6Layout9placement)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax7resolve5callsNtB*_8Resolver5apply)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax7resolve5namesNtB*_8Resolver4role)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax7resolve5namesNtB*_8Resolver7declare)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax7resolve5namesNtB*_8Resolver7look_up)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax8protocol6symbolNtB*_7Builtin5named*)
+*(.text._RNvMs_NtNtCs*_12clap_builder4util5graphINtB*_10ChildGraphNtNtB*_2id2IdE6insertB*_)
+*(.text._RNvMs_NtNtCs*_12clap_builder6output5usageNtB*_5Usage23get_required_usage_from)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser12add_defaults)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser15parse_opt_value)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser15push_arg_values)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser15resolve_pending)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser16get_matches_with)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser16start_custom_arg)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser19possible_subcommand)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser6parserNtB*_6Parser5react)
+*(.text._RNvMs_NtNtCs*_12clap_builder6parser9validatorNtB*_9Conflicts16gather_conflicts)
+*(.text._RNvMs_NtNtCs*_12clap_builder7builder14possible_valueNtB*_13PossibleValue7matches)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_4Keys3new)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_4Keys6covers)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search5turnsNtB*_6Search12search_claim)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6branchNtB*_6Search6branch)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6branchNtB*_6Search9branch_on)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search10is_carried)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search5place)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search7sourcesNtB*_7Sources11prepare_run)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search7sourcesNtB*_7Sources12prepare_cast)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search7sourcesNtB*_7Sources3new)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search7sourcesNtB*_7Sources5block)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search9collusionNtB*_6Search12step_between)
+*(.text._RNvMs_NtNtNtCs*_3std2io8buffered9bufwriterINtB*_9BufWriterNtNtB*_5stdio9StdoutRawE9flush_bufB*_*)
+*(.text._RNvMsa_NtCs*_4core3fmtNtB*_9Formatter12pad_integral)
+*(.text._RNvMsa_NtCs*_4core3fmtNtB*_9Formatter3pad)
+*(.text._RNvMsa_NtNtCs*_3std2io5stdioNtB*_6Stdout4lock)
+*(.text._RNvMsi_NtNtNtCs*_3std3sys2fs4unixNtB*_4File6open_c*)
+*(.text._RNvMsl_NtCs*_3std2fsNtB*_11OpenOptions5__open)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcDNtNtCs*_4core3any3AnyNtNtB*_6marker4SyncNtB*_4SendEL_E9drop_slowCs*_12clap_builder)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcNtNtNtCs*_10dbp_solver7algebra5rules5RulesE9drop_slowB*_)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcNtNtNtCs*_4core4sync6atomic10AtomicBoolE9drop_slowCs*_10dbp_solver)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcNtNtNtNtCs*_10dbp_solver6engine6search10groundwork10GroundworkE9drop_slowB*_)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcNtNtNtNtCs*_10dbp_solver6engine6search7sources8InstanceE9drop_slowB*_)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcSNtNtNtNtCs*_10dbp_solver6engine6search7sources9RoleSpotsE9drop_slowB*_)
+*(.text._RNvMsz_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8IntoIterNtNtB*_6string6StringNtNtB*_7set_val9SetValZSTE10dying_nextCs*_3dbp)
+*(.text._RNvMsz_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8IntoIterNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtB*_7set_val9SetValZSTE10dying_nextB*_)
+*(.text._RNvMsz_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8IntoIterNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanE10dying_nextB*_)
+*(.text._RNvNtCs*_10dbp_report7finding11expectation)
+*(.text._RNvNtCs*_10dbp_report7finding14missing_attack)
+*(.text._RNvNtCs*_10dbp_solver10projection15apply_equations)
+*(.text._RNvNtCs*_10dbp_syntax5parse5parse*)
+*(.text._RNvNtCs*_10dbp_syntax6limits12check_length*)
+*(.text._RNvNtCs*_10dbp_syntax6powers14powers_as_sums)
+*(.text._RNvNtCs*_10dbp_syntax6powers4sums)
+*(.text._RNvNtCs*_10dbp_syntax7resolve7resolve)
+*(.text._RNvNtCs*_3dbp5input6gather)
+*(.text._RNvNtCs*_3std2rt19lang_start_internal)
+*(.text._RNvNtCs*_3std3env7__var_os)
+*(.text._RNvNtCs*_3std3env7args_os)
+*(.text._RNvNtCs*_4core3fmt5write)
+*(.text._RNvNtCs*_5alloc4sync32arcinner_layout_for_value_layout)
+*(.text._RNvNtCs*_8anstream4auto6choice)
+*(.text._RNvNtNtCs*_10dbp_report5words4text5inert)
+*(.text._RNvNtNtCs*_10dbp_report5words4text9is_active)
+*(.text._RNvNtNtCs*_10dbp_solver10projection4lint5calls)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex10characters10plain_text)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex10characters10plain_word*)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex10characters14continues_name)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex10characters8unquoted)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex5lexer12line_comment)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex5lexer3lex*)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex5lexer8is_blank)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex8encoding6decode)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex8keywords19mark_inner_keywords)
+*(.text._RNvNtNtCs*_12clap_builder6parser9validator23gather_direct_conflicts)
+*(.text._RNvNtNtCs*_3std3sys2fs8metadata)
+*(.text._RNvNtNtCs*_4core3str8converts9from_utf8)
+*(.text._RNvNtNtCs*_4core5slice6memchr14memchr_aligned)
+*(.text._RNvNtNtCs*_4core5slice6memchr7memrchr)
+*(.text._RNvNtNtNtCs*_10dbp_solver6engine6search6settle7is_free)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce25)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce46)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce47)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce53)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce56)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce61)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce72)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce73)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce82)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce85)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce93)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce101)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce102)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce105)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce106)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce112)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce146)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___pop_Variant0)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___pop_Variant3)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement14___pop_Variant5)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant14)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant19)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant23)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant26)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement18___token_to_integer)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement6___goto)
+*(.text._RNvNtNtNtCs*_3std3sys2fs4unix9try_statx*)
+*(.text._RNvNtNtNtCs*_3std3sys6random5linux9getrandom*)
+*(.text._RNvNtNtNtCs*_4core3num7dec2flt5parse12parse_number)
+*(.text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow11thread_info16set_current_info)
+*(.text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow3imp12drop_handler)
+*(.text._RNvNtNtNtNtNtCs*_3std3sys3pal4unix14stack_overflow3imp12make_handler)
+*(.text._RNvNvMNtNtCs*_12clap_builder7builder7commandNtB*_7Command3new9new_inner)
+*(.text._RNvNvMsa_NtCs*_4core3fmtNtB*_9Formatter12pad_integral12write_prefix)
+*(.text._RNvNvNtCs*_5alloc3fmt6format12format_inner)
+*(.text._RNvNvNtNtNtNtCs*_3std3sys4args4unix3imp15ARGV_INIT_ARRAY12init_wrapper)
+*(.text._RNvNvXs_NtNtCs*_10dbp_syntax3lex5lexerNtB*_4KindNtCs*_5logos5Logos3lex10goto3090_x)
+*(.text._RNvNvXs_NtNtCs*_10dbp_syntax3lex5lexerNtB*_4KindNtCs*_5logos5Logos3lex10goto3107_x)
+*(.text._RNvNvXs_NtNtCs*_10dbp_syntax3lex5lexerNtB*_4KindNtCs*_5logos5Logos3lex18goto3220_ctx3128_x)
+*(.text._RNvNvXs_NtNtCs*_10dbp_syntax3lex5lexerNtB*_4KindNtCs*_5logos5Logos3lex7goto1_x)
+*(.text._RNvXNtCs*_4core3anyNtNtB*_4time8DurationNtB*_3Any7type_idCs*_3dbp)
+*(.text._RNvXNtCs*_4core3anyNtNtCs*_3dbp6search10EngineNameNtB*_3Any7type_idB*_)
+*(.text._RNvXNtCs*_4core3anyNtNtCs*_3std4path7PathBufNtB*_3Any7type_idCs*_12clap_builder)
+*(.text._RNvXNtCs*_4core3anyNtNtNtCs*_3dbp8commands5check6FormatNtB*_3Any7type_idB*_)
+*(.text._RNvXNtCs*_4core3anybNtB*_3Any7type_idCs*_12clap_builder)
+*(.text._RNvXNtCs*_8clap_lex3extNtNtNtCs*_3std3ffi6os_str5OsStrNtB*_8OsStrExt10split_once)
+*(.text._RNvXNtCs*_8clap_lex3extNtNtNtCs*_3std3ffi6os_str5OsStrNtB*_8OsStrExt4find)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtB*_9into_iter8IntoIterTRNtNtNtB*_8protocol4expr4ExprReEENCNvNtB*_6powers14powers_as_sumss1_0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_12clap_builder7builder14possible_value13PossibleValueEINtB*_18SpecFromIterNestedB*_INtNtB*_5boxed3BoxDNtNtNtNtCs*_4core4iter6traits8iterator8Iteratorp4ItemB*_EL_EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_3std3ffi6os_str8OsStringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapNtNtB*_3env6ArgsOsNCNvXs_Cs*_8clap_lexNtB*_7RawArgsINtNtB*_7convert4FromB*_E4from0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtB*_7flatten7FlatMapINtNtB*_5chain5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtB*_3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEIB*_IB*_NtB*_5ClaimEIB*_IB*_B*_EB*_ENCB*_0EEINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_ENCNvNtB*_6powers4sums0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_7stacker8backends4unixNtB*_11PthreadAttrNtNtNtCs*_4core3ops4drop4Drop4drop)
+*(.text._RNvXNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__StatementNtB*_14___StateMachineNtNtCs*_12lalrpop_util13state_machine16ParserDefinition6reduce)
+*(.text._RNvXNtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtB*_7set_val9SetValZSTENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXNtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXs0_NtCs*_3dbp6searchNtB*_6SearchNtNtCs*_12clap_builder6derive4Args12augment_args)
+*(.text._RNvXs0_NtNtCs*_5alloc3vec11spec_extendINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEINtB*_10SpecExtendB*_INtNtB*_9into_iter8IntoIterB*_EE11spec_extendB*_)
+*(.text._RNvXs0_NtNtCs*_5alloc3vec11spec_extendINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5PieceEINtB*_10SpecExtendB*_INtNtB*_9into_iter8IntoIterB*_EE11spec_extendB*_)
+*(.text._RNvXs0_NtNtCs*_5alloc3vec11spec_extendINtB*_3VecNtNtNtCs*_12clap_builder7builder10styled_str9StyledStrEINtB*_10SpecExtendB*_INtNtB*_9into_iter8IntoIterB*_EE11spec_extendB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtB*_7flatten7FlatMapINtNtB*_6filter6FilterINtNtB*_5chain5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEIB*_IB*_NtB*_5ClaimEIB*_IB*_NtNtB*_4expr4ExprEB*_ENCB*_0EENCNvNtNtCs*_10dbp_solver10projection4lint5callss_0EINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_ENCB*_s0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtB*_7flatten7FlatMapINtNtB*_6filter6FilterINtNtB*_5chain5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEIB*_IB*_NtB*_5ClaimEIB*_IB*_NtNtB*_4expr4ExprEB*_ENCB*_0EENCNvNtNtCs*_10dbp_solver10projection4lint5callss_0EINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_ENCB*_s0_0ENtNtNtB*_6traits8iterator8Iterator9size_hintB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtNtB*_5slice4iter4IterNtNtCs*_3dbp6search10EngineNameENCNvXso_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserB*_ENtB*_16TypedValueParser15possible_values0ENtNtNtB*_6traits8iterator8Iterator9size_hintB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_3dbp8commands5check6FormatENCNvXso_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserB*_ENtB*_16TypedValueParser15possible_values0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_5chain5ChainINtNtB*_7flatten7FlatMapINtNtNtB*_5slice4iter4IterNtNtNtNtCs*_10dbp_solver6engine6search7sources9RoleSpotsEIB*_IB*_TjNtNtB*_5spots4SpotEEB*_ENCNvMs_B*_NtB*_7Sources3news4_0EB*_ENCB*_s5_0ENtNtNtB*_6traits8iterator8Iterator9size_hintB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_5chain5ChainINtNtNtB*_5slice4iter4IterTjNtNtNtNtCs*_10dbp_solver6engine6search5spots4SpotEEINtNtB*_6filter6FilterB*_NCNCNvMs_NtB*_7sourcesNtB*_7Sources11prepare_run0s0_0EENCB*_s1_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_7flatten7FlatMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermEINtNtCs*_5alloc3vec3VecNtNtNtNtB*_6engine6search5spots4SpotENCNvNtB*_7sources5maskss2_0ENCB*_s3_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs14_NtNtCs*_10dbp_solver7algebra4termNtB*_5TermsNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvXs1_NtNtCs*_10dbp_report5words5proseNtB*_5ProseNtNtCs*_4core3fmt7Display3fmt)
+*(.text._RNvXs1_NtNtNtCs*_10dbp_solver6engine5proof8scheduleNtB*_8AttemptsNtNtB*_6search4Ally9has_proof)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCINvNtNtNtB*_4iter8adapters3map12map_try_foldRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtB*_12control_flow11ControlFlowB*_EB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_NtNtNtB*_6traits8iterator8Iterator8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0INtB*_5FnMutTuB*_EE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCINvNtNtNtB*_4iter8adapters6filter15filter_try_foldRNtNtNtCs*_10dbp_syntax8protocol4expr4ExpruINtNtB*_12control_flow11ControlFlowTB*_NtB*_6CalleeRSB*_EENCNvNtNtCs*_10dbp_solver10projection4lint5callss_0NCINvNtB*_3map12map_try_foldB*_INtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuB*_B*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_NtNtNtB*_6traits8iterator8Iterator8try_fold7flattenB*_uB*_NCINvNvB*_8find_map5checkB*_B*_QNCB*_s0_0E0E0E0E0E0INtB*_5FnMutTuB*_EE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_12clap_builder6parser9validatorNtB*_9Validator17validate_requireds0_0INtB*_5FnMutTRRNtNtNtB*_4util2id2IdEE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_12clap_builder6parser9validatorNtB*_9Validator17validate_requireds2_0INtB*_5FnMutTRRNtNtNtB*_7builder3arg3ArgEE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMs5_NtNtCs*_12clap_builder7builder7commandNtB*_7Command14groups_for_arg0INtB*_5FnMutTRRNtNtB*_9arg_group8ArgGroupEE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvNtCs*_10dbp_syntax5parse5parse0INtB*_5FnMutTRNtNtNtB*_3lex5lexer6LexemeEE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvNtCs*_10dbp_syntax6powers4sums0INtB*_5FnMutTRRNtNtNtB*_8protocol4expr4ExprEE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters6filterINtB*_6FilterINtNtB*_7flatten7FlatMapINtNtB*_5chain5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEIB*_IB*_NtB*_5ClaimEIB*_IB*_NtNtB*_4expr4ExprEB*_ENCB*_0EEINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_ENCNvNtB*_6powers4sums0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters6filterINtB*_6FilterINtNtNtB*_3ops5range5RangejENCNvMNtNtNtCs*_10dbp_solver6engine6search7sourcesNtB*_8Instance8outlineds_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters7flattenINtB*_7FlatMapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_solver5query5RoundENCNvMNtNtNtB*_6engine6search5sceneNtB*_6Search21has_hopeless_response0EIB*_INtNtNtB*_3ops5range14RangeInclusivejENCNvB*_9responses0ENCB*_s_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1i_NtCs*_4core3fmtRNtNtCs*_5alloc6string6StringNtB*_7Display3fmtCs*_12clap_builder)
+*(.text._RNvXs1i_NtCs*_4core3fmtRNtNtCs*_5alloc6string6StringNtB*_7Display3fmtCs*_12lalrpop_util)
+*(.text._RNvXs1i_NtCs*_4core3fmtReNtB*_7Display3fmtCs*_14rustc_demangle)
+*(.text._RNvXs1i_NtCs*_4core3fmtReNtB*_7Display3fmtCs*_7zerovec)
+*(.text._RNvXs2_NtCs*_5alloc3streNtNtB*_6borrow7ToOwned8to_owned*)
+*(.text._RNvXs2_NtNtCs*_12clap_builder7builder10styled_strNtB*_9StyledStrINtNtCs*_4core7convert4FromReE4from)
+*(.text._RNvXs2_NtNtCs*_3std4hash6randomNtB*_13DefaultHasherNtNtCs*_4core4hash6Hasher5write)
+*(.text._RNvXs2_NtNtCs*_4core3num7dec2fltdNtNtNtB*_3str6traits7FromStr8from_str)
+*(.text._RNvXs2_NtNtCs*_4core3str5lossyNtB*_10Utf8ChunksNtNtNtNtB*_4iter6traits8iterator8Iterator4next)
+*(.text._RNvXs2_NtNtNtCs*_4core4iter6traits7collectTINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEIB*_NtNtNtB*_7resolve5shape5ShapeEEINtB*_6ExtendTB*_B*_EE14extend_reserveB*_)
+*(.text._RNvXs3_NtNtCs*_4core4hash3sipINtB*_6HasherNtB*_11Sip13RoundsENtB*_6Hasher5writeCs*_10dbp_syntax*)
+*(.text._RNvXs4_NtCs*_3dbp6searchNtB*_10EngineNameNtNtCs*_12clap_builder6derive9ValueEnum17to_possible_value)
+*(.text._RNvXs4_NtCs*_5alloc6stringNtB*_6StringNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvXs5_NtNtCs*_3dbp8commands5checkNtB*_6FormatNtNtCs*_12clap_builder6derive9ValueEnum17to_possible_value)
+*(.text._RNvXs5_NtNtNtCs*_12clap_builder6parser7matches11arg_matchesINtB*_6ValuesNtNtCs*_3std4path7PathBufENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4nextCs*_3dbp)
+*(.text._RNvXs7_NtNtCs*_12clap_builder7builder7commandNtB*_7CommandINtNtNtCs*_4core3ops5index5IndexRNtNtNtB*_4util2id2IdE5index)
+*(.text._RNvXs9_NtNtNtCs*_10dbp_solver6engine6search5spotsNtB*_4PathNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvXs9_NtNtNtCs*_4core4iter8adapters7flattenINtB*_7FlattenINtNtNtCs*_5alloc3vec9into_iter8IntoIterINtB*_3VecNtNtNtCs*_12clap_builder4util9any_value8AnyValueEEENtNtNtB*_6traits8iterator8Iterator4nextCs*_3dbp)
+*(.text._RNvXsC_NtNtCs*_12clap_builder7builder12value_parserNtB*_15BoolValueParserNtB*_16TypedValueParser9parse_ref)
+*(.text._RNvXsO_NtCs*_5alloc4syncINtB*_4WeakDNtNtCs*_4core3any3AnyNtNtB*_6marker4SyncNtB*_4SendEL_RNtNtB*_5alloc6GlobalENtNtNtB*_3ops4drop4Drop4dropCs*_12clap_builder)
+*(.text._RNvXsZ_NtCs*_5alloc6stringNtB*_6StringNtNtCs*_4core3fmt5Write9write_str)
+*(.text._RNvXsZ_NtNtCs*_10dbp_solver7algebra4termNtB*_5ShapeNtNtCs*_4core3cmp9PartialEq2eq)
+*(.text._RNvXs_Cs*_3dbpNtB*_3CliNtNtCs*_12clap_builder6derive14CommandFactory7command)
+*(.text._RNvXs_NtCs*_3dbp6searchNtB*_6SearchNtNtCs*_12clap_builder6derive14FromArgMatches20from_arg_matches_mut)
+*(.text._RNvXs_NtNtCs*_10dbp_report5words5proseNtB*_5ProseINtNtCs*_4core7convert4FromReE4from)
+*(.text._RNvXs_NtNtCs*_10dbp_solver5check7optionsNtB*_7OptionsNtNtCs*_4core7default7Default7default)
+*(.text._RNvXs_NtNtCs*_10dbp_solver6engine6searchNtB*_6SearchNtNtB*_5query8Searcher3run)
+*(.text._RNvXs_NtNtCs*_10dbp_syntax3lex5lexerNtB*_4KindNtCs*_5logos5Logos3lex)
+*(.text._RNvXs_NtNtCs*_3std2io5stdioNtB*_9StdoutRawNtB*_5Write9write_all)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtCs*_10dbp_syntax8protocol6RoleIdEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters6copied6CopiedINtNtNtNtB*_11collections5btree3map4KeysB*_NtNtB*_10diagnostic4SpanEEE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_syntax3lex5lexer4KindEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_4take4TakeINtNtNtB*_5slice4iter4IterNtB*_6LexemeEENCNvMNtNtB*_5parse6habitsNtB*_6Reader18drop_foreign_label0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_syntax5parse3ast9StatementEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterINtNtNtB*_3ops5range5RangejEENCNvB*_5parses_0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_12clap_builder7builder3str3StrEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5array4iter8IntoIterB*_Kj1_ENCINvMs_NtB*_3argNtB*_3Arg11value_namesB*_AB*_B*_E0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_3std3ffi6os_str8OsStringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_12clap_builder7builder6os_str5OsStrENCNvMs_NtNtB*_6parser6parserNtB*_6Parser17add_default_values_0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast4TermENCNvMNtB*_5termsNtB*_8Resolver5terms0EE9from_iterB*_)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EENtNtNtB*_6traits8iterator8Iterator9size_hintB*_)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EENtNtNtB*_6traits8iterator8Iterator9size_hintCs*_10dbp_solver)
+*(.text._RNvXs_NvNtNtNtCs*_4core4iter6traits7collect14default_extendTINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEIB*_NtNtNtB*_7resolve5shape5ShapeEEINtB*_10SpecExtendINtNtB*_9into_iter8IntoIterTB*_B*_EEE6extendB*_)
+*(.text._RNvXsa_NtCs*_3std2fsNtB*_4FileNtNtB*_2io4Read8read_buf)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic4SpanENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax3lex5lexer6LexemeENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder4util2id2IdENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VechENtNtCs*_4core5clone5Clone5cloneCs*_12clap_builder)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserNtNtCs*_3dbp6search10EngineNameENtB*_14AnyValueParser10parse_ref_B*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserNtNtCs*_3dbp6search10EngineNameENtB*_14AnyValueParser7type_idB*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserNtNtNtCs*_3dbp8commands5check6FormatENtB*_14AnyValueParser10parse_ref_B*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserNtNtNtCs*_3dbp8commands5check6FormatENtB*_14AnyValueParser15possible_valuesB*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserNtNtNtCs*_3dbp8commands5check6FormatENtB*_14AnyValueParser7type_idB*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserNtB*_15BoolValueParserNtB*_14AnyValueParser10parse_ref_B*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserNtB*_15BoolValueParserNtB*_14AnyValueParser7type_idB*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserNtB*_17StringValueParserNtB*_14AnyValueParser15possible_valuesB*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserNtB*_18PathBufValueParserNtB*_14AnyValueParser10parse_ref_B*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserNtB*_18PathBufValueParserNtB*_14AnyValueParser7type_idB*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserNvNtCs*_3dbp6search7secondsNtB*_14AnyValueParser10parse_ref_B*_)
+*(.text._RNvXsc_NtNtCs*_12clap_builder7builder12value_parserNvNtCs*_3dbp6search7secondsNtB*_14AnyValueParser7type_idB*_)
+*(.text._RNvXsd_NtCs*_8anstream6streamNtNtNtCs*_3std2io5stdio6StdoutNtB*_10IsTerminal11is_terminal*)
+*(.text._RNvXsd_NtNtCs*_12clap_builder7builder12value_parserNvNtCs*_3dbp6search7secondsNtB*_16TypedValueParser9parse_refB*_)
+*(.text._RNvXsd_NtNtNtCs*_4core3fmt3num3impyNtB*_7Display3fmt)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterINtNtCs*_4core6option6OptionNtNtNtCs*_12clap_builder7builder10styled_str9StyledStrEENtNtNtB*_3ops4drop4Drop4dropB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtCs*_10dbp_syntax10diagnostic10DiagnosticENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtNtCs*_10dbp_report5words5prose5PieceENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtNtCs*_10dbp_syntax7resolve6scenes5DraftENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtNtCs*_12clap_builder7builder10styled_str9StyledStrENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtNtCs*_3std3ffi6os_str8OsStringENtNtNtCs*_4core3ops4drop4Drop4dropCs*_8clap_lex)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXsf_NtNtCs*_4core5slice3cmpNtNtNtCs*_12clap_builder4util2id2IdNtB*_13SliceContains14slice_containsB*_)
+*(.text._RNvXsf_NtNtCs*_4core5slice3cmpRNtNtNtCs*_12clap_builder4util2id2IdNtB*_13SliceContains14slice_containsB*_)
+*(.text._RNvXsi_NtNtCs*_3std2io5stdioNtB*_10StdoutLockNtB*_5Write5flush)
+*(.text._RNvXsi_NtNtCs*_3std2io5stdioNtB*_10StdoutLockNtB*_5Write9write_all)
+*(.text._RNvXsj_NtCs*_3std4pathNtB*_10ComponentsNtNtNtNtCs*_4core4iter6traits12double_ended19DoubleEndedIterator9next_back)
+*(.text._RNvXsk_NtNtNtCs*_5alloc11collections5btree3mapINtB*_4IterNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXsl_NtNtCs*_12clap_builder7builder12value_parserNtB*_18PathBufValueParserNtB*_16TypedValueParser5parse)
+*(.text._RNvXsl_NtNtCs*_12clap_builder7builder12value_parserNtB*_18PathBufValueParserNtB*_16TypedValueParser9parse_ref)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecIB*_NtNtNtCs*_10dbp_solver7algebra4term4TermEENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecIB*_NtNtNtCs*_12clap_builder4util2id2IdEENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecIB*_NtNtNtCs*_3std3ffi6os_str8OsStringEENtNtNtCs*_4core3ops4drop4Drop4dropCs*_12clap_builder)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringENtNtNtCs*_4core3ops4drop4Drop4dropCs*_12clap_builder)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_solver10projection10StrandNodeENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_solver10projection4RoleENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_solver5query5QueryENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic8TextEditENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol3LetENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol4LeakENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol5ClaimENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol5FreshENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol5KnowsENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol7MessageENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol8EquationENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol8TemplateENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver10projection9narration8ConstantENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver5check6claims5ClaimENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver5check7outcome7OutcomeENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax5parse3ast9StatementENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax7resolve6blocks9OpenBlockENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax8protocol5scene5SceneENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax8protocol5scene6AnchorENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder4util9any_value8AnyValueENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder7builder3arg3ArgENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_12clap_builder7builder9arg_group8ArgGroupENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_3std3ffi6os_str8OsStringENtNtNtCs*_4core3ops4drop4Drop4dropCs*_8clap_lex)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtNtCs*_12clap_builder6parser7matches11matched_arg10MatchedArgENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecTNtNtNtCs*_12clap_builder4util2id2IdNtNtNtB*_7builder13arg_predicate12ArgPredicateINtNtCs*_4core6option6OptionIB*_NtNtB*_6os_str5OsStrEEEENtNtNtB*_3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserNtNtCs*_3dbp6search10EngineNameENtB*_16TypedValueParser9parse_refB*_)
+*(.text._RNvXso_NtNtCs*_12clap_builder7builder12value_parserINtB*_15EnumValueParserNtNtNtCs*_3dbp8commands5check6FormatENtB*_16TypedValueParser9parse_refB*_)
+*(.text._RNvXsq_NtCs*_5alloc6stringNtB*_6StringNtNtCs*_4core3fmt7Display3fmt)
+*(.text._RNvXsu_NtCs*_10dbp_solver5queryNtB*_3AimNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvXsv_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_ENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvYNCNKNvNvMNtNtCs*_3std4hash6randomNtB*_11RandomState3new4KEYS0s_0INtNtNtCs*_4core3ops8function6FnOnceTINtNtB*_6option6OptionQIB*_INtNtB*_4cell4CellTyyEEEEEE9call_onceCs*_10dbp_syntax)
+*(.text._RNvYNCNKNvNvMNtNtCs*_3std4hash6randomNtB*_11RandomState3new4KEYS0s_0INtNtNtCs*_4core3ops8function6FnOnceTINtNtB*_6option6OptionQIB*_INtNtB*_4cell4CellTyyEEEEEE9call_onceCs*_3dbp)
+*(.text._RNvYNCNvXs3_Cs*_3dbpNtB*_7CommandNtNtCs*_12clap_builder6derive10Subcommand19augment_subcommands0INtNtNtCs*_4core3ops8function6FnOnceTNtNtNtB*_7builder7command7CommandEE9call_onceB*_)
+*(.text._RNvYNtNtCs*_5alloc6string6StringNtNtCs*_4core3fmt5Write9write_fmtCs*_3url)
+*(.text.main)
+*(.text.unlikely._RINvMNtNtCs*_3std4sync9once_lockINtB*_8OnceLockINtNtB*_14reentrant_lock13ReentrantLockINtNtCs*_4core4cell7RefCellINtNtNtNtB*_2io8buffered10linewriter10LineWriterNtNtB*_5stdio9StdoutRawEEEE10initializeNCINvB*_11get_or_initNCNvB*_6stdout0E0zEB*_*)
+*(.text.unlikely._RINvMNtNtCs*_3std4sync9once_lockINtB*_8OnceLockNtNtCs*_5alloc6string6StringE10initializeNCINvB*_11get_or_initNCNvXs0_NtCs*_3dbp6searchNtB*_6SearchNtNtCs*_12clap_builder6derive4Args12augment_args0E0zEB*_)
+*(.text.unlikely._RINvMNtNtCs*_3std4sync9once_lockINtB*_8OnceLockNtNtCs*_5alloc6string6StringE10initializeNCINvB*_11get_or_initNCNvXs_NtNtCs*_3dbp8commands5checkNtB*_4ArgsNtNtCs*_12clap_builder6derive4Args12augment_args0E0zEB*_)
+*(.text.unlikely._RINvMs0_NtNtNtNtCs*_3std3sys12thread_local6native4lazyINtB*_7StorageINtNtCs*_4core4cell4CellINtNtB*_6option6OptionjEEzE16get_or_init_slowNvNvCs*_7stacker11STACK_LIMIT27___rust_std_internal_init_fnEB*_)
+*(.text.unlikely._RINvMs0_NtNtNtNtCs*_3std3sys12thread_local6native4lazyINtB*_7StorageINtNtCs*_4core4cell4CellTyyEEzE16get_or_init_slowNvNvNvMNtNtB*_4hash6randomNtB*_11RandomState3new4KEYS27___rust_std_internal_init_fnECs*_9indicatif)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTINtNtCs*_4core6option6OptionNtNtCs*_3std4path7PathBufEuEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_uNtNtNtB*_4hash6random11RandomStateE0ECs*_3dbp)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringNtNtCs*_10dbp_syntax10diagnostic4SpanEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtNtNtCs*_3std4hash6random11RandomStateE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringTNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtB*_10diagnostic4SpanEEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtNtNtCs*_3std4hash6random11RandomStateE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermB*_EE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermuEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_uNtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTReNtNtCs*_10dbp_syntax10diagnostic4SpanEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtNtNtCs*_3std4hash6random11RandomStateE0EB*_)
+*(.text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB*_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtB*_5alloc6GlobalEB*_*)
+*(.text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB*_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtB*_5alloc6GlobalECs*_10dbp_solver)
+*(.text.unlikely._RINvNvMs2_NtCs*_5alloc7raw_vecINtB*_11RawVecInnerpE7reserve21do_reserve_and_handleNtNtB*_5alloc6GlobalECs*_9addr2line)
+*(.text.unlikely._RNvMs0_NtNtNtNtCs*_3std3sys4sync4once5futexNtB*_4Once4call)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecANtNtNtCs*_10dbp_solver7algebra4term4Termj2_E8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtCs*_8smallvec8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNtB*_3vec3VecINtNtB*_4sync3ArcNtNtNtNtCs*_10dbp_solver6engine6search7sources8InstanceEEE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNtB*_3vec3VechEE8grow_oneCs*_3std)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNtCs*_4core3cmp7ReverseTmjEEE8grow_oneCs*_10dbp_solver)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_solver10projection10StrandNodeE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_solver10projection4RoleE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_solver5query5QueryE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver5check6claims5ClaimE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver5check7outcome7OutcomeE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver5check8schedule4TaskE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver6repair6change9InsertionE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver7algebra4term4TermE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtNtCs*_10dbp_solver6engine5paper9procedure10ConstraintE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtNtCs*_10dbp_solver6engine6search5order4EdgeE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecTNtNtNtCs*_10dbp_solver7algebra4term3VarNtNtB*_8bindings4SlotEE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_5State3new)
+*(.text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB*_11RawVecInner11finish_growB*_*)
+*(.text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB*_11RawVecInner11finish_growCs*_10dbp_solver)
+*(.text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB*_11RawVecInner11finish_growCs*_14icu_normalizer)
+*(.text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB*_11RawVecInner11finish_growCs*_3std*)
+*(.text.unlikely._RNvMs4_NtCs*_5alloc7raw_vecNtB*_11RawVecInner11finish_growCs*_5gimli)
+*libc.a:_exit.o(.text)
+*libc.a:brk.o(.text)
+*libc.a:bsd-_setjmp.o(.text)
+*libc.a:clock_gettime.o(.text)
+*libc.a:close.o(.text)
+*libc.a:close_nocancel.o(.text)
+*libc.a:ctype-info.o(.text)
+*libc.a:cxa_atexit.o(.text)
+*libc.a:dl-debug.o(.text)
+*libc.a:dl-early_allocate.o(.text)
+*libc.a:dl-find_object.o(.text)
+*libc.a:dl-load.o(.text)
+*libc.a:dl-origin.o(.text)
+*libc.a:dl-reloc.o(.text)
+*libc.a:dl-support.o(.text)
+*libc.a:dl-tls.o(.text)
+*libc.a:dl-tls_init_tp.o(.text)
+*libc.a:dl-tunables.o(.text)
+*libc.a:dlinfo.o(.text)
+*libc.a:elision-conf.o(.text)
+*libc.a:errno-loc.o(.text)
+*libc.a:exit.o(.text)
+*libc.a:filedoalloc.o(.text)
+*libc.a:fileops.o(.text)
+*libc.a:fstat64.o(.text)
+*libc.a:fstatat64.o(.text)
+*libc.a:genops.o(.text)
+*libc.a:getauxval.o(.text)
+*libc.a:getenv.o(.text)
+*libc.a:getline.o(.text)
+*libc.a:getpagesize.o(.text)
+*libc.a:getrandom.o(.text)
+*libc.a:getrlimit64.o(.text)
+*libc.a:init-first.o(.text)
+*libc.a:init-misc.o(.text)
+*libc.a:iofclose.o(.text)
+*libc.a:iofopen.o(.text)
+*libc.a:iogetdelim.o(.text)
+*libc.a:isatty.o(.text)
+*libc.a:isoc99_sscanf.o(.text)
+*libc.a:libc-cleanup.o(.text)
+*libc.a:libc-start.o(.text)
+*libc.a:libc-tls.o(.text)
+*libc.a:libc_early_init.o(.text)
+*libc.a:libc_sigaction.o(.text)
+*libc.a:malloc.o(.text)
+*libc.a:memchr-avx2.o(.text.avx)
+*libc.a:memchr.o(.text)
+*libc.a:memcmp-avx2-movbe.o(.text.avx)
+*libc.a:memcmp.o(.text)
+*libc.a:memcpy.o(.text)
+*libc.a:memmove-avx-unaligned-erms.o(.text.avx)
+*libc.a:memmove.o(.text)
+*libc.a:mempcpy.o(.text)
+*libc.a:memset-avx2-unaligned-erms.o(.text.avx)
+*libc.a:memset.o(.text)
+*libc.a:mmap64.o(.text)
+*libc.a:mprotect.o(.text)
+*libc.a:munmap.o(.text)
+*libc.a:open64.o(.text)
+*libc.a:open64_nocancel.o(.text)
+*libc.a:poll.o(.text)
+*libc.a:pthread_attr_destroy.o(.text)
+*libc.a:pthread_attr_extension.o(.text)
+*libc.a:pthread_attr_getstack.o(.text)
+*libc.a:pthread_attr_init.o(.text)
+*libc.a:pthread_attr_setaffinity.o(.text)
+*libc.a:pthread_getaffinity.o(.text)
+*libc.a:pthread_getattr_np.o(.text)
+*libc.a:pthread_mutex_conf.o(.text)
+*libc.a:pthread_mutex_lock.o(.text)
+*libc.a:pthread_mutex_unlock.o(.text)
+*libc.a:pthread_self.o(.text)
+*libc.a:rawmemchr-avx2.o(.text.avx)
+*libc.a:rawmemchr.o(.text)
+*libc.a:read.o(.text)
+*libc.a:read_nocancel.o(.text)
+*libc.a:sbrk.o(.text)
+*libc.a:setjmp.o(.text)
+*libc.a:sigaction.o(.text)
+*libc.a:sigaltstack.o(.text)
+*libc.a:sigjmp.o(.text)
+*libc.a:signal.o(.text)
+*libc.a:stpcpy.o(.text)
+*libc.a:strcasecmp.o(.text)
+*libc.a:strcasecmp_l.o(.text)
+*libc.a:strchr-avx2.o(.text.avx)
+*libc.a:strchr.o(.text)
+*libc.a:strchrnul.o(.text)
+*libc.a:strcmp.o(.text)
+*libc.a:strcpy.o(.text)
+*libc.a:strcspn-sse4.o(.text.sse4.2)
+*libc.a:strcspn.o(.text)
+*libc.a:strdup.o(.text)
+*libc.a:strlen-avx2.o(.text.avx)
+*libc.a:strlen.o(.text)
+*libc.a:strncase.o(.text)
+*libc.a:strncase_l.o(.text)
+*libc.a:strncmp-avx2.o(.text.avx)
+*libc.a:strncmp.o(.text)
+*libc.a:strncpy.o(.text)
+*libc.a:strnlen.o(.text)
+*libc.a:strops.o(.text)
+*libc.a:strpbrk.o(.text)
+*libc.a:strrchr-avx2.o(.text.avx)
+*libc.a:strrchr.o(.text)
+*libc.a:strsep.o(.text)
+*libc.a:strspn.o(.text)
+*libc.a:strstr-sse2-unaligned.o(.text)
+*libc.a:strstr.o(.text)
+*libc.a:strtoul.o(.text)
+*libc.a:strtoul_l.o(.text)
+*libc.a:syscall.o(.text)
+*libc.a:sysconf.o(.text)
+*libc.a:tcgetattr.o(.text)
+*libc.a:vfscanf-internal.o(.text)
+*libc.a:wcslen.o(.text)
+*libc.a:wcsnlen.o(.text)
+*libc.a:wmemchr.o(.text)
+*libc.a:wmemset.o(.text)
+*libc.a:write.o(.text)
+*libgcc_eh.a:unwind-dw2-fde-dip.o(.text)
+*libgcc_eh.a:unwind-dw2.o(.text.unlikely)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search8may_give)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftTRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtB*_6CalleeRSB*_ENCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyNtNtB*_10diagnostic4SpanNCNvNtNtCs*_10dbp_solver10projection4lint5callss1_0E0EB*_)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms18root_and_exponents)
+*(.text._RINvMsc_Cs*_8smallvecINtB*_8SmallVecANtNtNtNtCs*_10dbp_solver6engine6search6derive6Sourcej8_E6retainNCNvMs_B*_NtB*_6Search13branch_derives0_0EB*_)
+*(.text._RINvXs2J_NtNtCs*_4core5slice4iterINtB*_4IterNtNtNtNtCs*_10dbp_solver6engine6search6derive6SourceENtNtNtNtB*_4iter6traits8iterator8Iterator3anyNCNvMs_B*_NtB*_6Search13branch_derives_0EB*_)
+*(.text._RINvYINtCs*_8smallvec8IntoIterANtNtNtNtCs*_10dbp_solver6engine6search6derive6Sourcej8_ENtNtNtNtCs*_4core4iter6traits8iterator8Iterator9partitionINtB*_8SmallVecB*_ENCNvMs_B*_NtB*_6Search13branch_derives1_0EB*_)
+*(.text._RNvMNtCs*_9hashbrown11rustc_entryINtNtB*_3map7HashMapTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtNtNtB*_6engine6search5order8KnowerIdEjNtCs*_10rustc_hash13FxBuildHasherE11rustc_entryB*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6settleNtB*_6Search9moment_of)
+*(.text._RNvMs0_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_6Search12has_kept_key)
+*(.text._RNvMs0_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_6Search7is_kept)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms11key_holders)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search10sources_of)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search14branch_compose)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search14branch_sources)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search14ways_to_derive)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search4spot)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtNtNtB*_6engine6search5order8KnowerIdEjEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_jNtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RINvMs0_NtNtCs*_10dbp_solver6engine6searchNtB*_6Search4caseNCNvMs_NtB*_6deriveB*_13branch_derives2_0EB*_)
+*(.text._RNCINvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search4takeNCNvB*_14branch_sources0E0B*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search17branch_public_key)
+*(.text._RINvXss_Cs*_8smallvecINtB*_8SmallVecATNtNtNtCs*_10dbp_solver7algebra4term4TermB*_Ej8_EINtNtNtNtCs*_4core4iter6traits7collect6ExtendB*_E6extendAB*_j2_EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtCs*_3std11collections4hash3map7HashMapTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtB*_6option6OptionB*_EEINtNtCs*_5alloc3vec3VecTjNtNtNtNtB*_6engine6search5spots4PathEENtCs*_10rustc_hash13FxBuildHasherEEB*_)
+*(.text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB*_4Once15call_once_forceNCINvMNtB*_9once_lockINtB*_8OnceLockTNtNtNtCs*_10dbp_solver7algebra4term5TermsNtNtNtNtB*_6engine6search7sources7SourcesEE10initializeNCINvB*_11get_or_initNCNvMNtB*_10groundworkNtB*_10Groundwork9for_query0E0zE0E0B*_)
+*(.text._RNCINvMs_NtCs*_5alloc3vecINtB*_3VecTjNtNtNtNtCs*_10dbp_solver6engine6search5spots4SpotEE6retainNCNvNtB*_7sources11drop_echoess0_0E0B*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecIB*_INtNtB*_4sync3ArcNtNtNtNtCs*_10dbp_solver6engine6search7sources8InstanceEEENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text.unlikely._RINvMNtNtCs*_3std4sync9once_lockINtB*_8OnceLockTNtNtNtCs*_10dbp_solver7algebra4term5TermsNtNtNtNtB*_6engine6search7sources7SourcesEE10initializeNCINvB*_11get_or_initNCNvMNtB*_10groundworkNtB*_10Groundwork9for_query0E0zEB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_4core6option6OptionB*_EEINtNtCs*_5alloc3vec3VecTjNtNtNtNtB*_6engine6search5spots4PathEEEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search6unlock)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search5turnsNtB*_6Search10brief_turn)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce119)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce156)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol5ClaimE8grow_oneB*_)
+*(.text._RINvMNtNtCs*_10dbp_report5words5proseNtB*_5Prose5afterReEB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RINvMNtNtCs*_10dbp_report5words5proseNtB*_5Prose4thenNtNtCs*_5alloc6string6StringEB*_)
+*(.text._RNvXs0_NtNtCs*_10dbp_report5words5proseNtB*_5ProseINtNtCs*_4core7convert4FromNtNtCs*_5alloc6string6StringE4from)
+*(.text._RNvNtCs*_10dbp_report7finding7finding)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionNtNtNtCs*_10dbp_solver5check7outcome8ExposureEECs*_10dbp_report)
+*(.text._RNCNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim7groundss_0B*_)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim7grounds)
+*(.text._RNvNtNtCs*_10dbp_report5words7verdict5bound)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver5check7outcome10AssumptionENCNCNvMNtB*_7verdictNtB*_5Claim7groundss_00ENCB*_s_0EE9from_iterB*_)
+*(.text._RNvNtNtCs*_10dbp_syntax7resolve5shape5tuple)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce104)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtCs*_10dbp_solver10projection10StrandNodeNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvMs0_B*_NtB*_10Projection8nodes_ofs_0E0EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringEECs*_10dbp_report*)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_syntax)
+*(.text._RNvXsq_NtCs*_5alloc6stringNtB*_6StringNtNtCs*_4core3fmt7Display3fmt*)
+*(.text._RINvNtCs*_5alloc3str17join_generic_copyehNtNtB*_6string6StringECs*_10dbp_report)
+*(.text._RNvXs2_NtNtCs*_5alloc3vec11spec_extendINtB*_3VechEINtB*_10SpecExtendRhINtNtNtCs*_4core5slice4iter4IterhEE11spec_extendCs*_10serde_json)
+*(.text._RINvMs3_NtCs*_5alloc3stre7replacecECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringENtNtNtCs*_10dbp_report5words5prose5ProseENtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterTjReEENCNvXs_NtCs*_10dbp_report5tallyNtB*_5TallyNtNtB*_3fmt7Display3fmt0ENCB*_s_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecTReNtNtNtCs*_10dbp_solver5check7outcome7OutcomeEE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtB*_10AssumptionENCNvNtCs*_10dbp_report7finding19without_assumptions0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecTReNtNtNtCs*_10dbp_solver5check7outcome7OutcomeEEECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSTReNtNtNtCs*_10dbp_solver5check7outcome7OutcomeEECs*_10dbp_report*)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver5check7outcome10AssumptionENCNvNtCs*_10dbp_report7finding19without_assumptions0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callTReNtB*_7OutcomeENCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapNtNtNtB*_3str4iter5CharsNCNvMNtNtNtCs*_10dbp_report6output8terminal7snippetNtB*_6Source3new0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callcNCINvXsd_NtCs*_5alloc6stringNtB*_6StringINtNtB*_7collect6ExtendcE6extendB*_E0E0EB*_)
+*(.text._RINvXs5_NtCs*_5alloc6stringNtB*_6StringINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorcE9from_iterINtNtNtB*_8adapters3map3MapNtNtNtB*_3str4iter5CharsNCNvMNtNtNtCs*_10dbp_report6output8terminal7snippetNtB*_6Source3new0EEB*_)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim5entry)
+*(.text._RNvMNtNtCs*_10dbp_report6output8terminalNtNtB*_7checked7Checked7to_text)
+*(.text._RNvMs_NtNtCs*_10dbp_report6output8terminalNtB*_4Page3put)
+*(.text._RNvMs_NtNtCs*_10dbp_report6output8terminalNtB*_4Page4item)
+*(.text._RNvMs_NtNtCs*_10dbp_report6output8terminalNtB*_4Page4line)
+*(.text._RNvMs_NtNtCs*_10dbp_report6output8terminalNtB*_4Page6finish)
+*(.text._RNvMsz_Cs*_9termcolorNtB*_9ColorSpec7is_none)
+*(.text._RNvNtCs*_10dbp_report7finding19without_assumptions)
+*(.text._RNvNtNtCs*_10dbp_report5words4text4wrap)
+*(.text._RNvNtNtCs*_10dbp_report5words4text5count)
+*(.text._RNvNtNtCs*_10dbp_report5words4text5width)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtB*_6string6StringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterTjReEENCNvXs_NtCs*_10dbp_report5tallyNtB*_5TallyNtNtB*_3fmt7Display3fmt0ENCB*_s_0EE9from_iterB*_)
+*(.text._RNvXs1i_NtCs*_4core3fmtRReNtB*_7Display3fmtCs*_10serde_core)
+*(.text._RNvXs1i_NtCs*_4core3fmtRjNtB*_7Display3fmtCs*_10dbp_syntax)
+*(.text._RNvXsZ_NtCs*_5alloc6stringNtB*_6StringNtNtCs*_4core3fmt5Write10write_char)
+*(.text._RNvXs_NtCs*_10dbp_report5tallyNtB*_5TallyNtNtCs*_4core3fmt7Display3fmt)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecTReNtNtNtCs*_10dbp_solver5check7outcome7OutcomeEEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtB*_10AssumptionENCNvNtCs*_10dbp_report7finding19without_assumptions0EE9from_iterB*_)
+*(.text._RNvXsb_NtCs*_5alloc6borrowINtB*_3CoweENtNtCs*_4core3fmt7Display3fmtCs*_10dbp_syntax)
+*(.text._RNvXsp_Cs*_9termcolorNtB*_6BufferNtB*_10WriteColor9set_color)
+*(.text._RNvYNCNKNvNvMNtNtCs*_3std4hash6randomNtB*_11RandomState3new4KEYS0s_0INtNtNtCs*_4core3ops8function6FnOnceTINtNtB*_6option6OptionQIB*_INtNtB*_4cell4CellTyyEEEEEE9call_onceCs*_10dbp_report)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6windowNtB*_6Search9stretches)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7windowsNtB*_8Resolver10add_window)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7windowsNtB*_8Resolver7answers)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6windowNtB*_6Search13select_window)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6windowNtB*_6Search4beat)
+*(.text._RNvMs0_NtCs*_10dbp_solver5queryNtB*_5Round4ways)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol5TimedE8grow_oneB*_)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol5TimedE6insertB*_)
+*(.text._RNvMs_NtNtCs*_10dbp_solver6timing7rangingNtB*_5Timer13relay_range_m)
+*(.text._RNvNtNtCs*_10dbp_solver5check6claims5round)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_solver5query5RoundENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce138)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve8settingsNtB*_8Resolver6choose)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecReE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol8ScenarioENCNvMNtNtB*_7resolve8settingsNtB*_8Resolver5check0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecTNtNtCs*_10dbp_syntax8protocol8ScenarioNtNtB*_10diagnostic4SpanEE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol8ScenarioENCNvMNtNtB*_7resolve8settingsNtB*_8Resolver5check0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callReNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce124)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecReEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol8ScenarioENCNvMNtNtB*_7resolve8settingsNtB*_8Resolver5check0EE9from_iterB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RINvXs_NtNtCs*_4core3ops11index_rangeNtB*_10IndexRangeNtNtNtNtB*_4iter6traits8iterator8Iterator8try_folduNCINvMs6_NtNtNtB*_5array4iter10iter_innerINtB*_15PolymorphicIterSINtNtNtB*_3mem12maybe_uninit11MaybeUninitTNtNtNtNtCs*_10dbp_solver6engine6search5order6VertexB*_EEE8try_folduNCINvNvB*_12try_for_each4callB*_INtNtB*_6result6ResultuNtB*_4StopENCNvMNtB*_6windowNtB*_6Search12branch_delay0E0B*_E0B*_EB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7windowsNtB*_8Resolver5delay)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6windowNtB*_6Search10true_delay)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce86)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce135)
+*(.text._RINvNtNtNtCs*_4core5slice4sort6stable14driftsort_mainNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0INtNtB*_3vec3VecB*_EEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable5drift10create_runNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable5drift4sortNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver10projection9narration8ConstantE8grow_oneB*_)
+*(.text._RNvMsd_Cs*_8smallvecINtB*_8SmallVecATNtNtNtCs*_10dbp_solver7algebra4term4TermB*_Ej8_E17insert_from_sliceB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvMNtB*_5rulesB*_6filled0EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtCs*_8smallvec8IntoIterAINtB*_8SmallVecAINtNtB*_6option6OptionNtNtNtCs*_10dbp_solver7algebra4term4TermEj4_Ej1_EEB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms7matches)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5rulesNtNtB*_4term5Terms9match_all)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim4peer)
+*(.text._RNvNtNtCs*_10dbp_report5words5prose4code)
+*(.text._RNvYNCNvXs1_NtNtCs*_10dbp_report5words5proseNtB*_5ProseNtNtCs*_4core3fmt7Display3fmt0INtNtNtB*_3ops8function6FnOnceTReEE9call_onceB*_*)
+*(.text._RINvXNvMNtCs*_5alloc5sliceSp9to_vec_inNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtB*_10ConvertVec6to_vecNtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprENCNvMNtB*_7verdictNtB*_5Claim5spelt0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecTjNtNtCs*_10dbp_syntax10diagnostic4SpanEE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_syntax8protocol5ClaimEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_syntax8protocol9ClaimKindEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSNtNtCs*_10dbp_syntax8protocol9ClaimKindEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprENCNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim5spelt0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtB*_5prose5ProseNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEB*_ENtNtNtB*_6traits8iterator8Iterator8try_folduQNCINvNtB*_3map12map_try_foldRB*_INtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowB*_EB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_4find5checkB*_QNCNvNtB*_6powers4sums0E0E0E0E0B*_EB*_)
+*(.text._RNCNvMs_NtNtCs*_10dbp_solver5check6claimsNtB*_6Claims13add_statements0_0B*_)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim5after)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim5spelt)
+*(.text._RNvNtNtCs*_10dbp_report5words4expr5spell)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce132)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant16)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprENCNvMNtB*_7verdictNtB*_5Claim5spelt0EE9from_iterB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtCs*_10dbp_syntax8protocol9ClaimKindENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol9ClaimKindE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast4TermENCNvMNtNtB*_7resolve6claimsNtB*_8Resolver5claim0EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax5parse3ast4TermENCNvMNtNtB*_7resolve6claimsNtB*_8Resolver5claim0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtB*_8protocol9ClaimKindNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce63)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtCs*_10dbp_syntax8protocol9ClaimKindEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast4TermENCNvMNtNtB*_7resolve6claimsNtB*_8Resolver5claim0EE9from_iterB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol9ClaimKindE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax8protocol4expr4ExprE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast4TermENCNvMNtNtB*_7resolve6claimsNtB*_8Resolver9agreement0EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax5parse3ast4TermENCNvMNtNtB*_7resolve6claimsNtB*_8Resolver9agreement0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtNtB*_8protocol4expr4ExprNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvMs0_NtCs*_10dbp_solver10projectionNtB*_10Projection10peer_nodes)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtCs*_10dbp_syntax8protocol9ClaimKindEINtB*_18SpecFromIterNestedB*_INtNtCs*_4core6option8IntoIterB*_EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast4TermENCNvMNtNtB*_7resolve6claimsNtB*_8Resolver9agreement0EE9from_iterB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce66)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable5merge5mergeNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort19bidirectional_mergeNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort31small_sort_general_with_scratchNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable9quicksort9quicksortNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort12sort4_stableNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_report5words5proseNtB*_5Prose11capitalised*)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim5scene)
+*(.text._RNvNtNtCs*_10dbp_report5words7verdict7summary)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report6output4json10ResultJsonE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_7flatten7FlatMapINtNtB*_6option8IntoIterRNtNtCs*_10dbp_syntax8protocol8ProtocolEIB*_INtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver5check7outcome7OutcomeENCNCNvMNtB*_7checkedNtB*_7Checked7results00ENCB*_0ENCNvMB*_NtB*_8FileJson3news1_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report6output4json8FileJsonE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_7checked7CheckedENvMB*_B*_3newEEB*_)
+*(.text._RINvNtCs*_10serde_json3ser18format_escaped_strQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterECs*_10dbp_report)
+*(.text._RINvNtCs*_10serde_json3ser27format_escaped_str_contentsQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report6output4json14AssumptionJsonEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report6output4json10ResultJsonEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report6output4json14DiagnosticJsonEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report6output4json8FileJsonEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_report6output4json10ResultJsonEB*_)
+*(.text._RINvXNvNtNtCs*_10dbp_report6output4json1__NtB*_8DocumentNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXNvNtNtCs*_10dbp_report6output4jsons1_1__NtB*_10ResultJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXNvNtNtCs*_10dbp_report6output4jsons_1__NtB*_8FileJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_6option8IntoIterRNtNtCs*_10dbp_syntax8protocol8ProtocolENCNvMNtCs*_10dbp_report7checkedNtB*_7Checked7results0ENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenIB*_INtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver5check7outcome7OutcomeENCNCB*_00EuINtNtNtB*_3ops12control_flow11ControlFlowNtNtB*_10diagnostic10DiagnosticENCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNtB*_6filter15filter_try_foldTB*_RB*_EuB*_NCNvMNtNtB*_6output4jsonNtB*_8FileJson3new0NCINvNvB*_8find_map5checkB*_B*_QNCB*_s_0E0E0E0E0B*_EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_report7checked7CheckedENvMNtNtB*_6output4jsonNtB*_8FileJson3newENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver5check7outcome7OutcomeENCNCNvMNtCs*_10dbp_report7checkedNtB*_7Checked7results00ENtNtNtB*_6traits8iterator8Iterator8try_folduQNCINvNtB*_6filter15filter_try_foldTRNtNtCs*_10dbp_syntax8protocol8ProtocolRB*_EuINtNtNtB*_3ops12control_flow11ControlFlowNtNtB*_10diagnostic10DiagnosticENCNvMNtNtB*_6output4jsonNtB*_8FileJson3new0NCINvNvB*_8find_map5checkB*_B*_QNCB*_s_0E0E0B*_EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_12clap_builder7builder3str3StrENCNvMs_NtB*_14possible_valueNtB*_13PossibleValue20get_name_and_aliases0ENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvB*_3any5checkReNCNvB*_7matchess_0E0INtNtNtB*_3ops12control_flow11ControlFlowuEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_NtNtNtCs*_10dbp_report6output4json10ResultJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_NtNtNtCs*_10dbp_report6output4json14DiagnosticJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_NtNtNtCs*_10dbp_report6output4json8FileJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionIB*_NtNtNtCs*_10dbp_report6output4json14AssumptionJsonEEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionIB*_ReEEECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionNtNtNtCs*_10dbp_report6output4json11UnknownJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionNtNtNtCs*_10dbp_report6output4json12ExposureJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionNtNtNtNtCs*_10dbp_report6output4json6attack10AttackJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionNtNtNtNtCs*_10dbp_report6output4json6attack6FigureEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionReEECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionbEECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionjEECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeNtNtB*_6string6StringECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeReECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryebECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryejECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryemECs*_10dbp_report)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_NtNtNtCs*_10dbp_report6output4json10ResultJsonEEB*_)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_NtNtNtCs*_10dbp_report6output4json14DiagnosticJsonEEB*_)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_NtNtNtCs*_10dbp_report6output4json8FileJsonEEB*_)
+*(.text._RNvMNtCs*_10dbp_report7checkedNtB*_7Checked8position)
+*(.text._RNvMs0_NtNtCs*_10dbp_report6output4jsonNtB*_10ResultJson3new)
+*(.text._RNvMs1_NtCs*_5alloc3vecINtB*_3VechE17extend_from_sliceCs*_10serde_json)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_report7checked7CheckedE8grow_oneCs*_3dbp)
+*(.text._RNvNtNtCs*_10dbp_report6output4json4json)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report6output4json10ResultJsonEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_7flatten7FlatMapINtNtB*_6option8IntoIterRNtNtCs*_10dbp_syntax8protocol8ProtocolEIB*_INtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver5check7outcome7OutcomeENCNCNvMNtB*_7checkedNtB*_7Checked7results00ENCB*_0ENCNvMB*_NtB*_8FileJson3news1_0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report6output4json14DiagnosticJsonEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_5chain5ChainINtNtB*_6cloned6ClonedINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEEINtNtB*_10filter_map9FilterMapINtNtB*_6filter6FilterINtNtB*_7flatten7FlatMapINtNtB*_6option8IntoIterRNtNtB*_8protocol8ProtocolEIB*_IB*_NtNtNtCs*_10dbp_solver5check7outcome7OutcomeENCNCNvMNtB*_7checkedNtB*_7Checked7results00ENCB*_0ENCNvMB*_NtB*_8FileJson3new0ENCB*_s_0EENCB*_s0_0EE9from_iterB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_5chain5ChainINtNtB*_6cloned6ClonedINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEEINtNtB*_10filter_map9FilterMapINtNtB*_6filter6FilterINtNtB*_7flatten7FlatMapINtNtB*_6option8IntoIterRNtNtB*_8protocol8ProtocolEIB*_IB*_NtNtNtCs*_10dbp_solver5check7outcome7OutcomeENCNCNvMNtCs*_10dbp_report7checkedNtB*_7Checked7results00ENCB*_0ENCNvMNtNtB*_6output4jsonNtB*_8FileJson3new0ENCB*_s_0EENCB*_s0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report6output4json8FileJsonEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_7checked7CheckedENvMB*_B*_3newEE9from_iterB*_)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters6clonedINtB*_6ClonedINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEENtNtNtB*_6traits8iterator8Iterator4nextCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report6output4json10ResultJsonENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report6output4json8FileJsonENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXst_Cs*_4itoamNtB*_8Unsigned3fmt)
+*(.text._RNvXsu_Cs*_4itoayNtB*_8Unsigned3fmt)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_10dbp_report6output4jsonNtB*_8FileJson3news_0INtB*_5FnMutTTRNtNtCs*_10dbp_syntax8protocol8ProtocolRNtNtNtCs*_10dbp_solver5check7outcome7OutcomeEEE8call_mutB*_)
+*(.text._RNCINvNvXsi_NtNtNtCs*_4core4iter8adapters7flattenINtB*_13FlattenCompatppENtNtNtB*_6traits8iterator8Iterator8try_fold7flattenINtNtNtB*_5slice4iter4IterTjNtNtNtNtCs*_10dbp_solver6engine6search5spots4PathEEuINtNtNtB*_3ops12control_flow11ControlFlowuENCINvNvB*_3any5checkRB*_NCNCNvNtB*_7sources11drop_echoess0_0s_0E0E0B*_)
+*(.text._RNvMsc_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_E8try_growB*_)
+*(.text.unlikely._RNvMsc_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_E21reserve_one_uncheckedB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtCs*_10dbp_syntax8protocol5LetIdEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableNtNtNtCs*_10dbp_solver7algebra4term4TermE14reserve_rehashNCNvMs3_B*_NtB*_5Terms3add0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve12declarationsNtB*_8Resolver7add_let)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol3LetE8grow_oneB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce115)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve12declarationsNtB*_8Resolver11declare_let)
+*(.text._RINvMNtCs*_4core3stre11starts_withNvMNtNtB*_4char7methodsc12is_uppercaseECs*_10dbp_syntax)
+*(.text._RNvXs1i_NtCs*_4core3fmtReNtB*_7Display3fmtCs*_10dbp_solver)
+*(.text._RINvYNtCs*_10rustc_hash13FxBuildHasherNtNtCs*_4core4hash11BuildHasher8hash_oneRNtNtCs*_5alloc6string6StringECs*_10dbp_solver)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNCNvNtNtNtB*_6engine6search7sources11drop_echoess_00EB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8bindingsNtB*_8Bindings6admits)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable9quicksort16stable_partitionNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared5pivot11median3_recNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_7resolve7resolves_0E0EB*_)
+*(.text._RNvXs8_NtCs*_5alloc5sliceINtNtB*_3vec3VecNtNtNtCs*_10dbp_syntax8protocol6symbol10OccurrenceEINtNtNtNtCs*_4core5slice4sort6stable8BufGuardB*_E13with_capacityB*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5orderNtB*_5Order8identify)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_solver7algebra4term4TermEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver10projection9narration8ConstantECs*_10dbp_report*)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection9narrationNtB*_9Narration8constant)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_solver7algebra4term4TermEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RNvMsc_Cs*_8smallvecINtB*_8SmallVecATNtNtNtCs*_10dbp_solver7algebra4term4TermB*_Ej8_E8try_growB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection8spellingNtB*_7Speller4name)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection8spellingNtB*_7Speller5write)
+*(.text._RNvNtNtCs*_10dbp_solver10projection9narration7as_call)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VechE15append_elementsCs*_10dbp_solver)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms8subtermsANtB*_4Termj1_EB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce136)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search10sends_like)
+*(.text._RINvMNtCs*_4core3stre12strip_prefixAcj2_ECs*_10dbp_syntax)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7numbersNtB*_8Resolver7decimal)
+*(.text._RNvNvXs_NtNtCs*_10dbp_syntax3lex5lexerNtB*_4KindNtCs*_5logos5Logos3lex10goto3088_x)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex5lexer17bump_digits_after)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol8FunctionE8grow_oneB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtCs*_5alloc6string6StringuEECs*_10dbp_syntax)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringuNtNtNtCs*_3std4hash6random11RandomStateE6insertCs*_10dbp_syntax)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringuEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_uNtNtNtCs*_3std4hash6random11RandomStateE0ECs*_10dbp_syntax)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_10dbp_syntax8protocol10FunctionIduNtNtNtCs*_3std4hash6random11RandomStateE12contains_keyB*_EB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic4SpanE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast9SignatureENCNvMNtNtB*_7resolve5namesNtB*_5Scope3new0EEB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7numbersNtB*_8Resolver5count)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce80)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce98)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce113)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant22)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant25)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic4SpanEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast9SignatureENCNvMNtNtB*_7resolve5namesNtB*_5Scope3new0EE9from_iterB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtCs*_10dbp_syntax10diagnostic4SpanEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNvMs_NtNtNtB*_10projection4lint9uncheckedNtB*_6Linter21is_for_an_absent_roles_0EB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report6output4json14DiagnosticJsonE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_5chain5ChainINtNtB*_6cloned6ClonedINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEEINtNtB*_10filter_map9FilterMapINtNtB*_6filter6FilterINtNtB*_7flatten7FlatMapINtNtB*_6option8IntoIterRNtNtB*_8protocol8ProtocolEIB*_IB*_NtNtNtCs*_10dbp_solver5check7outcome7OutcomeENCNCNvMNtB*_7checkedNtB*_7Checked7results00ENCB*_0ENCNvMB*_NtB*_8FileJson3new0ENCB*_s_0EENCB*_s0_0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_syntax10diagnostic3FixEECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_syntax10diagnostic10DiagnosticEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_report6output4json14DiagnosticJsonEB*_)
+*(.text._RINvXNvNtNtCs*_10dbp_report6output4jsons0_1__NtB*_14DiagnosticJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionNtNtB*_6string6StringEECs*_10dbp_report)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax10diagnostic10DiagnosticE8grow_oneB*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic3FixENtNtCs*_4core5clone5Clone5cloneCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax10diagnostic3FixENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNvMNtNtNtB*_10projection4lint5lacksNtB*_6Linter7lasting0EB*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver10projection4lint5lacksNtB*_6Linter10way_to_get)
+*(.text._RNvMNtNtNtCs*_10dbp_solver10projection4lint5lacksNtB*_6Linter13smallest_lack)
+*(.text._RINvXs11_NtNtCs*_10dbp_solver7algebra4termNtB*_5ShapeNtNtCs*_4core4hash4Hash4hashNtCs*_10rustc_hash8FxHasherEB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceQNCNvMs_NtB*_5traceNtB*_5Trace6ground0EB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms8subtermsINtNtCs*_5alloc3vec3VecNtB*_4TermEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc5boxed3BoxNtNtNtCs*_10dbp_solver5check6decide7WitnessEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_9hashbrown3raw8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_5alloc3vec3VecTB*_NtNtB*_9knowledge3RowEEEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_9hashbrown3raw8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtB*_9knowledge3RowEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_solver5trace5TraceEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing5names5NamesEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver7algebra9knowledge5WatchEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver7algebra9knowledge9KnowledgeEB*_)
+*(.text._RNCNvMNtNtNtCs*_10dbp_solver6engine6search7extractNtB*_6Search9linearises1_0B*_)
+*(.text._RNCNvMs_NtCs*_10dbp_solver5traceNtB*_5Trace6ground0B*_)
+*(.text._RNcNtNtNtNtCs*_10dbp_solver7algebra4term5Shape5Agent0)
+*(.text._RNvMNtCs*_10dbp_solver6replayNtB*_5Judge6replay)
+*(.text._RNvMNtCs*_10dbp_solver6replayNtB*_5Judge8attacker)
+*(.text._RNvMNtCs*_10dbp_solver6replayNtB*_5Judge9may_claim)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing5namesNtB*_5Names11note_places)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing5namesNtB*_5Names3new)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing5namesNtB*_5Names4give)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge8premises)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search4ties)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search7extractNtB*_6Search7extract)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check6decideNtB*_7Decider7witness)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringuNtCs*_10rustc_hash13FxBuildHasherE6insertCs*_10dbp_solver)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtCs*_5alloc6string6StringNtCs*_10rustc_hash13FxBuildHasherE6insertB*_)
+*(.text._RNvMs_NtCs*_10dbp_solver5traceNtB*_5Trace5terms)
+*(.text._RNvMs_NtCs*_10dbp_solver5traceNtB*_5Trace6ground)
+*(.text._RNvMs_NtCs*_10dbp_solver5traceNtB*_5Trace8accepted)
+*(.text._RNvMs_NtCs*_10dbp_solver5traceNtB*_5Trace8known_to)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtNtB*_3ops5range5RangejENCNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search4ties0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs_NtNtCs*_10dbp_solver6engine6searchNtB*_6SearchNtNtB*_5query8Searcher5terms)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_solver5trace8TraceRunENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text._RNvXsg_NtCs*_10dbp_solver5traceNtB*_5TraceNtNtCs*_4core5clone5Clone5clone)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringuEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_uNtCs*_10rustc_hash13FxBuildHasherE0ECs*_10dbp_solver)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term3VarmEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_mNtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtB*_4SortEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtCs*_5alloc6string6StringEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver6replay7windowsNtB*_5Judge13check_windows)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection8spellingNtB*_7Speller3all)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search6prover)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENCNvB*_5terms0EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_5alloc6string6StringENCNvNtNtCs*_10dbp_report5words5prose5terms0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtB*_5ProseNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvNtNtCs*_10dbp_report5words5prose5terms)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENCNvB*_5terms0EE9from_iterB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms6importNCNvNtNtNtB*_5check9collusion4past4pasts1_0EB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNvNtNtNtB*_5check9collusion4past10is_lasting0EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtCs*_3std11collections4hash3map7HashMapNtNtCs*_10dbp_solver5query4PastNtNtNtB*_5check9collusion8ComebackNtCs*_10rustc_hash13FxBuildHasherEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtCs*_3std11collections4hash3set7HashSetNtNtCs*_10dbp_solver5query4PastNtCs*_10rustc_hash13FxBuildHasherEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeTNtNtCs*_10dbp_solver5query4PastNtNtNtB*_7algebra4term5TermsEEB*_)
+*(.text._RINvYNtCs*_10rustc_hash13FxBuildHasherNtNtCs*_4core4hash11BuildHasher8hash_oneRNtNtCs*_10dbp_solver5query4PastEB*_)
+*(.text._RNCNvMs_NtNtNtCs*_10dbp_solver6engine6search9collusionNtB*_6Search7propose0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver5check6breachNtNtB*_6decide7Decider7adopted)
+*(.text._RNvMNtNtCs*_10dbp_solver5check6breachNtNtB*_6decide7Decider8narrated)
+*(.text._RNvMNtNtCs*_10dbp_solver5check9collusionNtNtB*_6decide7Decider7collude)
+*(.text._RNvMNtNtCs*_10dbp_solver6replay7windowsNtB*_5Judge6helper)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check9collusionNtB*_5Reuse3ask)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check9collusionNtB*_5Reuse8comeback)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search9collusionNtB*_6Search14free_variables)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search9collusionNtB*_6Search14used_by_helper)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search9collusionNtB*_6Search16possible_provers)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcTNtNtCs*_10dbp_solver5query4PastNtNtNtB*_7algebra4term5TermsEE9drop_slowB*_)
+*(.text._RNvNtNtCs*_10dbp_solver5check6breach11handed_over)
+*(.text._RNvNtNtNtCs*_10dbp_solver5check9collusion4past4past)
+*(.text._RNvNtNtNtCs*_10dbp_solver5check9collusion9hand_over7arrange)
+*(.text._RNvXs0_NtCs*_5alloc5sliceSRSNtNtNtCs*_10dbp_solver7algebra4term4TermINtB*_6ConcatB*_E6concatB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters6filterINtB*_6FilterINtNtB*_6copied6CopiedINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermEENCNvNtNtNtB*_5check9collusion4past8holdings0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXsG_NtCs*_10dbp_solver5queryNtB*_4PastNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvXs_NtNtCs*_10dbp_solver5check9collusionNtB*_5ReuseNtNtNtNtB*_6engine6search9collusion7Referee5weigh)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_10dbp_solver5query4PastNtNtNtB*_5check9collusion8ComebackEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term5ShapeB*_EE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term5ShapeNtB*_4SortEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecTNtNtNtCs*_10dbp_solver7algebra4term4SortbEE8grow_oneB*_)
+*(.text._RNvXsa_NtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9KnowledgeNtNtCs*_4core5clone5Clone5clone)
+*(.text.unlikely._RNvMs3_NtNtCs*_5alloc11collections9vec_dequeINtB*_8VecDequeNtNtNtCs*_10dbp_solver7algebra4term4TermE4growB*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver5check9collusion9hand_overNtB*_5Stage4play)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvMs_NtB*_5traceNtB*_5Trace6ground0EB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvMNtNtB*_5check6breachNtNtB*_6decide7Decider8narrated0EB*_)
+*(.text._RNvXsf_NtNtCs*_4core5slice3cmpNtNtCs*_5alloc6string6StringNtB*_13SliceContains14slice_containsCs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeRSNtNtB*_6string6StringECs*_10dbp_report)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRSNtNtB*_6string6StringECs*_10dbp_report)
+*(.text._RINvXNvNtNtCs*_10dbp_report6output4jsons3_1__NtB*_12ExposureJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax8protocol4exprNtB*_6Callee4name)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver5check6decideNtB*_7Decider6engine)
+*(.text._RNcNtNtNtNtCs*_10dbp_solver7algebra4term5Shape4Made0)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters4takeINtB*_4TakeINtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_solver10projection10StrandNodeEEENtNtNtB*_6traits8iterator8Iterator3nthB*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringENtNtCs*_4core5clone5Clone5cloneCs*_10dbp_solver)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce81)
+*(.text._RINvMNtCs*_4core3stre12strip_prefixcECs*_10dbp_syntax)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecRNtNtNtCs*_10dbp_syntax8protocol4keys14EnvironmentKeyE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver6timing6bundle5PlaceE8grow_oneB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtCs*_8smallvec8SmallVecAINtNtCs*_4core6option6OptionNtNtNtCs*_10dbp_solver7algebra4term4TermEj4_EE8grow_oneB*_)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms10add_fields)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms5partsNCINvMs_NtB*_6clauseNtB*_4Fact5partsNCNvMs0_B*_NtB*_6Clause6joineds0_0E0EB*_)
+*(.text._RINvNtCs*_10dbp_solver9invariant7holdingNCNvNtNtB*_6engine5proof6finder0EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecINtNtB*_6option6OptionIB*_NtNtNtNtCs*_10dbp_solver9invariant9translate10obligation10ObligationEEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant6clause6ClauseEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant9translate3RunEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtNtCs*_10dbp_solver9invariant9translate7strands4NodeEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSINtNtCs*_5alloc3vec3VecNtNtNtNtCs*_10dbp_solver9invariant9translate10obligation10ObligationEEB*_)
+*(.text._RNCINvMs0_NtNtCs*_3std4sync4onceNtB*_4Once15call_once_forceNCINvMNtB*_9once_lockINtB*_8OnceLockINtNtCs*_5alloc3vec3VecbEE10initializeNCINvB*_11get_or_initNCNvMs0_NtNtNtCs*_10dbp_solver6engine5proof8scheduleNtB*_8Attempts17is_proved_jointlys_0E0zE0E0B*_)
+*(.text._RNCNvMs_NtNtNtCs*_10dbp_solver9invariant9translate5masksNtNtB*_7strands6Reader6couple0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant5unifyNtB*_7Unifier5build)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant5unifyNtB*_7Unifier5lacks)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant5unifyNtB*_7Unifier5unify)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant5unifyNtB*_7Unifier6follow)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant5unifyNtB*_7Unifier7is_same)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant9translateNtB*_10Translator10add_yields)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant9translateNtB*_10Translator3add)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant9translateNtB*_10Translator3run)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant9translateNtB*_10Translator6assume)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant9translateNtB*_10Translator6record)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant9translateNtB*_10Translator7any_run)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant9translateNtB*_10Translator8claimant)
+*(.text._RNvMNtNtNtCs*_10dbp_solver9invariant9translate8timelineNtB*_8Timeline8claimant)
+*(.text._RNvMNtNtNtCs*_10dbp_solver9invariant9translate9signatureINtB*_9SignatureNtNtB*_7strands3KeyE6symbolB*_)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver9invariant6clauseNtB*_6Clause6joined)
+*(.text._RNvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms3add)
+*(.text._RNvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms6intern)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver9invariant9translate5casesNtB*_5Draft6expand)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver9invariant9translate5masksNtNtB*_7strands6Reader6yields)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver9invariant9translate7strandsNtB*_6Reader3new)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver9invariant9translate7strandsNtB*_6Reader4term)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver9invariant9translate7strandsNtB*_6Reader5unary)
+*(.text._RNvNtNtCs*_10dbp_solver6engine5proof14prove_together)
+*(.text._RNvNtNtCs*_10dbp_solver9invariant9translate9translate)
+*(.text._RNvNtNtNtCs*_10dbp_solver9invariant9translate10obligation5plans)
+*(.text._RNvNtNtNtCs*_10dbp_solver9invariant9translate5cases9innermost)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtCs*_8smallvec8IntoIterANtNtNtCs*_10dbp_solver7algebra4term4Termj4_ENCNvMs_NtNtNtB*_9invariant9translate5masksNtNtB*_7strands6Reader6yields0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters7flattenINtB*_7FlatMapINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_solver5query5QueryEIB*_INtNtB*_6option6OptionINtNtCs*_5alloc3vec3VecNtNtNtNtB*_9invariant9translate10obligation10ObligationEEEEINtNtB*_3map3MapINtB*_7FlattenINtB*_4IterB*_EENCNCINvB*_15proved_togetherNCNvNtNtB*_6engine5proof6finder0Es0_00ENCB*_s0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs5_NtNtCs*_10dbp_solver9invariant4termNtB*_5TermsNtNtCs*_4core7default7Default7default)
+*(.text._RNvXsj_NtNtCs*_10dbp_solver9invariant6clauseNtB*_6ClauseNtNtCs*_4core5clone5Clone5clone)
+*(.text.unlikely._RINvMNtNtCs*_3std4sync9once_lockINtB*_8OnceLockINtNtCs*_5alloc3vec3VecbEE10initializeNCINvB*_11get_or_initNCNvMs0_NtNtNtCs*_10dbp_solver6engine5proof8scheduleNtB*_8Attempts17is_proved_jointlys_0E0zEB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtNtCs*_10dbp_solver9invariant9translate7strands3KeyNtNtB*_4term6SymbolEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver9invariant5check5LemmaE8grow_oneB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNvMs_NtNtNtB*_6engine5proof5pruneNtB*_4Kept3add0EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNvMs_NtNtNtB*_6engine5proof5pruneNtB*_4Kept7has_all0EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms5partsNCINvMs_NtB*_6clauseNtB*_4Fact5partsNCNvMNtNtNtB*_6engine5proof8saturateNtB*_10Saturation5admits_0E0EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms5partsNCINvMs_NtB*_6clauseNtB*_4Fact5partsNCNvMs_NtNtNtB*_6engine5proof5coverNtB*_5Cover10check_rests0_0E0EB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver9invariant6clause6ClauseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3ops5range14RangeInclusivehENCNvNtNtB*_9translate9signature13in_each_phase0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant5check4StepEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant5check5LemmaEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtNtCs*_10dbp_solver9invariant6clause6ClauseEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtCs*_3std11collections4hash3map7HashMapTjjEINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant5check4StepENtCs*_10rustc_hash13FxBuildHasherEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver9invariant6clause6ClauseEB*_)
+*(.text._RNCNCNvNtNtCs*_10dbp_solver6engine5proof6finder00B*_)
+*(.text._RNCNvNtNtNtCs*_10dbp_solver6engine5proof6select6selects_0B*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof5coverNtB*_7Matcher11is_instance)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof5coverNtB*_7Matcher3fit)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof5indexNtB*_7Drawers6around)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof5indexNtB*_7Drawers6insert)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof5pruneNtB*_6Pruner5prune)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof8saturateNtB*_10Saturation17retire_covered_by)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof8saturateNtB*_10Saturation3add)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof8saturateNtB*_10Saturation5admit)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof8saturateNtB*_10Saturation7resolve)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapTjjEINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant5check4StepENtCs*_10rustc_hash13FxBuildHasherE6insertB*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine5proof5coverNtB*_5Cover11match_needs)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine5proof5coverNtB*_5Cover13match_records)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine5proof5coverNtB*_5Cover2by)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine5proof5coverNtB*_5Cover6by_any)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine5proof5indexNtB*_6Prints2of)
+*(.text._RNvNtNtCs*_10dbp_solver6engine5proof4find)
+*(.text._RNvNtNtNtCs*_10dbp_solver6engine5proof5prune9variables)
+*(.text._RNvNtNtNtCs*_10dbp_solver6engine5proof6select9is_pumped)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters6copiedINtB*_6CopiedINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterTNtNtNtCs*_10dbp_solver9invariant4term4TermB*_EENCNvMNtNtNtB*_6engine5proof5pruneNtB*_6Pruner5prunes3_0EENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTTjjEINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant5check4StepEEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNvMNtB*_5checkNtB*_7Checker14is_well_sorted0EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms5partsNCINvMs_NtB*_6clauseNtB*_4Fact5partsNCNvMNtB*_5checkNtB*_7Checker4take0E0EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms5partsNCINvMs_NtB*_6clauseNtB*_4Fact5partsNCNvMNtB*_5checkNtB*_7Checker7derives0E0EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms5partsNCINvMs_NtB*_6clauseNtB*_4Fact5partsNCNvMNtB*_5checkNtB*_7Checker7derivess0_0E0EB*_)
+*(.text._RNCNvMNtNtCs*_10dbp_solver9invariant5checkNtB*_7Checker4take0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver9invariant5checkNtB*_7Checker7derives)
+*(.text._RNvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms10substitute)
+*(.text._RNvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms11is_instance)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNCNvMNtNtB*_9translate5goalsNtB*_10Translator10add_excuse00EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNCNvMNtNtB*_9translate5goalsNtB*_10Translator10add_excuse0s_0EB*_)
+*(.text._RNCINvMs_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver9invariant6clause6ClauseE6retainNCNvMNtNtB*_9translate5goalsNtB*_10Translator10add_excuse0E0B*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver9invariant9translate5goalsNtB*_10Translator10add_excuse)
+*(.text._RNvMNtNtNtCs*_10dbp_solver9invariant9translate5goalsNtB*_10Translator6values)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVeccE8grow_oneCs*_10dbp_syntax)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtB*_3map3MapIB*_INtNtNtB*_7sources4once4OnceRNtNtNtCs*_10dbp_solver9invariant6clause4FactEINtNtNtB*_5slice4iter4IterB*_EENCNvMs0_B*_NtB*_6Clause5terms0EINtNtB*_7flatten7FlatMapIB*_IB*_TNtNtB*_4term4TermB*_EEB*_EAB*_j2_NCB*_s_0EENtNtNtB*_6traits8iterator8Iterator3nthB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNCNCNCNvMNtNtNtB*_6engine5proof5pruneNtB*_6Pruner10may_excuse0000EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNCNCNvMNtNtNtB*_6engine5proof5pruneNtB*_6Pruner10may_excuse000EB*_)
+*(.text._RNvXsm_NtNtCs*_10dbp_solver9invariant6clauseNtB*_6ClauseNtNtCs*_4core3cmp9PartialEq2eq)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine5proof8saturateNtB*_10Saturation6retire)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search14may_lie_within)
+*(.text._RNvMs3_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_5State9is_shared)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3sumANtB*_4Termj2_EB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNvMNtNtNtB*_6engine5proof5coverNtB*_7Matcher7is_like0EB*_)
+*(.text._RNvMsc_Cs*_8smallvecINtB*_8SmallVecAINtNtCs*_4core6option6OptionNtNtNtCs*_10dbp_solver7algebra4term4TermEj4_E8try_growB*_)
+*(.text.unlikely._RNvMsc_Cs*_8smallvecINtB*_8SmallVecAINtNtCs*_4core6option6OptionNtNtNtCs*_10dbp_solver7algebra4term4TermEj4_E21reserve_one_uncheckedB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters7flatten7FlatMapINtCs*_8smallvec8IntoIterANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EINtNtCs*_5alloc3vec3VecNtNtNtNtB*_6engine6search5spots4SpotENCNvMs_NtB*_6deriveNtB*_6Search13branch_within0EEB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters7flattenINtB*_7FlatMapINtCs*_8smallvec8IntoIterANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EINtNtCs*_5alloc3vec3VecNtNtNtNtB*_6engine6search5spots4SpotENCNvMs_NtB*_6deriveNtB*_6Search13branch_within0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RINvMs6_NtNtCs*_10dbp_solver9invariant4termNtB*_5Terms13each_variableNCNvNtNtNtB*_6engine5proof5prune8identity0EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver9invariant5check9InvariantEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine5proof8saturate10SaturationEB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver9invariant4term4NodeE8grow_oneB*_)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtNtCs*_10dbp_solver7algebra4term4TermjNtCs*_10rustc_hash13FxBuildHasherE6insertB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver6timing4plan4TaskE8grow_oneB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvNtNtB*_5check4tidy25number_runs_by_appearances0_0EB*_)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE8dedup_byNCNvMs4_B*_B*_5dedup0ECs*_10dbp_solver)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTNtNtCs*_5alloc6string6StringB*_ENtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver6timing6bundle5EventEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver6timing6bundle5PartyEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtNtCs*_10dbp_solver6timing4plan6derive8HoldingsEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecTNtNtNtNtCs*_10dbp_solver6timing4plan6derive8HoldingsjEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtCs*_3std11collections4hash3map7HashMapNtNtNtCs*_10dbp_solver6timing13abbreviations12AbbreviationINtNtB*_3set7HashSetNtNtNtB*_7algebra4term4TermNtCs*_10rustc_hash13FxBuildHasherEB*_EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver5check7outcome6BreachECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing13abbreviations13AbbreviationsEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing4plan4PlanEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing5stage5StageEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing6bundle5EventECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing6bundle5PartyECs*_10dbp_report*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing6bundle6BundleECs*_10dbp_report)
+*(.text._RNCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles5_0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection8spellingNtB*_7Speller6fields)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection8spellingNtB*_7Speller7message)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing4costNtB*_9CostModel5bytes)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing5clockNtNtB*_4plan4Plan12causal_order)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing5clockNtNtB*_4plan4Plan5times)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundle)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6timing4plan6deriveNtB*_7Planner5learn)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6timing4plan6deriveNtB*_7Planner6derive)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6timing4planNtB*_7Planner4hear)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6timing4planNtB*_7Planner4send)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6timing4planNtB*_7Planner7receive)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6timing5stageNtB*_5Stage6honest)
+*(.text._RNvMs_NtNtCs*_10dbp_solver5check7verdictNtNtB*_6decide7Decider6attack)
+*(.text._RNvMs_NtNtCs*_10dbp_solver6timing4planNtB*_4Plan3new)
+*(.text._RNvMs_NtNtCs*_10dbp_solver6timing4planNtB*_4Plan8is_early)
+*(.text._RNvMs_NtNtCs*_10dbp_solver6timing5clockNtB*_5Clock3run)
+*(.text._RNvMs_NtNtCs*_10dbp_solver6timing5clockNtB*_5Clock7edge_ns)
+*(.text._RNvNtNtCs*_10dbp_solver5check4tidy25number_runs_by_appearance)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecjEINtB*_18SpecFromIterNestedjINtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermENCNvMNtNtNtB*_6timing4plan6deriveNtB*_7Planner7compute0EE9from_iterB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtNtB*_3ops5range5RangejENCNvNtNtCs*_10dbp_solver6timing8offences8offences0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtNtB*_5slice4iter4IterjENCNvMs0_NtNtCs*_10dbp_solver6timing5stageNtB*_5Stage6honests0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters6filterINtB*_6FilterINtNtB*_5chain5ChainINtNtB*_3map3MapIB*_INtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermEENCNvMs0_NtNtB*_6timing13abbreviationsNtB*_6Finder3news2_0ENCB*_s4_0EIB*_IB*_B*_NCB*_s3_0ENCB*_s5_0EENCB*_s6_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs3_NtNtNtCs*_4core3fmt3num3imptNtB*_7Display3fmt)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterjENCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles2_0EINtNtB*_6copied6CopiedINtNtB*_7flatten7FlattenIB*_INtNtCs*_5alloc3vec3VecNtNtNtB*_7algebra4term4TermEEEEEINtNtB*_6option8IntoIterB*_EENtNtNtB*_6traits8iterator8Iterator9size_hintB*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver6timing6bundle4PathENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver6timing6bundle5AgentENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver6timing6bundle5EventENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver6timing6bundle5PartyENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtNtNtB*_6timing4plan6derive6SourceEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTTjNtNtCs*_10dbp_syntax8protocol6RoleIdEjEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_jNtCs*_10rustc_hash13FxBuildHasherE0ECs*_10dbp_solver)
+*(.text._RNCNvMNtNtNtCs*_10dbp_solver6timing4plan5routeNtB*_7Planner9origin_of0B*_)
+*(.text._RNvMs_NtNtCs*_10dbp_solver6timing7rangingNtB*_5Timer6ideals)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftjNCINvMNtCs*_5alloc5sliceSj7sort_byNCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles_0E0EB*_)
+*(.text.round)
+*(.text._RINvCs*_4zmij10to_decimaldyEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack11BindingJsonE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_3zip3ZipINtNtB*_7flatten7FlatMapINtNtB*_6option4IterNtNtNtCs*_10dbp_solver6timing6bundle3RunERIB*_NtB*_5AgentENCNvMs3_B*_NtB*_9PartyJson3new0EINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol4NameEENCB*_s_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack8PathJsonE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle4PathENCNvMs_B*_NtB*_10AttackJson3news0_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack9EventJsonE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3ops5range5RangejENCNvMs_B*_NtB*_10AttackJson11with_events0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack9PartyJsonE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle5PartyENCNvMs_B*_NtB*_10AttackJson3news_0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_report6output4json6attack10AttackJsonEB*_)
+*(.text._RINvXNtNtNtCs*_10dbp_report6output4json6attackNtB*_6FigureNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attack1__NtB*_10AttackJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attacks1_1__NtB*_8IdentityNtNtCs*_10serde_core3ser9Serialize9serializeINtNtNtCs*_5serde7private3ser17FlatMapSerializerINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEEB*_)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attacks2_1__NtB*_9PartyJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attacks3_1__NtB*_11BindingJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attacks4_1__NtB*_9EventJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attacks5_1__NtB*_10ActionJsonNtNtCs*_10serde_core3ser9Serialize9serializeINtNtNtCs*_5serde7private3ser17FlatMapSerializerINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_3ops5range5RangejENCNvMs_NtNtNtCs*_10dbp_report6output4json6attackNtB*_10AttackJson11with_events0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtB*_9EventJsonNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle4PathENCNvMs_NtNtNtCs*_10dbp_report6output4json6attackNtB*_10AttackJson3news0_0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtB*_8PathJsonNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle5PartyENCNvMs_NtNtNtCs*_10dbp_report6output4json6attackNtB*_10AttackJson3news_0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtB*_9PartyJsonNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_NtNtNtNtCs*_10dbp_report6output4json6attack11BindingJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_NtNtNtNtCs*_10dbp_report6output4json6attack9EventJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_NtNtNtNtCs*_10dbp_report6output4json6attack9PartyJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_jEECs*_10dbp_report)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionNtNtNtNtCs*_10dbp_report6output4json6attack10TimingJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeNtNtNtNtCs*_10dbp_report6output4json6attack6FigureEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeeECs*_10dbp_report)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_NtNtNtNtCs*_10dbp_report6output4json6attack11BindingJsonEEB*_)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_NtNtNtNtCs*_10dbp_report6output4json6attack9EventJsonEEB*_)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_NtNtNtNtCs*_10dbp_report6output4json6attack9PartyJsonEEB*_)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_jEECs*_10dbp_report)
+*(.text._RNCNvMNtCs*_10dbp_report7checkedNtB*_7Checked13start_tellings_0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing6bundleNtB*_6Bundle14hardest_window)
+*(.text._RNvMs2_NtNtNtCs*_10dbp_report6output4json6attackNtB*_8Identity3new)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack11BindingJsonEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_3zip3ZipINtNtB*_7flatten7FlatMapINtNtB*_6option4IterNtNtNtCs*_10dbp_solver6timing6bundle3RunERIB*_NtB*_5AgentENCNvMs3_B*_NtB*_9PartyJson3new0EINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol4NameEENCB*_s_0EE9from_iterB*_)
+*(.text._RNvXs_NtCs*_4zmij7privatedNtB*_6Sealed20write_to_zmij_buffer)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack8PathJsonEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle4PathENCNvMs_B*_NtB*_10AttackJson3news0_0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack9EventJsonEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3ops5range5RangejENCNvMs_B*_NtB*_10AttackJson11with_events0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack9PartyJsonEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle5PartyENCNvMs_B*_NtB*_10AttackJson3news_0EE9from_iterB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtNtCs*_10dbp_report6output4json6attack9PartyJsonENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text.trunc)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection8spellingNtB*_7Speller10write_list)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_10dbp_syntax8protocol6RoleIduEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_uNtCs*_10rustc_hash13FxBuildHasherE0ECs*_10dbp_solver)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapjuNtCs*_10rustc_hash13FxBuildHasherE6insertCs*_10dbp_solver)
+*(.text._RNvMNtCs*_5alloc6stringNtB*_6String4push)
+*(.text._RNvMNtCs*_9hashbrown11rustc_entryINtNtB*_3map7HashMapNtNtNtCs*_10dbp_solver7algebra4term4TermjNtCs*_10rustc_hash13FxBuildHasherE11rustc_entryB*_)
+*(.text._RNvMs1a_NtNtNtCs*_3std11collections4hash3mapINtB*_5EntryNtNtNtCs*_10dbp_solver7algebra4term4TermjE9or_insertB*_)
+*(.text._RNvNtNtNtCs*_10dbp_report6output4json6attack9rule_word)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtNtCs*_10dbp_solver6timing6bundle7OffenceNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNCNvNtB*_8offences8offencess_0E0EB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNCNvNtNtNtB*_6engine5paper9procedure10substitute00EB*_)
+*(.text._RINvNtNtNtCs*_4core5slice4sort6stable14driftsort_mainjNCINvMNtCs*_5alloc5sliceSj11sort_by_keyNtNtNtCs*_10dbp_solver6timing5stage6PeriodNCNvMNtB*_5clockNtNtB*_4plan4Plan12causal_order0E0INtNtB*_3vec3VecjEEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable5drift4sortjNCINvMNtCs*_5alloc5sliceSj11sort_by_keyNtNtNtCs*_10dbp_solver6timing5stage6PeriodNCNvMNtB*_5clockNtNtB*_4plan4Plan12causal_order0E0EB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver7algebra4term4TermE16extend_desugaredINtCs*_8smallvec8IntoIterAB*_j4_EEB*_)
+*(.text._RINvYINtCs*_8smallvec8IntoIterANtNtNtCs*_10dbp_solver7algebra4term4Termj4_ENtNtNtNtCs*_4core4iter6traits8iterator8Iterator7collectINtNtCs*_5alloc3vec3VecB*_EEB*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6timing4plan6deriveNtB*_7Planner6obtain)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6timing4plan5routeNtB*_7Planner14is_with_prover)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing6bundleNtB*_6Bundle5brief)
+*(.text._RNvXs9_NtNtNtCs*_4core3fmt3num3implNtB*_7Display3fmt)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5PieceENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text._RNvMNtNtCs*_10dbp_report5words7verdictNtB*_5Claim7reaches)
+*(.text._RNvMNtNtCs*_10dbp_solver6replay9agreementNtB*_5Judge22claimants_and_partners)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters6filterINtB*_6FilterINtNtNtB*_3ops5range5RangejENCNvMNtNtCs*_10dbp_solver6replay9agreementNtB*_5Judge22claimants_and_partnerss2_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters6filterINtB*_6FilterINtNtNtB*_3ops5range5RangejENCNvMNtNtCs*_10dbp_solver6replay9agreementNtB*_5Judge22claimants_and_partnerss_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge7derives)
+*(.text._RINvMNtCs*_4core3stre16trim_end_matchescECs*_10dbp_syntax)
+*(.text._RINvNtNtCs*_4core3fmt5float29float_to_decimal_common_exactdEB*_*)
+*(.text._RNvMsa_NtCs*_4core3fmtNtB*_9Formatter19pad_formatted_parts)
+*(.text._RNvMsa_NtCs*_4core3fmtNtB*_9Formatter21write_formatted_parts)
+*(.text._RNvNtNtCs*_10dbp_report5words5units10hundredths*)
+*(.text._RNvNtNtCs*_10dbp_report5words5units6scaled*)
+*(.text._RNvNtNtCs*_4core3num7flt2dec17digits_to_dec_str)
+*(.text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy5grisu16format_exact_opt)
+*(.text._RNvXs7_NtNtCs*_4core3fmt5floatdNtB*_7Display3fmt)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing6bundleNtB*_6Bundle6timing)
+*(.text._RNCINvNvNtNtNtNtCs*_4core4iter6traits8iterator8Iterator10max_by_key3keyjTbbbENCNvMNtNtNtCs*_10dbp_solver6timing4plan5routeNtB*_7Planner9origin_ofs_0E0B*_)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapjjNtCs*_10rustc_hash13FxBuildHasherE6insertCs*_10dbp_solver)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTjjEE14reserve_rehashNCINvNtB*_3map11make_hasherjjNtCs*_10rustc_hash13FxBuildHasherE0ECs*_10dbp_solver)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftjNCINvMNtCs*_5alloc5sliceSj11sort_by_keyNtNtNtCs*_10dbp_solver6timing5stage6PeriodNCNvMNtB*_5clockNtNtB*_4plan4Plan12causal_order0E0EB*_)
+*(.text._RNvMs2_NtNtCs*_4core3num6bignumNtB*_8Big32x408mul_pow2)
+*(.text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy6dragon12format_exact)
+*(.text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy6dragon9mul_pow10)
+*(.text._RNvNtNtCs*_10dbp_report5words5units8distance)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvMs_NtB*_5traceNtB*_5Trace12honest_value0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftTjbNtNtCs*_10dbp_solver5trace10TraceEventENCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyTjbENCNvMs_B*_NtB*_5Trace6honests_0E0EB*_)
+*(.text._RNvMNtCs*_10dbp_solver6timingNtB*_5Timer11honest_plan)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attacks0_1__NtB*_10TimingJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable9quicksort9quicksortjNCINvMNtCs*_5alloc5sliceSj11sort_by_keyNtNtNtCs*_10dbp_solver6timing5stage6PeriodNCNvMNtB*_5clockNtNtB*_4plan4Plan12causal_order0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort19bidirectional_mergejNCINvMNtCs*_5alloc5sliceSj11sort_by_keyNtNtNtCs*_10dbp_solver6timing5stage6PeriodNCNvMNtB*_5clockNtNtB*_4plan4Plan12causal_order0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort12sort4_stablejNCINvMNtCs*_5alloc5sliceSj11sort_by_keyNtNtNtCs*_10dbp_solver6timing5stage6PeriodNCNvMNtB*_5clockNtNtB*_4plan4Plan12causal_order0E0EB*_)
+*(.text._RNvNvNtNtNtNtCs*_4core3num7flt2dec8strategy5grisu16format_exact_opt14possibly_round)
+*(.text._RNvMsc_Cs*_8smallvecINtB*_8SmallVecANtNtNtNtCs*_10dbp_solver6engine6search6derive6Sourcej8_E8try_growB*_)
+*(.text.unlikely._RNvMsc_Cs*_8smallvecINtB*_8SmallVecANtNtNtNtCs*_10dbp_solver6engine6search6derive6Sourcej8_E21reserve_one_uncheckedB*_)
+*(.text._RNCINvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search4takeNCNCNvB*_17branch_public_key00E0B*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_solver9invariant5check4StepEEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolEEB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtNtNtCs*_3std4hash6random11RandomStateE0EB*_)
+*(.text._RINvXss_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EINtNtNtNtCs*_4core4iter6traits7collect6ExtendB*_E6extendB*_EB*_)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtNtCs*_3std4hash6random11RandomStateE12contains_keyB*_EB*_)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringuNtNtNtCs*_3std4hash6random11RandomStateE12contains_keyB*_ECs*_10dbp_syntax)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNCNvMNtNtB*_9knowledge4fitsNtB*_9Knowledge10extend_fits_00EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters10filter_map9FilterMapINtNtB*_7flatten7FlatMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_ENvNtNtB*_7resolve9equations13outside_classEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters7flatten7FlatMapINtNtB*_5chain5ChainINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEINtNtNtB*_5array4iter8IntoIterRB*_Kj1_EEINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_syntax8protocol8EquationEB*_*)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax5parse3ast4TermENCNvMNtNtB*_7resolve9equationsNtB*_8Resolver8equation0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callTNtNtNtB*_8protocol4expr4ExprNtNtB*_5shape5ShapeENCINvNvNtB*_7collect14default_extend18unchecked_extenderTINtNtCs*_5alloc3vec3VecB*_EIB*_B*_EEB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprENvMB*_B*_8subtermsENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenINtNtNtB*_7sources7from_fn6FromFnNCB*_0EuINtNtNtB*_3ops12control_flow11ControlFlowNtNtB*_10diagnostic10DiagnosticENCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_8find_map5checkRB*_B*_QNvNtNtB*_7resolve9equations13outside_classE0E0E0B*_EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEINtNtNtB*_5array4iter8IntoIterRB*_Kj1_EENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNtB*_3map12map_try_foldB*_INtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtNtB*_3ops12control_flow11ControlFlowuEB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_B*_8try_fold7flattenB*_uB*_NCINvNvB*_3any5checkB*_NCNvMNtNtB*_7resolve9equationsNtB*_8Resolver8equations_0E0E0E0E0B*_EB*_)
+*(.text._RINvXsr_Cs*_8smallvecINtB*_8SmallVecAINtNtCs*_4core6option6OptionNtNtNtCs*_10dbp_solver7algebra4term4TermEj4_EINtNtNtNtB*_4iter6traits7collect12FromIteratorB*_E9from_iterINtNtNtB*_8adapters6cloned6ClonedINtNtNtB*_5slice4iter4IterB*_EEEB*_)
+*(.text._RINvYINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax5parse3ast4TermENCNvMNtNtB*_7resolve9equationsNtB*_8Resolver8equation0ENtNtNtB*_6traits8iterator8Iterator5unzipNtNtNtB*_8protocol4expr4ExprNtNtB*_5shape5ShapeINtNtCs*_5alloc3vec3VecB*_EIB*_B*_EEB*_)
+*(.text._RNCINvNvNtNtNtNtCs*_4core4iter6traits8iterator8Iterator10min_by_key3keyjTbbbbENCNvMNtNtNtCs*_10dbp_solver7algebra9knowledge4fitsNtB*_9Knowledge10extend_fits1_0E0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection6viewerNtB*_6Viewer5apply)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve9equationsNtB*_8Resolver11check_class)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve9equationsNtB*_8Resolver17declare_variables)
+*(.text._RNvMNtNtNtCs*_10dbp_solver7algebra9knowledge4fitsNtB*_9Knowledge10extend_fit)
+*(.text._RNvMNtNtNtCs*_10dbp_solver7algebra9knowledge4fitsNtB*_9Knowledge4fits)
+*(.text._RNvMNtNtNtCs*_10dbp_solver7algebra9knowledge4fitsNtB*_9Knowledge9can_build)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtNtCs*_3std4hash6random11RandomStateE6insertB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce114)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCINvNtNtNtB*_4iter8adapters3map12map_try_foldRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EuINtNtB*_12control_flow11ControlFlowuEB*_NCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE13iter_try_fold7flattenB*_uB*_NCINvNvXsi_B*_B*_NtNtNtB*_6traits8iterator8Iterator8try_fold7flattenB*_uB*_NCINvNvB*_3any5checkB*_NCNvMNtNtB*_7resolve9equationsNtB*_8Resolver8equations_0E0E0E0E0INtB*_5FnMutTuB*_EE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNvNtNtCs*_10dbp_syntax7resolve9equations13outside_classINtB*_5FnMutTRNtNtNtB*_8protocol4expr4ExprEE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters6filterINtB*_6FilterIB*_INtNtB*_6copied6CopiedINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermEENCNvMNtNtB*_9knowledge4fitsNtB*_9Knowledge10candidates0ENCB*_s_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs_NvNtNtNtCs*_4core4iter6traits7collect14default_extendTINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_syntax8protocol4expr4ExprEIB*_NtNtNtB*_7resolve5shape5ShapeEEINtB*_10SpecExtendINtNtNtB*_8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtB*_5parse3ast4TermENCNvMNtB*_9equationsNtB*_8Resolver8equation0EE6extendB*_)
+*(.text._RINvMsj_NtNtNtCs*_5alloc11collections5btree8navigateINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker5DyingNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtB*_7set_val9SetValZSTNtB*_4LeafENtB*_4EdgeE16deallocating_endNtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsj_NtNtNtCs*_5alloc11collections5btree8navigateINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker5DyingNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanNtB*_4LeafENtB*_4EdgeE17deallocating_nextNtNtB*_5alloc6GlobalEB*_)
+*(.text._RNvMs4_NtNtNtNtCs*_5alloc11collections5btree3map5entryINtB*_5EntryNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanE9or_insertB*_)
+*(.text._RNvMs6_NtNtNtNtCs*_5alloc11collections5btree3map5entryINtB*_11VacantEntryNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanE12insert_entryB*_)
+*(.text._RNvMs_NtCs*_5alloc5boxedINtB*_3BoxINtNtNtNtB*_11collections5btree4node8LeafNodeINtNtB*_3vec3VecNtNtCs*_10dbp_syntax8protocol7FreshIdENtNtB*_7set_val9SetValZSTEE13new_uninit_inB*_)
+*(.text._RNvMsc_NtNtNtCs*_5alloc11collections5btree8navigateINtB*_13LazyLeafRangeNtNtNtB*_4node6marker5DyingINtNtB*_3vec3VecNtNtCs*_10dbp_syntax8protocol7FreshIdENtNtB*_7set_val9SetValZSTE10init_frontB*_)
+*(.text._RNvMsi_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanE5entryB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce107)
+*(.text._RNvNtNtCs*_10dbp_syntax7resolve9equations5holds)
+*(.text._RNvNtNtCs*_10dbp_syntax7resolve9equations7is_same)
+*(.text._RNvXCs*_9hashbrownNtNtCs*_10dbp_solver5query4PastINtB*_10EquivalentB*_E10equivalentB*_)
+*(.text._RNvXs2_NtNtCs*_4core5slice3cmpNtNtCs*_10dbp_solver5query8AcceptedINtB*_14SlicePartialEqB*_E17equal_same_lengthB*_)
+*(.text._RNvXs_NtNtCs*_10dbp_solver5check9collusionNtB*_5ReuseNtNtNtNtB*_6engine6search9collusion7Referee5dooms)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol5KnowsE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve5termsNtB*_8Resolver12lasting_term)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce117)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce158)
+*(.text._RNCNvMNtNtCs*_10dbp_solver6timing8offencesNtB*_7Referee12is_overheard0B*_)
+*(.text._RINvNtNtNtCs*_4core5slice4sort6stable14driftsort_mainjNCINvMNtCs*_5alloc5sliceSj7sort_byNCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles_0E0INtNtB*_3vec3VecjEEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable5drift4sortjNCINvMNtCs*_5alloc5sliceSj7sort_byNCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable9quicksort9quicksortjNCINvMNtCs*_5alloc5sliceSj7sort_byNCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles_0E0EB*_)
+*(.text._RNvNtCs*_5alloc5boxed14box_new_uninit)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver6timing6bundle5PartyEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtCs*_5alloc6string6StringB*_EECs*_10dbp_report)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6timing13abbreviationsNtB*_6Finder5visit)
+*(.text._RNvNtNtCs*_10dbp_solver6timing13abbreviations7applied)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringB*_EE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0ECs*_10dbp_solver)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver6timing13abbreviations12AbbreviationINtNtNtNtCs*_3std11collections4hash3set7HashSetNtNtNtB*_7algebra4term4TermNtCs*_10rustc_hash13FxBuildHasherEEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_B*_E0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTTNtNtNtCs*_10dbp_solver6timing13abbreviations12AbbreviationNtNtNtB*_7algebra4term4TermENtNtCs*_5alloc6string6StringEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6timing13abbreviationsNtB*_6Finder4fits)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMs0_NtNtCs*_10dbp_solver6timing13abbreviationsNtB*_6Finder3news6_0INtB*_5FnMutTRTNtB*_12AbbreviationNtNtNtB*_7algebra4term4TermEEE8call_mutB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_7sources7from_fn6FromFnNCNvMNtNtCs*_10dbp_syntax8protocol4exprNtB*_4Expr8subterms0ENCNvMNtNtB*_7resolve9templatesNtB*_8Resolver12pay_for_copy0ENtNtNtB*_6traits8iterator8Iterator4foldjNCINvXsK_NtB*_5accumjNtB*_3Sum3sumB*_E0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve9templatesNtB*_8Resolver12pay_for_copy)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve9templatesNtB*_8Resolver7are_few)
+*(.text._RNvXs2_NtNtCs*_10dbp_syntax8protocol4exprNtB*_8ExprKindNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvMs_NtCs*_10dbp_syntax8protocolNtB*_8Protocol13unabbreviated)
+*(.text._RINvXsr_Cs*_8smallvecINtB*_8SmallVecATNtNtNtCs*_10dbp_solver7algebra4term4TermB*_Ej8_EINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorB*_E9from_iterINtNtNtB*_8adapters6cloned6ClonedINtNtNtB*_5slice4iter4IterB*_EEEB*_)
+*(.text._RNvXs2_NtNtCs*_10dbp_solver7algebra5unifyNtB*_7ProblemNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvMsf_NtNtNtCs*_4core3fmt3num3impy4__fmt)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNCNvMs0_NtNtB*_6timing13abbreviationsNtB*_6Finder3news0_00EB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve9templatesNtB*_8Resolver12declare_cuts)
+*(.text.unlikely._RNvMsc_Cs*_8smallvecINtB*_8SmallVecAIB*_ATNtNtNtCs*_10dbp_solver7algebra4term3VarNtB*_4TermEj8_Ej1_E21reserve_one_uncheckedB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce109)
+*(.text._RINvMNtCs*_4core3stre11starts_withNCNCNCNvNtNtCs*_10dbp_syntax3lex5lexer17bump_digits_after000EB*_)
+*(.text._RINvMNtCs*_4core3stre18trim_start_matchescECs*_10dbp_syntax)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce48)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce157)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_10dbp_solver5query8AccepteduEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_uNtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtCs*_5alloc6string6StringTNtNtCs*_10dbp_syntax10diagnostic4SpanINtNtCs*_4core6option6OptionNtNtB*_8protocol9MessageIdEEEEB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7windowsNtB*_8Resolver13declare_label)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7windowsNtB*_8Resolver5label)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6timing4plan6deriveNtB*_7Planner8was_sent)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringTNtNtCs*_10dbp_syntax10diagnostic4SpanINtNtCs*_4core6option6OptionNtNtB*_8protocol9MessageIdEENtNtNtCs*_3std4hash6random11RandomStateE6insertB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce68)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce118)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant17)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringTNtNtCs*_10dbp_syntax10diagnostic4SpanINtNtCs*_4core6option6OptionNtNtB*_8protocol9MessageIdEEEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtNtNtCs*_3std4hash6random11RandomStateE0EB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra7replaceNtNtB*_4term5Terms8map_onceNCNvMs0_NtNtB*_6timing13abbreviationsNtB*_6Finder8instances1_0EB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterB*_ENCNvMNtB*_9templatesNtB*_8Resolver10substitute0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_syntax8protocol8TemplateEB*_*)
+*(.text._RINvNtCs*_5alloc3str17join_generic_copyehNtNtB*_6string6StringECs*_10dbp_solver)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4expr4ExprENCNvMNtNtB*_7resolve9templatesNtB*_8Resolver10substitute0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callTB*_NtNtB*_5shape5ShapeENCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvMNtCs*_9hashbrown11rustc_entryINtNtB*_3map7HashMapNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtNtCs*_3std4hash6random11RandomStateE11rustc_entryB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve9templatesNtB*_8Resolver10substitute)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtCs*_10dbp_syntax8protocol8TemplateE8grow_oneB*_)
+*(.text._RNvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtCs*_5alloc6string6StringNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolEE14insert_no_growB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce116)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecTNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtNtNtB*_7resolve5shape5ShapeEEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterB*_ENCNvMNtB*_9templatesNtB*_8Resolver10substitute0EE9from_iterB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce122)
+*(.text._RNvMs5_NtNtNtCs*_4core3fmt3num3impt4__fmt)
+*(.text._RINvNtCs*_5alloc3str17join_generic_copyehReECs*_10dbp_syntax)
+*(.text._RNvXs2_NtNtCs*_5alloc3vec11spec_extendINtB*_3VechEINtB*_10SpecExtendRhINtNtNtCs*_4core5slice4iter4IterhEE11spec_extendCs*_11encoding_rs)
+*(.text._RINvNtNtCs*_10dbp_report5words5prose4listINtNtCs*_5alloc3vec3VecNtB*_5ProseEEB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec14spec_from_iterINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_12SpecFromIterB*_INtNtB*_9into_iter8IntoIterB*_EE9from_iterB*_)
+*(.text._RINvMNtCs*_18codespan_reporting10diagnosticINtB*_5LabeluE12with_messageNtNtCs*_5alloc6string6StringECs*_10dbp_report)
+*(.text._RINvMNtCs*_18codespan_reporting10diagnosticINtB*_5LabeluE7primaryINtNtNtCs*_4core3ops5range5RangejEECs*_10dbp_report)
+*(.text._RINvMNtCs*_4core3stre16trim_end_matchesNvMNtNtB*_4char7methodsc13is_whitespaceECs*_10dbp_syntax)
+*(.text._RINvMNtCs*_4core3stre16trim_end_matchesRScECs*_18codespan_reporting)
+*(.text._RINvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticuE6renderNtNtNtNtCs*_10dbp_report6output8terminal7snippet6SourceEB*_)
+*(.text._RINvMs4_NtNtNtNtCs*_5alloc11collections5btree3map5entryINtB*_5EntryjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineE14or_insert_withNCNvMB*_INtB*_11LabeledFileuE18get_or_insert_line0ECs*_10dbp_report)
+*(.text._RINvMs_NtCs*_18codespan_reporting10diagnosticINtB*_10DiagnosticuE12with_messageRNtNtNtCs*_10dbp_report5words5prose5ProseEB*_)
+*(.text._RINvMs_NtCs*_18codespan_reporting10diagnosticINtB*_10DiagnosticuE15with_notes_iterINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6option4IterNtNtNtCs*_10dbp_report5words5prose5ProseENCNvNtNtB*_6output8terminal13about_findings1_0EEB*_)
+*(.text._RINvMs_NtCs*_18codespan_reporting10diagnosticINtB*_10DiagnosticuE16with_labels_iterINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtCs*_5alloc3vec9into_iter8IntoIterTNtNtCs*_10dbp_syntax10diagnostic4SpanINtB*_3VecReEEENCNvNtNtCs*_10dbp_report6output8terminal13about_findings0_0EEB*_)
+*(.text._RINvMs_NtCs*_18codespan_reporting10diagnosticINtB*_10DiagnosticuE9with_codeReECs*_10dbp_report)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecjE10retain_mutNCINvB*_6retainNCNvMNtCs*_10dbp_report5storyNtB*_5Story3new0E0EB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringENtNtNtCs*_10dbp_report5words5prose5ProseEEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTjINtNtCs*_5alloc3vec3VecjEEECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner16drop_inner_tableTjINtNtCs*_5alloc3vec3VecjEENtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecIB*_NtNtCs*_10dbp_report5story4BeatEE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle5EventENCNvB*_5beats0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecINtNtCs*_18codespan_reporting10diagnostic5LabeluEE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_9into_iter8IntoIterTNtNtCs*_10dbp_syntax10diagnostic4SpanIB*_ReEEENCNvNtNtCs*_10dbp_report6output8terminal13about_findings0_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterjENCNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8headingss_00ENCB*_s_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6option4IterNtNtNtCs*_10dbp_report5words5prose5ProseENCNvNtNtB*_6output8terminal13about_findings1_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report5words5prose5ProseENvYB*_NtB*_8ToString9to_stringEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report7diagram5chart9ChartLineENCNvMs_NtNtB*_6output8terminalNtB*_4Page7finding0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters6cloned6ClonedINtNtNtB*_5slice4iter4IterB*_EEECs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5story5steps6RemarkE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapIB*_INtNtNtB*_5slice4iter4IterjENCNvMs_B*_NtB*_5Story5stepss0_0ENCB*_s1_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle4PathENCNvMNtNtB*_5story5sceneNtB*_5Story5paths0ENvMB*_B*_8sentenceEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters5chain5ChainIB*_INtNtB*_9into_iter8IntoIterB*_EINtNtB*_6option8IntoIterB*_EEINtNtNtB*_5array4iter8IntoIterB*_Kj1_EEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters5chain5ChainINtNtB*_3map3MapINtNtB*_9into_iter8IntoIterNtNtB*_6string6StringENvYB*_INtNtB*_7convert4FromB*_E4fromEIB*_B*_EEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters5chain5ChainINtNtB*_6option8IntoIterB*_EINtNtB*_3map3MapINtNtB*_9into_iter8IntoIterjENCNvMNtNtB*_5story4castNtB*_5Story4cast0EEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtB*_6filter6FilterINtNtB*_9enumerate9EnumerateINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol4NameEIB*_NtNtNtCs*_10dbp_solver6timing6bundle5AgentEEENCNvMNtNtB*_5story4castNtB*_5Story5peers0ENCB*_s_0ENCNvB*_9introduce0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecjE14extend_trustedINtNtNtCs*_4core3ops5range5RangejEECs*_6strsim)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecjE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3ops5range5RangejENCNvNtNtCs*_10dbp_report7diagram5chart9lifeliness_0EEB*_)
+*(.text._RINvMsj_NtNtNtCs*_5alloc11collections5btree8navigateINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker5DyingjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineNtB*_4LeafENtB*_4EdgeE16deallocating_endNtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsj_NtNtNtCs*_5alloc11collections5btree8navigateINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker5DyingjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineNtB*_4LeafENtB*_4EdgeE17deallocating_nextNtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvNtCs*_13unicode_width6lookup20lookup_width_genericKb0_ECs*_10dbp_report)
+*(.text._RINvNtCs*_18codespan_reporting4term15emit_with_styleNtNtNtNtCs*_10dbp_report6output8terminal7snippet6SourceINtNtB*_8renderer15WriteStyleByRefNtCs*_9termcolor6BufferEEB*_)
+*(.text._RINvNtCs*_3std2io17default_write_fmtNtNtNtCs*_18codespan_reporting4term8renderer8RendererEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeAINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringEj2_ECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_18codespan_reporting10diagnostic10DiagnosticuEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecIB*_NtNtB*_6string6StringEEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecINtNtCs*_18codespan_reporting10diagnostic5LabeluEEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report5story5steps6RemarkEEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report5words5prose5ProseEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtNtCs*_10dbp_report7diagram5chart9ChartLineEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_9hashbrown10scopeguard10ScopeGuardNtNtB*_3raw13RawTableInnerNCINvMsa_B*_B*_14prepare_resizeNtNtCs*_5alloc5alloc6GlobalE0EECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters7flatten7FlattenINtNtNtCs*_5alloc3vec9into_iter8IntoIterINtB*_3VecNtNtCs*_10dbp_report5story4BeatEEEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters8peekable8PeekableINtNtNtCs*_5alloc3vec9into_iter8IntoIterINtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render11LabeledFileuEEEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_report5story5StoryEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtCs*_10dbp_report7finding7FindingEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSINtNtCs*_5alloc3vec3VecNtNtCs*_10dbp_report5story4BeatEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSINtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render11LabeledFileuEECs*_10dbp_report)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSNtNtCs*_10dbp_report5story4BeatEB*_*)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeTINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringENtNtNtCs*_10dbp_report5words5prose5ProseEEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort11insert_tailjNCINvMNtCs*_5alloc5sliceSj11sort_by_keyTNtNtNtCs*_10dbp_solver6timing6bundle5PlacebbENCNvMNtCs*_10dbp_report5storyNtB*_5Story3news_0E0EB*_)
+*(.text._RINvXNtNtCs*_5alloc3vec14spec_from_elemNtNtB*_6string6StringNtB*_12SpecFromElem9from_elemNtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterTNtNtCs*_18codespan_reporting10diagnostic10LabelStyleINtNtNtB*_3ops5range5RangejEReEENCNvMs4_NtNtB*_4term8rendererNtB*_8Renderer21render_snippet_sources3_0ENCB*_s4_0ENtNtNtB*_6traits8iterator8Iterator4foldThB*_ENCINvB*_8map_foldB*_B*_B*_NCINvNvB*_10max_by_key3keyB*_hNvB*_18label_priority_keyE0NCINvNvB*_6max_by4foldB*_INvB*_7compareB*_hEE0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_6option4IterNtNtNtCs*_10dbp_report5words5prose5ProseENCNvNtNtB*_6output8terminal13about_findings1_0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtCs*_5alloc6string6StringNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_report5story5ArrowENCNCNvMs0_NtNtB*_7diagram5chartNtB*_5Chart7messages_00ENtNtNtB*_6traits8iterator8Iterator4foldjNCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE9iter_fold7flattenAjj2_jNCINvNvXsi_B*_B*_B*_4fold7flattenINtNtNtB*_5array4iter8IntoIterjKB*_EjNCINvNvB*_6max_by4foldjNvYjNtNtB*_3cmp3Ord3cmpE0E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_report5story5ArrowENCNCNvMs0_NtNtB*_7diagram5chartNtB*_5Chart7messages_00ENtNtNtB*_6traits8iterator8Iterator4foldjNCINvNvMsg_NtB*_7flattenINtB*_13FlattenCompatppE9iter_fold7flattenAjj2_jNCINvNvXsi_B*_B*_B*_4fold7flattenINtNtNtB*_5array4iter8IntoIterjKB*_EjNCINvNvB*_6min_by4foldjNvYjNtNtB*_3cmp3Ord3cmpE0E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report5words5prose5ProseENvYB*_NtNtCs*_5alloc6string8ToString9to_stringENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtB*_6StringNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report7diagram5chart9ChartLineENCNvMs_NtNtB*_6output8terminalNtB*_4Page7finding0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtCs*_5alloc6string6StringNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle4PathENCNvMNtNtCs*_10dbp_report5story5sceneNtB*_5Story5paths0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvB*_8map_foldNtNtNtB*_5words5prose5ProseB*_uNvMB*_B*_8sentenceNCINvNvB*_8for_each4callB*_NCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedIB*_B*_B*_EE0E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterjENCNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8headingss_00ENtNtNtB*_6traits8iterator8Iterator4folduNCINvB*_8map_foldNtNtCs*_5alloc6string6StringB*_uNCB*_s_0NCINvNvB*_8for_each4callB*_NCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedIB*_B*_B*_EE0E0E0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtB*_6string6StringENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4folduNCINvNtNtB*_8adapters3map8map_foldB*_NtNtNtCs*_10dbp_report5words5prose5ProseuNvYB*_INtNtB*_7convert4FromB*_E4fromQNCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedINtNtB*_5chain5ChainINtB*_3MapB*_B*_EIB*_B*_EEE0E0E0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedINtNtNtB*_8adapters5chain5ChainINtNtB*_3map3MapIB*_NtNtB*_6string6StringENvYB*_INtNtB*_7convert4FromB*_E4fromEB*_EE0E0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4folduQQNCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedINtNtNtB*_8adapters5chain5ChainIB*_B*_INtNtB*_6option8IntoIterB*_EEINtNtNtB*_5array4iter8IntoIterB*_Kj1_EEE0E0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterTNtNtCs*_10dbp_syntax10diagnostic4SpanINtB*_3VecReEEENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4folduNCINvNtNtB*_8adapters3map8map_foldB*_INtNtCs*_18codespan_reporting10diagnostic5LabeluEuNCNvNtNtCs*_10dbp_report6output8terminal13about_findings0_0NCINvNvB*_8for_each4callB*_NCINvMsj_B*_IB*_B*_E14extend_trustedINtB*_3MapB*_B*_EE0E0E0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterjENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4folduNCINvNtNtB*_8adapters3map8map_foldjNtNtNtCs*_10dbp_report5words5prose5ProseuNCNvMNtNtB*_5story4castNtB*_5Story4cast0NCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedINtNtB*_5chain5ChainINtNtB*_6option8IntoIterB*_EINtB*_3MapB*_B*_EEE0E0E0EB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterjENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4folduNCINvNvB*_9partition6extendjINtB*_3VecjENCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story16besides_building0E0EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_INtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseEINtNtB*_6option8IntoIterB*_EEINtNtNtB*_5array4iter8IntoIterB*_Kj1_EENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtB*_3map3MapINtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtB*_6string6StringENvYNtNtNtCs*_10dbp_report5words5prose5ProseINtNtB*_7convert4FromB*_E4fromEIB*_B*_EENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtB*_6option8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseEINtNtB*_3map3MapINtNtNtCs*_5alloc3vec9into_iter8IntoIterjENCNvMNtNtB*_5story4castNtB*_5Story4cast0EENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseEINtNtB*_6option8IntoIterB*_EENtNtNtB*_6traits8iterator8Iterator4folduQNCINvNvB*_8for_each4callB*_NCINvMsj_B*_INtB*_3VecB*_E14extend_trustedIB*_B*_INtNtNtB*_5array4iter8IntoIterB*_Kj1_EEE0E0EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters6clonedINtB*_6ClonedINtNtNtB*_5slice4iter4IterNtNtCs*_5alloc6string6StringEENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callB*_NCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0ECs*_10dbp_report)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters6copiedINtB*_6CopiedINtNtNtB*_5slice4iter4IterjEENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_9partition6extendjINtNtCs*_5alloc3vec3VecjENCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story8take_dues0_0E0EB*_)
+*(.text._RINvYINtNtNtCs*_5alloc3vec9into_iter8IntoIterjENtNtNtNtCs*_4core4iter6traits8iterator8Iterator9partitionINtB*_3VecjENCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story16besides_building0EB*_)
+*(.text._RINvYINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterTNtNtCs*_18codespan_reporting10diagnostic10LabelStyleINtNtNtB*_3ops5range5RangejEReEENCNvMs4_NtNtB*_4term8rendererNtB*_8Renderer21render_snippet_sources3_0ENCB*_s4_0ENtNtNtB*_6traits8iterator8Iterator10max_by_keyhNvB*_18label_priority_keyEB*_)
+*(.text._RINvYINtNtNtNtCs*_4core4iter8adapters6copied6CopiedINtNtNtB*_5slice4iter4IterjEENtNtNtB*_6traits8iterator8Iterator9partitionINtNtCs*_5alloc3vec3VecjENCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story8take_dues0_0EB*_)
+*(.text._RINvYNtNtCs*_5alloc6string6StringNtNtCs*_4core4hash4Hash10hash_sliceNtNtNtCs*_3std4hash6random13DefaultHasherECs*_10dbp_report)
+*(.text._RINvYNtNtNtCs*_3std4hash6random11RandomStateNtNtCs*_4core4hash11BuildHasher8hash_oneRINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringEECs*_10dbp_report)
+*(.text._RINvYNtNtNtCs*_3std4hash6random11RandomStateNtNtCs*_4core4hash11BuildHasher8hash_oneRjECs*_10dbp_report)
+*(.text._RNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart5label0B*_)
+*(.text._RNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8headingss6_0B*_)
+*(.text._RNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8headingss7_0B*_)
+*(.text._RNCNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story12interceptions_0B*_)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story11by_intruder)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story3new*)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story4span)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story5brief)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story5clock)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story6column)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story6sender)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story6sequel)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story7caption)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story7channel)
+*(.text._RNvMNtCs*_9hashbrown11rustc_entryINtNtB*_3map7HashMapjINtNtCs*_5alloc3vec3VecjENtNtNtCs*_3std4hash6random11RandomStateE11rustc_entryCs*_10dbp_report)
+*(.text._RNvMNtNtCs*_10dbp_report5story4castNtB*_5Story4cast)
+*(.text._RNvMNtNtCs*_10dbp_report5story4castNtB*_5Story7heading)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story11counterpart)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story3who)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story5party)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story7message)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story8supposed)
+*(.text._RNvMNtNtCs*_10dbp_report5story4workNtB*_5Story16besides_building)
+*(.text._RNvMNtNtCs*_10dbp_report5story4workNtB*_5Story7notable)
+*(.text._RNvMNtNtCs*_10dbp_report5story5sceneNtB*_5Story6anchor)
+*(.text._RNvMNtNtCs*_10dbp_report5story5sceneNtB*_5Story6layout)
+*(.text._RNvMNtNtCs*_10dbp_report5story7rangingNtB*_5Story7timings)
+*(.text._RNvMNtNtCs*_10dbp_report7diagram5chartNtNtB*_5story5Story5chart)
+*(.text._RNvMNtNtNtCs*_10dbp_report6output8terminal7snippetNtB*_6Source4emit)
+*(.text._RNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart12lifeline_row)
+*(.text._RNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart4push)
+*(.text._RNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart7message)
+*(.text._RNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8push_for)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringENtNtNtCs*_10dbp_report5words5prose5ProseNtNtNtCs*_3std4hash6random11RandomStateE6insertB*_)
+*(.text._RNvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapjuNtNtNtCs*_3std4hash6random11RandomStateE6insertCs*_10dbp_report)
+*(.text._RNvMs1_NtNtCs*_18codespan_reporting4term6configNtB*_5Chars11box_drawing)
+*(.text._RNvMs3_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE11extend_withCs*_10dbp_report)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNtCs*_18codespan_reporting10diagnostic5LabeluEE8grow_oneCs*_10dbp_report)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render11LabeledFileuEE8grow_oneCs*_10dbp_report)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_report6export11translation5EventE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_report7diagram5chart9ChartLineE8grow_oneB*_)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer11border_left*)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer12inner_gutter*)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer12outer_gutter*)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer13render_header)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer13snippet_locus*)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer20render_snippet_empty)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer20render_snippet_start)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer21render_snippet_source)
+*(.text._RNvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTjINtNtCs*_5alloc3vec3VecjEEE14insert_no_growCs*_10dbp_report)
+*(.text._RNvMs6_NtNtNtNtCs*_5alloc11collections5btree3map5entryINtB*_11VacantEntryjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineE12insert_entryCs*_10dbp_report)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VecTNtNtCs*_18codespan_reporting10diagnostic10LabelStyleINtNtNtCs*_4core3ops5range5RangejEReEE6insertCs*_10dbp_report)
+*(.text._RNvMs_NtCs*_5alloc5boxedINtB*_3BoxINtNtNtNtB*_11collections5btree4node8LeafNodejNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineEE13new_uninit_inCs*_10dbp_report)
+*(.text._RNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story11false_delay)
+*(.text._RNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story4work)
+*(.text._RNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story5steps)
+*(.text._RNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story9listeners)
+*(.text._RNvMs_NtNtCs*_10dbp_report7diagram5chartNtB*_3Row3put)
+*(.text._RNvMs_NtNtCs*_10dbp_report7diagram5chartNtB*_3Row5blank)
+*(.text._RNvMsc_NtNtNtCs*_5alloc11collections5btree8navigateINtB*_13LazyLeafRangeNtNtNtB*_4node6marker5DyingjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineE10init_frontCs*_10dbp_report)
+*(.text._RNvMsi_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineE5entryCs*_10dbp_report)
+*(.text._RNvMsu_NtNtCs*_4core3str7patternNtB*_11StrSearcher3new)
+*(.text._RNvMsu_NtNtNtCs*_5alloc11collections5btree4nodeINtB*_7NodeRefNtNtB*_6marker3MutjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineNtB*_4LeafE16push_with_handleCs*_10dbp_report)
+*(.text._RNvMsz_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8IntoIterjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineE10dying_nextCs*_10dbp_report)
+*(.text._RNvNtCs*_10dbp_report7finding12attack_level)
+*(.text._RNvNtCs*_10dbp_report7finding8implying)
+*(.text._RNvNtCs*_10dbp_report7finding8too_slow)
+*(.text._RNvNtNtCs*_10dbp_report5words5units8duration)
+*(.text._RNvNtNtCs*_10dbp_report5words7verdict6caveat*)
+*(.text._RNvNtNtCs*_10dbp_report6output8terminal13about_finding)
+*(.text._RNvNtNtCs*_18codespan_reporting4term5views12count_digits)
+*(.text._RNvXCs*_13unicode_widthcNtB*_16UnicodeWidthChar5width)
+*(.text._RNvXNtNtCs*_4core5slice10specializeSNtNtCs*_5alloc6string6StringINtB*_8SpecFillB*_E9spec_fillCs*_10dbp_report)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle6WindowENCNvMs_NtNtB*_5story5stepsNtB*_5Story11false_delay0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtB*_6filter6FilterINtNtB*_9enumerate9EnumerateINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol4NameEIB*_NtNtNtCs*_10dbp_solver6timing6bundle5AgentEEENCNvMNtNtB*_5story4castNtB*_5Story5peers0ENCB*_s_0ENCNvB*_9introduce0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_10filter_map9FilterMapINtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionEENCNvMNtNtB*_5story4castNtB*_5Story6legend0ENvMB*_B*_8sentenceEE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterIB*_INtNtNtB*_3ops5range5RangejENCNvMs_NtNtB*_5story5stepsNtB*_5Story8receives0ENCNvB*_12interceptions0_0ENCB*_s1_0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterIB*_INtNtNtB*_3ops5range5RangejENCNvMs_NtNtB*_5story5stepsNtB*_5Story8receives0ENCNvB*_9listeners0ENCB*_s_0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter7ChunkByjNCNvMNtNtB*_5story4workNtB*_5Story5deedss_0ENCB*_s0_0EE9from_iterB*_)
+*(.text._RNvXNtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXNvNtCs*_3std2io17default_write_fmtINtB*_7AdapterNtNtNtCs*_18codespan_reporting4term8renderer8RendererENtNtCs*_4core3fmt5Write9write_strB*_)
+*(.text._RNvXs0_NtCs*_5alloc5sliceSINtNtB*_3vec3VecNtNtB*_6string6StringEINtB*_6ConcatB*_E6concatCs*_10dbp_report)
+*(.text._RNvXs0_NtNtNtCs*_18codespan_reporting4term6config6stylesNtB*_6StylesNtNtCs*_4core7default7Default7default)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapIB*_INtNtB*_6filter6FilterINtNtB*_9enumerate9EnumerateINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol4NameEIB*_NtNtNtCs*_10dbp_solver6timing6bundle5AgentEEENCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story5peers0ENCB*_s_0ENCNvB*_9introduce0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_6filter6FilterIB*_INtNtNtB*_3ops5range5RangejENCNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story8receives0ENCNvB*_9listeners0ENCB*_s_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter7ChunkByjNCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story5deedss_0ENCB*_s0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8headingss4_0INtB*_5FnMutTRRINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringEEE8call_mutB*_)
+*(.text._RNvXs1i_NtCs*_4core3fmtRReNtB*_7Display3fmtCs*_18codespan_reporting)
+*(.text._RNvXs2_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtNtCs*_3std2io5Write5writeCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtB*_10WriteStyle10set_headerCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtB*_10WriteStyle15set_line_numberCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtB*_10WriteStyle17set_source_borderCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtB*_10WriteStyle18set_header_messageCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtB*_10WriteStyle5resetCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtB*_10WriteStyle9set_labelCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_4core4hash3sipINtB*_6HasherNtB*_11Sip13RoundsENtB*_6Hasher5writeCs*_10dbp_report*)
+*(.text._RNvXs4_NtCs*_5alloc6stringNtB*_6StringNtNtCs*_4core5clone5Clone10clone_from)
+*(.text._RNvXs_NtNtCs*_18codespan_reporting4term6configNtCs*_9termcolor6BufferNtNtB*_8renderer10WriteStyle10set_headerCs*_10dbp_report)
+*(.text._RNvXs_NtNtCs*_4core3ops9try_traitINtB*_7WrappedINtNtB*_6option6OptionjEjNCNvMNtCs*_10dbp_report5storyNtB*_5Story7numbers0EINtNtB*_8function5FnMutTjEE8call_mutB*_)
+*(.text._RNvXs_NtNtCs*_4core3ops9try_traitINtB*_7WrappedjjNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart4ends0EINtNtB*_8function5FnMutTjEE8call_mutB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecIB*_NtNtCs*_10dbp_report5story4BeatEEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle5EventENCNvB*_5beats0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtB*_6string6StringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterjENCNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8headingss_00ENCB*_s_0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtB*_6string6StringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report5words5prose5ProseENvYB*_NtB*_8ToString9to_stringEE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtB*_6string6StringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_report7diagram5chart9ChartLineENCNvMs_NtNtB*_6output8terminalNtB*_4Page7finding0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle4PathENCNvMNtNtB*_5story5sceneNtB*_5Story5paths0ENvMB*_B*_8sentenceEE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters5chain5ChainIB*_INtNtB*_9into_iter8IntoIterB*_EINtNtB*_6option8IntoIterB*_EEINtNtNtB*_5array4iter8IntoIterB*_Kj1_EEE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters5chain5ChainINtNtB*_3map3MapINtNtB*_9into_iter8IntoIterNtNtB*_6string6StringENvYB*_INtNtB*_7convert4FromB*_E4fromEIB*_B*_EEE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters5chain5ChainINtNtB*_6option8IntoIterB*_EINtNtB*_3map3MapINtNtB*_9into_iter8IntoIterjENCNvMNtNtB*_5story4castNtB*_5Story4cast0EEE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecjEINtB*_18SpecFromIterNestedjINtNtNtCs*_4core3ops5range5RangejEE9from_iterCs*_6strsim)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecjEINtB*_18SpecFromIterNestedjINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3ops5range5RangejENCNvNtNtCs*_10dbp_report7diagram5chart9lifeliness_0EE9from_iterB*_)
+*(.text._RNvXs_NtNtNtCs*_10dbp_report6output8terminal7snippetNtB*_6SourceNtNtCs*_18codespan_reporting5files5Files10line_range)
+*(.text._RNvXs_NtNtNtCs*_10dbp_report6output8terminal7snippetNtB*_6SourceNtNtCs*_18codespan_reporting5files5Files4name)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtB*_3map3MapNtNtNtB*_3str4iter11CharIndicesNCINvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer12char_metricsB*_E0EINtNtNtB*_7sources4once4OnceTNtB*_7MetricscEEENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs_NvNtNtNtNtCs*_4core4iter6traits8iterator8Iterator10advance_byNtNtNtB*_3str4iter11CharIndicesNtB*_13SpecAdvanceBy15spec_advance_byCs*_10dbp_report)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecjENtNtCs*_4core5clone5Clone5cloneCs*_10dbp_report)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterINtB*_3VecNtNtCs*_10dbp_report5story4BeatEENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterINtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render11LabeledFileuEENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtB*_6string6StringENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterNtNtCs*_10dbp_report5story4BeatENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXse_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterTNtNtCs*_10dbp_syntax10diagnostic4SpanINtB*_3VecReEEENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvXsk_NtCs*_4core3fmtcNtB*_7Display3fmt)
+*(.text._RNvXsk_NtNtNtCs*_5alloc11collections5btree3mapINtB*_4IterjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4nextCs*_10dbp_report)
+*(.text._RNvXsy_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8IntoIterjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineENtNtNtCs*_4core3ops4drop4Drop4dropCs*_10dbp_report)
+*(.text._RNvYINtNvNtCs*_3std2io17default_write_fmt7AdapterNtNtNtCs*_18codespan_reporting4term8renderer8RendererENtNtCs*_4core3fmt5Write10write_charB*_)
+*(.text._RNvYNtNtNtCs*_18codespan_reporting4term8renderer8RendererNtNtCs*_3std2io5Write9write_allB*_)
+*(.text._RNvYNtNtNtNtCs*_10dbp_report6output8terminal7snippet6SourceNtNtCs*_18codespan_reporting5files5Files13column_numberB*_)
+*(.text._RNvYNtNtNtNtCs*_10dbp_report6output8terminal7snippet6SourceNtNtCs*_18codespan_reporting5files5Files8locationB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringENtNtNtCs*_10dbp_report5words5prose5ProseEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtNtNtCs*_3std4hash6random11RandomStateE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTjINtNtCs*_5alloc3vec3VecjEEE14reserve_rehashNCINvNtB*_3map11make_hasherjB*_NtNtNtCs*_3std4hash6random11RandomStateE0ECs*_10dbp_report)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTjuEE14reserve_rehashNCINvNtB*_3map11make_hasherjuNtNtNtCs*_3std4hash6random11RandomStateE0ECs*_10dbp_report)
+*(.text._RINvMNtCs*_4core3stre18trim_start_matchesReECs*_14rustc_demangle)
+*(.text._RINvYINtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterTNtNtCs*_18codespan_reporting10diagnostic10LabelStyleINtNtNtB*_3ops5range5RangejEReEEENCNvMs4_NtNtB*_4term8rendererNtB*_8Renderer21render_snippet_sources1_0ENtNtNtB*_6traits8iterator8Iterator3anyNCB*_s2_0EB*_)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story12offence_word)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story12the_attacker)
+*(.text._RNvXsv_NtNtCs*_4core3str7patternNtB*_11StrSearcherNtB*_8Searcher4next*)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterIB*_INtNtNtB*_3ops5range5RangejENCNvMs_NtNtB*_5story5stepsNtB*_5Story8receives0ENCNvB*_12interceptions0_0ENCB*_s1_0EEB*_)
+*(.text._RINvMsm_NtCs*_4core5arrayANtNtCs*_10dbp_report5story5Arrowj2_7try_mapINtNtNtB*_3ops9try_trait17NeverShortCircuitbEINtB*_7WrappedbB*_NCNvMB*_NtB*_5Story6sequels_0EEB*_)
+*(.text._RINvMNtCs*_18codespan_reporting10diagnosticINtB*_5LabeluE9secondaryINtNtNtCs*_4core3ops5range5RangejEECs*_10dbp_report)
+*(.text._RINvMsK_NtNtNtCs*_5alloc11collections5btree4nodeINtB*_6HandleINtB*_7NodeRefNtNtB*_6marker3MutjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineNtB*_4LeafENtB*_4EdgeE6insertNtNtB*_5alloc6GlobalECs*_10dbp_report)
+*(.text._RINvMsN_NtNtNtCs*_5alloc11collections5btree4nodeINtB*_6HandleINtB*_7NodeRefNtNtB*_6marker3MutjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineNtB*_4LeafENtB*_4EdgeE16insert_recursingNtNtB*_5alloc6GlobalNCNvMs6_NtNtB*_3map5entryINtB*_11VacantEntryjB*_E12insert_entry0ECs*_10dbp_report)
+*(.text._RNvMsJ_NtNtNtCs*_5alloc11collections5btree4nodeINtB*_6HandleINtB*_7NodeRefNtNtB*_6marker3MutjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineNtB*_4LeafENtB*_4EdgeE10insert_fitCs*_10dbp_report)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer20render_snippet_break)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story12is_addressee)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story4fate)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story5taken)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters3revINtB*_3RevINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle5EventEENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNtB*_6filter15filter_try_foldRB*_uINtNtNtB*_3ops12control_flow11ControlFlowjENCNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story12heard_befores_0NCINvNtB*_10filter_map19filter_map_try_foldB*_juB*_NCB*_s0_0NCINvNvB*_4find5checkjQNCB*_s1_0E0E0E0B*_EB*_)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story11other_party)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters3revINtB*_3RevINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle5EventEENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNtB*_6filter15filter_try_foldRB*_uINtNtNtB*_3ops12control_flow11ControlFlowjENCNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story12heard_befores_0NCINvNtB*_10filter_map19filter_map_try_foldB*_juB*_NCB*_s0_0NCIB*_juB*_NCB*_s1_0NCINvNvB*_4find5checkjNCNvB*_6mix_ups0_0E0E0E0E0B*_EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_5alloc6string6StringENCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart5labels_0ENtNtNtB*_6traits8iterator8Iterator4foldjNCINvNvB*_6max_by4foldjNvYjNtNtB*_3cmp3Ord3cmpE0EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver5check7outcome12DisagreementEB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_5alloc3vec3VecB*_EEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3sumINtNtNtNtCs*_4core4iter8adapters6copied6CopiedINtNtNtB*_5slice4iter4IterNtB*_4TermEEEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtNtCs*_10dbp_solver7algebra4term4TermINtCs*_8smallvec8SmallVecAB*_j4_EEECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_5alloc3vec3VecTB*_NtNtB*_9knowledge3RowEEEECs*_10dbp_report)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtB*_9knowledge3RowEECs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtB*_7flatten7FlatMapINtNtB*_5chain5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtB*_3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEIB*_IB*_NtB*_5ClaimEIB*_IB*_B*_EB*_ENCB*_0EEINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_ENCNvNtB*_6powers4sums0EEB*_)
+*(.text._RNCNvMs3_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_5State13without_known0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge10await_span)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge13enter_algebra)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra9knowledgeNtB*_9Knowledge6reduce)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search8open_sumNtB*_6Search6pivots)
+*(.text._RNvMs3_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_5State13without_known)
+*(.text._RNvMs3_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_5State16has_open_summand)
+*(.text._RNvNtNtCs*_10dbp_solver7algebra6linear10add_sorted)
+*(.text._RNvNtNtCs*_10dbp_syntax7resolve5shape3sum)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce83)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters7flattenINtB*_7FlatMapINtNtB*_5chain5ChainIB*_IB*_IB*_IB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol3LetENCNvMs_B*_NtB*_8Protocol5termss_0EIB*_IB*_NtB*_8TemplateENCB*_s0_0EEIB*_IB*_NtB*_5KnowsENCB*_s1_0EEIB*_IB*_NtB*_7MessageENCB*_s2_0EEIB*_IB*_NtB*_4LeakENCB*_s3_0EEIB*_IB*_NtB*_5ClaimEIB*_IB*_NtNtB*_4expr4ExprEB*_ENCB*_0EEINtNtNtB*_7sources7from_fn6FromFnNCNvMB*_B*_8subterms0EB*_ENtNtNtB*_6traits8iterator8Iterator9size_hintB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core4iter8adapters7flattenINtB*_7FlatMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermEINtCs*_8smallvec8SmallVecAB*_j4_ENCNvMNtNtB*_10projection9narrationNtB*_9Narration3sum0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermINtCs*_8smallvec8SmallVecAB*_j4_EEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtB*_9knowledge3RowEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra7escapesNtNtB*_8bindings8Bindings12entanglement)
+*(.text._RNvMs_NtNtCs*_10dbp_solver7algebra7escapesNtB*_7Escapes4hold)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3sumINtNtCs*_5alloc3vec3VecNtB*_4TermEEB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra6linearNtB*_7Echelon6insert)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra6linearNtB*_7Echelon6reduce)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra5unifyNtNtB*_8bindings8Bindings9can_equal)
+*(.text._RINvMNtCs*_5alloc5sliceSNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier6breach6Breach11sort_by_keyjNvMB*_B*_4turnEB*_)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtNtCs*_10dbp_solver7algebra4term4TermINtCs*_8smallvec8SmallVecAB*_j4_ENtCs*_10rustc_hash13FxBuildHasherE3getB*_EB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search7barrier6SurveyEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5offer6OffersEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier7closure5AtomsEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSTjNtNtNtNtCs*_10dbp_solver6engine6search7barrier7BarrierEEB*_)
+*(.text._RNCNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build6offersNtB*_7Builder13promised_cuts0B*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8bindingsNtB*_8Bindings18unwritten_summands)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search7barrierNtB*_6Search13weigh_barrier)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier5offerNtB*_8Supplies3new)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier5offerNtB*_8Supplies8summands)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier6originNtB*_6Search11add_origins)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier7closureNtB*_5Atoms3add)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier7closureNtB*_5Atoms6vector)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder10is_carried)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder11plan_making)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder12open_holders)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder4plan)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder4ways)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder8plan_cut)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder9plan_lock)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build6offersNtB*_7Builder10add_offers)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build6offersNtB*_7Builder12is_too_early)
+*(.text._RNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build6offersNtB*_7Builder6is_had)
+*(.text._RNvMs0_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_6Search11may_be_kept)
+*(.text._RNvMs0_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5offerNtB*_6Offers5twins)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4bitsNtB*_8Quotient3add)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4bitsNtB*_8Quotient6reduce)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4bitsNtB*_8Quotient9separator)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search7barrierNtB*_6Survey7closure)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5buildNtB*_7Builder7crosses)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5buildNtB*_7Builder9carry_out)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5buildNtB*_7Builder9may_carry)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5offerNtB*_5Offer7further)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5offerNtB*_5Offer9add_inner)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5triedNtB*_6Search10note_tried)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier6breachNtB*_6Search10take_offer)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier6breachNtB*_6Search15branch_breaches)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5tried5TriedE9drop_slowB*_)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcSINtCs*_8smallvec8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EE9drop_slowB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_6filter6FilterIB*_INtNtNtB*_5slice4iter4IterTNtNtNtCs*_10dbp_solver7algebra7outline7OutlineNtNtB*_4term4TermjEENCNCNvMs0_NtNtNtNtB*_6engine6search7barrier5offerNtB*_6Offers5twins00ENCB*_s_0ENCB*_s0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermINtCs*_8smallvec8SmallVecATB*_jEj4_EEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTNtNtNtCs*_10dbp_solver7algebra4term4TermbEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_bNtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecTNtNtNtNtCs*_10dbp_solver6engine6search5order6VertexNtNtNtB*_7barrier7closure7ClosureEE8grow_oneB*_)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5buildNtB*_7Builder12add_equation)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier6helperNtB*_6Search11request_for)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier6helperNtB*_6Search11branch_hand)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier6helperNtB*_6Search7is_late)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort11insert_tailNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier6breach6BreachNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyjNvMB*_B*_4turnE0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftTjNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier6breach3UseENCINvMNtCs*_5alloc5sliceSB*_11sort_by_keybNCNvMNtNtB*_5build6offersNtB*_7Builder10add_offerss_0E0EB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENCNvNtB*_6breach4helps0_0EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_5alloc6string6StringENCNvNtNtCs*_10dbp_report5words6breach4helps0_0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtB*_5prose5ProseNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENCNvNtB*_6breach4helps0_0EE9from_iterB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort19bidirectional_mergejNCINvMNtCs*_5alloc5sliceSj7sort_byNCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort12sort4_stablejNCINvMNtCs*_5alloc5sliceSj7sort_byNCNvMNtNtCs*_10dbp_solver6timing6eventsNtB*_5Timer6bundles_0E0EB*_)
+*(.text._RINvMs_NtNtNtCs*_10dbp_solver6engine6search5turnsNtB*_6Search4turnNtNtB*_5meter8CoverageEB*_)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE6insertCs*_10dbp_report)
+*(.text._RINvMs3_NtCs*_5alloc3stre7replacecECs*_10dbp_syntax)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecINtNtB*_6borrow3CoweEE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax10diagnostic4SpanENCNvMNtNtB*_7resolve7numbersNtB*_8Resolver4units0_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4keys4UnitENCNCNvMNtNtB*_7resolve7numbersNtB*_8Resolver4unit00ENvNtNtB*_3lex10characters6quotedEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecReE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENvYB*_INtNtB*_7convert5AsRefeE6as_refEECs*_10dbp_syntax)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtCs*_5alloc3vec3VecNtNtB*_6string6StringEECs*_10dbp_syntax)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeSINtNtCs*_5alloc6borrow3CoweEECs*_10dbp_syntax*)
+*(.text._RINvNtCs*_5alloc3str17join_generic_copyehINtNtB*_6borrow3CoweEECs*_10dbp_syntax)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax10diagnostic4SpanENCNvMNtNtB*_7resolve7numbersNtB*_8Resolver4units0_0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callINtNtCs*_5alloc6borrow3CoweENCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4keys4UnitENCNCNvMNtNtB*_7resolve7numbersNtB*_8Resolver4unit00ENtNtNtB*_6traits8iterator8Iterator4folduNCINvB*_8map_foldReNtNtCs*_5alloc6string6StringuNvNtNtB*_3lex10characters6quotedNCINvNvB*_8for_each4callB*_NCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedIB*_B*_B*_EE0E0E0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve6blocksNtB*_6Blocks9innermost)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7numbersNtB*_8Resolver4unit)
+*(.text._RNvNtNtCs*_10dbp_syntax3lex10characters6quoted)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce94)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant24)
+*(.text._RNvXs1i_NtCs*_4core3fmtRReNtB*_7Display3fmtCs*_10dbp_syntax)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecINtNtB*_6borrow3CoweEEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax10diagnostic4SpanENCNvMNtNtB*_7resolve7numbersNtB*_8Resolver4units0_0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtB*_6string6StringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4keys4UnitENCNCNvMNtNtB*_7resolve7numbersNtB*_8Resolver4unit00ENvNtNtB*_3lex10characters6quotedEE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecReEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENvYB*_INtNtB*_7convert5AsRefeE6as_refEE9from_iterCs*_10dbp_syntax)
+*(.text._RINvMNtCs*_4core5sliceSNtNtNtCs*_10dbp_syntax3lex5lexer6Lexeme15partition_pointNCNvMNtNtB*_7resolve7numbersNtB*_8Resolver6length0EB*_)
+*(.text._RINvMNtNtNtCs*_5alloc11collections5btree6appendINtNtB*_4node7NodeRefNtNtB*_6marker5OwnedNtNtCs*_10dbp_syntax8protocol9MessageIdNtNtB*_7set_val9SetValZSTNtB*_14LeafOrInternalE9bulk_pushINtNtB*_17dedup_sorted_iter15DedupSortedIterB*_B*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3vec9into_iter8IntoIterB*_ENCINvMse_NtB*_3setINtB*_8BTreeSetB*_E16from_sorted_iterB*_E0EENtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMNtNtNtCs*_5alloc11collections5btree6appendINtNtB*_4node7NodeRefNtNtB*_6marker5OwnedTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_ENtNtB*_7set_val9SetValZSTNtB*_14LeafOrInternalE9bulk_pushINtNtB*_17dedup_sorted_iter15DedupSortedIterB*_B*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3vec9into_iter8IntoIterB*_ENCINvMse_NtB*_3setINtB*_8BTreeSetB*_E16from_sorted_iterB*_E0EENtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMs0_NtNtCs*_10dbp_solver6engine6searchNtB*_6Search4caseNCNvMNtB*_5sceneB*_11branch_sent0EB*_)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapjAdj3_NtCs*_10rustc_hash13FxBuildHasherE3getjECs*_10dbp_solver)
+*(.text._RINvMsi_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanE3getB*_EB*_)
+*(.text._RINvMsi_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapNtNtCs*_10dbp_syntax8protocol9MessageIdNtNtB*_7set_val9SetValZSTE27bulk_build_from_sorted_iterINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3vec9into_iter8IntoIterB*_ENCINvMse_NtB*_3setINtB*_8BTreeSetB*_E16from_sorted_iterB*_E0EEB*_)
+*(.text._RINvMsi_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_ENtNtB*_7set_val9SetValZSTE27bulk_build_from_sorted_iterINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3vec9into_iter8IntoIterB*_ENCINvMse_NtB*_3setINtB*_8BTreeSetB*_E16from_sorted_iterB*_E0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterdENCNvNtNtCs*_10dbp_report5words5scene11coordinates0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol9MessageIdE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters7flatten7FlatMapINtNtNtB*_5slice4iter4IterNtB*_5TimedEINtNtB*_3map3MapINtNtNtB*_3ops5range14RangeInclusivejENcB*_0ENvMs2_B*_B*_8messagesEEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtB*_5chain5ChainINtNtB*_6option8IntoIterB*_EINtNtNtB*_5array4iter8IntoIterB*_Kj1_EENCNvMNtB*_5sceneNtNtB*_7verdict5Claim12displacements2_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax8protocol5scene6AnchorE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecRTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_EE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtNtNtB*_11collections5btree3set4IterB*_ENCNvMNtNtB*_7resolve6scenesNtB*_8Resolver4casts2_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecReE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtB*_6filter6FilterINtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol5scene6AnchorEENCNvMNtNtB*_7resolve7anchorsNtB*_8Resolver10anchors_of0ENCB*_s_0ENCNvB*_14require_anchor0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_EE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtB*_5TimedENCNvMNtNtB*_7resolve6scenesNtB*_8Resolver4cast0ENCB*_s_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecTNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtNtB*_10diagnostic4SpanNtNtB*_5scene8PositionEE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvMsj_NtNtNtCs*_5alloc11collections5btree8navigateINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker5DyingINtNtB*_3vec3VecNtNtCs*_10dbp_syntax8protocol7FreshIdENtNtB*_7set_val9SetValZSTNtB*_4LeafENtB*_4EdgeE16deallocating_endNtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsj_NtNtNtCs*_5alloc11collections5btree8navigateINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker5DyingNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtB*_7set_val9SetValZSTNtB*_4LeafENtB*_4EdgeE17deallocating_nextNtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsj_NtNtNtCs*_5alloc11collections5btree8navigateINtNtB*_4node6HandleINtB*_7NodeRefNtNtB*_6marker5DyingNtNtCs*_10dbp_syntax8protocol9MessageIdNtNtB*_7set_val9SetValZSTNtB*_4LeafENtB*_4EdgeE17deallocating_nextNtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsm_NtCs*_4core5arrayANtNtCs*_10dbp_syntax8protocol6RoleIdj2_7try_mapINtNtNtB*_3ops9try_trait17NeverShortCircuitNtNtCs*_5alloc6string6StringEINtB*_7WrappedB*_B*_NCNvMNtNtB*_7resolve6scenesNtB*_8Resolver10check_cast0EEB*_)
+*(.text._RINvMsm_NtCs*_4core5arrayANtNtNtCs*_10dbp_syntax8protocol5scene8Positionj2_7try_mapINtNtNtB*_3ops9try_trait17NeverShortCircuitNtNtCs*_5alloc6string6StringEINtB*_7WrappedB*_B*_NCNvMNtNtCs*_10dbp_report5words5sceneNtNtB*_7verdict5Claim12displacements3_0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtB*_6option6OptionINtNtNtB*_5array4iter8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseKj1_EEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtB*_4iter8adapters6filter6FilterINtNtB*_5chain5ChainINtNtB*_6option8IntoIterNtNtNtCs*_10dbp_report5words5prose5ProseEINtNtNtB*_5array4iter8IntoIterB*_Kj1_EENCNvMNtB*_5sceneNtNtB*_7verdict5Claim12displacements2_0EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax7resolve6scenes5DraftEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_syntax8protocol5scene5SceneEB*_*)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterdEINtNtNtB*_5array4iter8IntoIterdKj3_EENCNvMNtNtCs*_10dbp_syntax8protocol5sceneNtB*_8Position10distance_m0ENtNtNtB*_6traits8iterator8Iterator4folddNCINvXs26_NtB*_5accumdNtB*_3Sum3sumB*_E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_6filter6FilterINtNtNtB*_3ops5range5RangejENCNvMNtNtCs*_10dbp_report5words5sceneNtNtB*_7verdict5Claim12displacement0ENCB*_s_0ENtNtNtB*_6traits8iterator8Iterator4foldjNCINvB*_8map_foldRNtNtNtCs*_10dbp_solver6timing6bundle5PartyjjNCINvNvXs1_B*_IB*_ppEB*_5count8to_usizeB*_NCB*_s0_0E0NCINvXsK_NtB*_5accumjNtB*_3Sum3sumIB*_B*_B*_EE0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_3ops5range14RangeInclusivejENcNtNtCs*_10dbp_syntax8protocol9MessageId0ENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvB*_4find5checkB*_NCINvNvXs0_NtB*_10skip_whileINtB*_9SkipWhileppEB*_4next5checkB*_NCNvMNtNtB*_7resolve7anchorsNtB*_8Resolver11out_of_turn0E0E0INtNtB*_12control_flow11ControlFlowB*_EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_3ops5range14RangeInclusivejENcNtNtCs*_10dbp_syntax8protocol9MessageId0ENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvB*_4find5checkB*_NCNvMNtNtB*_7resolve7anchorsNtB*_8Resolver11out_of_turns_0E0INtNtB*_12control_flow11ControlFlowB*_EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_syntax8protocol5TimedENCNvMNtNtB*_7resolve6scenesNtB*_8Resolver4cast0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvB*_8map_foldRNtB*_7MessageTNtB*_6RoleIdB*_EuNCB*_s_0NCINvNvB*_8for_each4callB*_NCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedIB*_B*_B*_EE0E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax7resolve6scenes5DraftENCNvMB*_NtB*_8Resolver10open_scenes_0ENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNtB*_7flatten15try_flatten_oneRINtNtB*_6option6OptionNtNtB*_8protocol4NameEuINtNtNtB*_3ops12control_flow11ControlFlowRB*_ENCINvNvB*_4find5checkB*_NCB*_s0_0E0E0B*_EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterdENCNvNtNtCs*_10dbp_report5words5scene11coordinates0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtCs*_5alloc6string6StringNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtNtCs*_5alloc11collections5btree3set4IterTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_EENCNvMNtNtB*_7resolve6scenesNtB*_8Resolver4casts1_0ENtNtNtB*_6traits8iterator8Iterator4foldjNCINvNvB*_6max_by4foldjNvYjNtNtB*_3cmp3Ord3cmpE0EB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainIB*_INtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol5scene7AntennaENCNvNtNtCs*_10dbp_report5words5scene9positions0EIB*_NtB*_8PositionEEINtNtNtB*_5array4iter8IntoIterRB*_Kj2_EENtNtNtB*_6traits8iterator8Iterator8try_folduNCINvNvB*_3any5checkB*_NCNvB*_10has_height0E0INtNtNtB*_3ops12control_flow11ControlFlowuEEB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters5chainINtB*_5ChainINtNtB*_3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol5scene7AntennaENCNvNtNtCs*_10dbp_report5words5scene9positions0EIB*_NtB*_8PositionEENtNtNtB*_6traits8iterator8Iterator8try_folduQNCINvNvB*_3any5checkRB*_NCNvB*_10has_height0E0INtNtNtB*_3ops12control_flow11ControlFlowuEEB*_)
+*(.text._RINvXsd_NtNtNtCs*_5alloc11collections5btree3setINtB*_8BTreeSetNtNtCs*_10dbp_syntax8protocol9MessageIdEINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorB*_E9from_iterINtNtNtB*_8adapters7flatten7FlatMapINtNtNtB*_5slice4iter4IterNtB*_5TimedEINtNtB*_3map3MapINtNtNtB*_3ops5range14RangeInclusivejENcB*_0ENvMs2_B*_B*_8messagesEEB*_)
+*(.text._RINvXsd_NtNtNtCs*_5alloc11collections5btree3setINtB*_8BTreeSetTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_EEINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorB*_E9from_iterINtNtNtB*_8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtB*_5TimedENCNvMNtNtB*_7resolve6scenesNtB*_8Resolver4cast0ENCB*_s_0EEB*_)
+*(.text._RNCNvMNtNtCs*_10dbp_syntax7resolve6scenesNtB*_8Resolver5scene0B*_)
+*(.text._RNvMNtCs*_10dbp_solver4siteNtB*_4Site7arrival)
+*(.text._RNvMNtCs*_10dbp_solver4siteNtB*_4Site8deadline)
+*(.text._RNvMNtCs*_10dbp_solver4siteNtB*_4Site9departure)
+*(.text._RNvMNtCs*_10dbp_syntax7resolveNtB*_8Resolver9role_name)
+*(.text._RNvMNtNtCs*_10dbp_solver6replay5sceneNtB*_5Judge10lateness_m)
+*(.text._RNvMNtNtCs*_10dbp_solver6replay5sceneNtB*_5Judge8earliest)
+*(.text._RNvMNtNtCs*_10dbp_solver6timing5sceneNtB*_8Geometry5point)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve6scenesNtB*_8Resolver6radius)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7anchorsNtB*_8Resolver11out_of_turn)
+*(.text._RNvMNtNtCs*_10dbp_syntax7resolve7numbersNtB*_8Resolver6length)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search13branch_direct)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search18worthwhile_knowers)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search7opening)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search8is_early)
+*(.text._RNvMs0_NtNtNtCs*_5alloc11collections5btree3fixINtNtB*_4node7NodeRefNtNtB*_6marker5OwnedNtNtCs*_10dbp_syntax8protocol9MessageIdNtNtB*_7set_val9SetValZSTNtB*_14LeafOrInternalE29fix_right_border_of_plentifulB*_)
+*(.text._RNvMs0_NtNtNtCs*_5alloc11collections5btree3fixINtNtB*_4node7NodeRefNtNtB*_6marker5OwnedTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_ENtNtB*_7set_val9SetValZSTNtB*_14LeafOrInternalE29fix_right_border_of_plentifulB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_syntax7resolve6scenes5DraftE8grow_oneB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_syntax8protocol5scene5SceneE8grow_oneB*_)
+*(.text._RNvMs_NtCs*_5alloc5boxedINtB*_3BoxINtNtNtNtB*_11collections5btree4node8LeafNodeNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtB*_7set_val9SetValZSTEE13new_uninit_inB*_)
+*(.text._RNvMs_NtCs*_5alloc5boxedINtB*_3BoxINtNtNtNtB*_11collections5btree4node8LeafNodeNtNtCs*_10dbp_syntax8protocol9MessageIdNtNtB*_7set_val9SetValZSTEE13new_uninit_inB*_)
+*(.text._RNvMs_NtNtCs*_10dbp_syntax8protocol5sceneNtB*_5Scene7antenna)
+*(.text._RNvMsc_NtNtNtCs*_5alloc11collections5btree8navigateINtB*_13LazyLeafRangeNtNtNtB*_4node6marker5DyingNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtB*_7set_val9SetValZSTE10init_frontB*_)
+*(.text._RNvMsc_NtNtNtCs*_5alloc11collections5btree8navigateINtB*_13LazyLeafRangeNtNtNtB*_4node6marker5DyingNtNtCs*_10dbp_syntax8protocol9MessageIdNtNtB*_7set_val9SetValZSTE10init_frontB*_)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcNtNtCs*_10dbp_solver4site4SiteE9drop_slowB*_)
+*(.text._RNvMsz_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8IntoIterNtNtCs*_10dbp_syntax8protocol9MessageIdNtNtB*_7set_val9SetValZSTE10dying_nextB*_)
+*(.text._RNvNtNtCs*_10dbp_report5words5scene10has_height)
+*(.text._RNvNtNtCs*_10dbp_report5words5scene11coordinates)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce78)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce92)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce108)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce141)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce143)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce144)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce145)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement15___pop_Variant21)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtCs*_10dbp_syntax8protocol9MessageIdEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters7flatten7FlatMapINtNtNtB*_5slice4iter4IterNtB*_5TimedEINtNtB*_3map3MapINtNtNtB*_3ops5range14RangeInclusivejENcB*_0ENvMs2_B*_B*_8messagesEE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtB*_5chain5ChainINtNtB*_6option8IntoIterB*_EINtNtNtB*_5array4iter8IntoIterB*_Kj1_EENCNvMNtB*_5sceneNtNtB*_7verdict5Claim12displacements2_0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecRTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_EEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtNtNtB*_11collections5btree3set4IterB*_ENCNvMNtNtB*_7resolve6scenesNtB*_8Resolver4casts2_0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecReEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtB*_6filter6FilterINtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol5scene6AnchorEENCNvMNtNtB*_7resolve7anchorsNtB*_8Resolver10anchors_of0ENCB*_s_0ENCNvB*_14require_anchor0EE9from_iterB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtB*_6filter6FilterINtNtNtB*_3ops5range5RangejENCNvMNtNtNtCs*_10dbp_solver6timing4plan5sceneNtB*_7Planner6listen0ENCB*_s_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterAdj3_EENCNvNtNtCs*_10dbp_solver6replay5scene7derived0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6replay5scene8EarliestENCNvMB*_NtB*_5Judge8earliests1_0ENCB*_s2_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_10dbp_syntax7resolve6scenesNtB*_8Resolver4casts2_0INtB*_5FnMutTRRTNtNtB*_8protocol6RoleIdB*_EEE8call_mutB*_)
+*(.text._RNvXs2_NtNtNtCs*_10dbp_solver6timing4plan6deriveNtB*_8HoldingsNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtB*_6string6StringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterdENCNvNtNtCs*_10dbp_report5words5scene11coordinates0EE9from_iterB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_EEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapIB*_INtNtNtB*_5slice4iter4IterNtB*_5TimedENCNvMNtNtB*_7resolve6scenesNtB*_8Resolver4cast0ENCB*_s_0EE9from_iterB*_)
+*(.text._RNvXs_NtNtNtCs*_4core4iter8adapters6copiedINtB*_6CopiedINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6replay5scene8EarliestENCNvMB*_NtB*_5Judge8earliests0_0EENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs_NtNtNtCs*_5alloc11collections5btree17dedup_sorted_iterINtB*_15DedupSortedIterTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_ENtNtB*_7set_val9SetValZSTINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_3vec9into_iter8IntoIterB*_ENCINvMse_NtB*_3setINtB*_8BTreeSetB*_E16from_sorted_iterB*_E0EENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax8protocol5scene8PositionENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text._RNvXsf_NtNtCs*_4core5slice3cmpNtNtNtCs*_10dbp_syntax8protocol6symbol6SymbolNtB*_13SliceContains14slice_containsB*_)
+*(.text._RNvXsk_NtNtNtCs*_5alloc11collections5btree3mapINtB*_4IterTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_ENtNtB*_7set_val9SetValZSTENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXso_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_syntax5parse3ast8QuantityENtNtNtCs*_4core3ops4drop4Drop4dropB*_)
+*(.text._RNvXsz_NtNtNtCs*_5alloc11collections5btree3setINtB*_8IntoIterNtNtCs*_10dbp_syntax8protocol9MessageIdENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4nextB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTjAdj3_EE14reserve_rehashNCINvNtB*_3map11make_hasherjB*_NtCs*_10rustc_hash13FxBuildHasherE0ECs*_10dbp_solver)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTjNtNtNtCs*_10dbp_solver6replay5scene8EarliestEE14reserve_rehashNCINvNtB*_3map11make_hasherjB*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort11insert_tailTNtNtCs*_10dbp_syntax8protocol6RoleIdB*_ENvYB*_NtNtB*_3cmp10PartialOrd2ltEB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce79)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce100)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtNtNtCs*_10dbp_solver6engine6search5state6KnowerNCINvMNtCs*_5alloc5sliceSB*_7sort_byNCNvMNtB*_5sceneNtB*_6Search18worthwhile_knowerss0_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftTdNtNtNtCs*_10dbp_solver7algebra4term4TermENCINvMNtCs*_5alloc5sliceSB*_7sort_byNCNCNvNtNtB*_6replay5scene7derived0s_0E0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver5check5sceneNtNtB*_6decide7Decider9ask_about)
+*(.text._RNvXs_NtCs*_10dbp_solver4siteNtB*_4SiteNtNtCs*_4core5clone5Clone5clone)
+*(.text._RINvMs0_NtNtCs*_10dbp_solver6engine6searchNtB*_6Search4caseNCNvMNtB*_5sceneB*_14branch_delivers0_0EB*_)
+*(.text._RINvMs0_NtNtCs*_10dbp_solver6engine6searchNtB*_6Search7unifiedNCNvMNtB*_5sceneB*_11branch_sents_0EB*_)
+*(.text._RINvXNvNtNtNtCs*_10dbp_report6output4json6attacks_1__NtB*_8PathJsonNtNtCs*_10serde_core3ser9Serialize9serializeQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeIB*_NtNtNtNtCs*_10dbp_report6output4json6attack8PathJsonEEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeINtNtCs*_4core6option6OptionANtNtNtNtCs*_10dbp_report6output4json6attack6Figurej3_EEB*_)
+*(.text._RINvYINtNtCs*_10serde_json3ser8CompoundQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser12SerializeMap15serialize_entryeRSjECs*_10dbp_report)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRIB*_NtNtNtNtCs*_10dbp_report6output4json6attack8PathJsonEEB*_)
+*(.text._RINvYQINtNtCs*_10serde_json3ser10SerializerQINtNtCs*_5alloc3vec3VechENtB*_15PrettyFormatterENtNtCs*_10serde_core3ser10Serializer11collect_seqRSjECs*_10dbp_report)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search10is_provers)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5sceneNtB*_6Search13require_ready)
+*(.text._RNvMs3_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_5State11supplied_at)
+*(.text._RNvYINtCs*_8smallvec8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EINtNtNtNtCs*_4core4iter6traits7collect6ExtendB*_E10extend_oneB*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search8open_sumNtB*_6Search15branch_open_sum)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableNtNtNtCs*_10dbp_solver9invariant4term4TermE14reserve_rehashNCNvMs6_B*_NtB*_5Terms3add0EB*_)
+*(.text._RINvMNtNtCs*_10dbp_solver7algebra8resembleNtNtB*_8bindings8Bindings9may_shiftNCNvB*_17resembles_unequals_0EB*_)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapNtNtCs*_5alloc6string6StringNtNtCs*_10dbp_syntax10diagnostic4SpanNtNtNtCs*_3std4hash6random11RandomStateE12contains_keyeEB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms5powerANtB*_4Termj1_EB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms5powerINtCs*_8smallvec8SmallVecANtB*_4Termj4_EEB*_)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms5powerINtNtNtNtCs*_4core4iter8adapters6copied6CopiedINtNtNtB*_5slice4iter4IterNtB*_4TermEEEB*_)
+*(.text._RINvMsa_NtCs*_9hashbrown3rawNtB*_13RawTableInner13drop_elementsTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_5alloc3vec3VecB*_EEECs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_syntax8protocol4NameE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeANtNtNtNtCs*_10dbp_solver6engine6search5power3Endj2_EB*_)
+*(.text._RINvXsr_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver7algebra4term4Termj4_EINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorB*_E9from_iterINtNtNtB*_8adapters3map3MapINtNtNtB*_5slice4iter4IterB*_ENCNvMNtNtB*_10projection6viewerNtB*_6Viewer6raised0EEB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver7algebra8resembleNtNtB*_8bindings8Bindings5tower)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search13doubtful_root)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search13next_exponent)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search4ends)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search6as_tie)
+*(.text._RNvMNtNtNtCs*_10dbp_solver7algebra9knowledge6powersNtB*_9Knowledge3kin)
+*(.text._RNvMNtNtNtCs*_10dbp_solver7algebra9knowledge6powersNtB*_9Knowledge8rebuilds)
+*(.text._RNvNtNtCs*_10dbp_solver7algebra4term11differences)
+*(.text._RNvNtNtNtCs*_10dbp_solver7algebra9knowledge6powers7changes)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce111)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtNtCs*_10dbp_solver7algebra4term4TermENCNvMNtNtB*_9knowledge6powersNtB*_9Knowledge8rebuilds0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver9invariant9translate7strandsNtB*_6Reader4leaf)
+*(.text._RNvNtNtNtCs*_10dbp_solver9invariant9translate5cases7replace)
+*(.text._RINvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms3anyNCNCNvMs0_NtNtNtB*_6engine6search5spotsNtB*_5Clear11unmasked_by00EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtNtCs*_10dbp_solver7algebra4term4TermNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keybNCNvMs_NtNtNtB*_9invariant9translate5masksNtNtB*_7strands6Reader6couples_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftTNtNtNtCs*_10dbp_solver7algebra4term4TermB*_ENvYB*_NtNtB*_3cmp10PartialOrd2ltEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_solver7algebra4term4TermE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters6cloned6ClonedINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterB*_ENCNvMs_NtB*_7escapesNtB*_7Escapes5traces0_0EEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtCs*_10dbp_solver7algebra6linear7EchelonEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort11insert_tailRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyNtNtB*_10diagnostic4SpanNCNvNtB*_6powers4sumss_0E0EB*_)
+*(.text._RNCNvMNtNtNtCs*_10dbp_solver6engine6search4spanNtB*_6Search13new_sums_with0B*_)
+*(.text._RNvMNtCs*_9hashbrown11rustc_entryINtNtB*_3map7HashMapTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtNtNtB*_6engine6search5order8KnowerIdENtB*_6VertexNtCs*_10rustc_hash13FxBuildHasherE11rustc_entryB*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search4spanNtB*_6Search10echelon_of)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search4spanNtB*_6Search13new_sums_with)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search4spanNtB*_6Search7echelon)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search4spanNtB*_6Search9separator)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search6settleNtB*_6Search10has_before)
+*(.text._RNvMs_NtNtCs*_10dbp_solver7algebra7escapesNtB*_7Escapes5trace)
+*(.text._RNvXs4_NtNtNtCs*_10dbp_solver6engine6search5stateNtB*_4SpanNtNtCs*_4core5clone5Clone5clone)
+*(.text._RNvXsa_NtCs*_5alloc3vecINtB*_3VecIB*_NtNtNtCs*_10dbp_solver7algebra4term4TermEENtNtCs*_4core5clone5Clone5cloneB*_)
+*(.text.unlikely._RINvMs6_NtCs*_9hashbrown3rawINtB*_8RawTableTTNtNtNtCs*_10dbp_solver7algebra4term4TermNtNtNtNtB*_6engine6search5order8KnowerIdENtB*_6VertexEE14reserve_rehashNCINvNtB*_3map11make_hasherB*_B*_NtCs*_10rustc_hash13FxBuildHasherE0EB*_)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecTNtNtNtCs*_10dbp_solver7algebra4term4TermINtNtCs*_4core6option6OptionTNtNtNtNtB*_6engine6search5order6VertexB*_EEEE8grow_oneB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecjEINtB*_18SpecFromIterNestedjINtNtCs*_4core6option8IntoIterjEE9from_iterCs*_10dbp_solver)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecjE10retain_mutNCINvB*_6retainNCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story7notables_0E0EB*_)
+*(.text._RINvXsk_NtCs*_5alloc3vecINtB*_3VecjEINtNtNtNtCs*_4core4iter6traits7collect6ExtendRjE6extendRB*_ECs*_10dbp_report)
+*(.text._RNvMNtNtCs*_10dbp_report5story4workNtB*_5Story10only_joins)
+*(.text._RNvMNtNtCs*_10dbp_report5story4workNtB*_5Story4rule)
+*(.text._RNvMNtNtCs*_10dbp_report5story4workNtB*_5Story7is_part)
+*(.text._RNvXst_NtNtCs*_4core3str7patternReNtB*_7Pattern15is_contained_in)
+*(.text._RNvXsf_NtNtCs*_4core5slice3cmpReNtB*_13SliceContains14slice_containsCs*_5serde)
+*(.text._RINvMsi_NtNtNtCs*_5alloc11collections5btree3mapINtB*_8BTreeMapjNtNvMNtNtCs*_18codespan_reporting4term5viewsINtB*_14RichDiagnosticpE6render4LineE3getjECs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter7ChunkByjNCNvMNtNtB*_5story4workNtB*_5Story5deedss_0ENCB*_s0_0EEB*_)
+*(.text._RNvXs0_NtNtCs*_5alloc3vec11spec_extendINtB*_3VecjEINtB*_10SpecExtendjINtNtB*_9into_iter8IntoIterjEE11spec_extendCs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterjENCNCNvMNtNtB*_5story4workNtB*_5Story5deedss0_00EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterjENCNCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story5deedss0_00ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtNtB*_5words5prose5ProseNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterjENCNCNvMNtNtB*_5story4workNtB*_5Story5deedss0_00EE9from_iterB*_)
+*(.text.unlikely._RNCNvNtNtCs*_4core3str7pattern13simd_containss0_0Cs*_10dbp_report)
+*(.text._RNvMs4_NtNtCs*_18codespan_reporting4term8rendererNtB*_8Renderer19render_snippet_note)
+*(.text._RNvXs1i_NtCs*_4core3fmtRNtNtNtCs*_10dbp_report5words5prose5ProseNtB*_7Display3fmtB*_)
+*(.text._RNvXs2_NtNtCs*_4core5slice3cmpNtNtCs*_5alloc6string6StringINtB*_14SlicePartialEqB*_E17equal_same_lengthCs*_10dbp_report)
+*(.text._RNvXs3_NtNtCs*_18codespan_reporting4term8rendererINtB*_15WriteStyleByRefNtCs*_9termcolor6BufferENtB*_10WriteStyle15set_note_bulletCs*_10dbp_report)
+*(.text._RINvMsx_NtNtCs*_4core3str7patternNtB*_14TwoWaySearcher4nextNtB*_9MatchOnlyECs*_10dbp_report)
+*(.text._RNvXsv_NtNtCs*_4core3str7patternNtB*_11StrSearcherNtB*_8Searcher10next_match)
+*(.text._RINvMNtCs*_4core5sliceSNtNtCs*_10dbp_report5story4Beat15partition_pointNCNvB*_5beatss3_0EB*_)
+*(.text._RINvMs1_NtCs*_9hashbrown3mapINtB*_7HashMapjINtNtCs*_5alloc3vec3VecjENtNtNtCs*_3std4hash6random11RandomStateE7get_mutjECs*_10dbp_report)
+*(.text._RNCNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart8headingss0_0B*_)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story11window_name)
+*(.text._RNvMNtCs*_10dbp_report5storyNtB*_5Story8overlaps)
+*(.text._RNvMNtNtCs*_10dbp_report5story4castNtB*_5Story11whereabouts)
+*(.text._RNvMs0_NtNtCs*_10dbp_report7diagram5chartNtB*_5Chart4rule)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecINtNtB*_3vec3VecNtNtB*_6string6StringEE8grow_oneCs*_10dbp_report)
+*(.text._RNvMs_NtCs*_5alloc3vecINtB*_3VecNtNtCs*_10dbp_report5story4BeatE6insertB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story11false_delay0INtB*_5FnMutTRNtNtNtCs*_10dbp_solver6timing6bundle6WindowEE8call_mutB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EECs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtB*_6string6StringE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle6WindowEINtNtNtB*_3ops5range9RangeFromjEENCNvMNtNtCs*_10dbp_report5story7rangingNtB*_5Story7flights0EEB*_)
+*(.text._RINvMsm_NtCs*_4core5arrayAdj2_7try_mapINtNtNtB*_3ops9try_trait17NeverShortCircuitNtNtCs*_5alloc6string6StringEINtB*_7WrappedB*_dNCNvNtNtCs*_10dbp_report5words5units9durations0EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle6WindowEINtNtNtB*_3ops5range9RangeFromjEENCNvMNtNtCs*_10dbp_report5story7rangingNtB*_5Story7flights0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtCs*_5alloc6string6StringNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNvNtNtCs*_10dbp_report5words5units9durations)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtB*_6string6StringEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_3zip3ZipINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle6WindowEINtNtNtB*_3ops5range9RangeFromjEENCNvMNtNtCs*_10dbp_report5story7rangingNtB*_5Story7flights0EE9from_iterB*_)
+*(.text._RNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story11is_same_run)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_10dbp_report5story4fateNtB*_5Story12heard_befores1_0INtB*_5FnMutTRjEE8call_mutB*_)
+*(.text._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_report6export4term3VarE8grow_oneB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterIB*_INtNtNtB*_3ops5range5RangejENCNvMs_NtNtB*_5story5stepsNtB*_5Story8receives0ENCNvB*_9listeners0ENCB*_s_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_10filter_map9FilterMapINtNtB*_9enumerate9EnumerateINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionEENCNvMNtNtB*_5story4castNtB*_5Story6legend0ENvMB*_B*_8sentenceEEB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story6legend0INtB*_5FnMutTTjRNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionEEE8call_mutB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle6WindowENCNvMs_NtNtB*_5story5stepsNtB*_5Story11false_delay0EEB*_)
+*(.text._RNvMs_NtNtCs*_10dbp_report5story5stepsNtB*_5Story8original)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5relayNtB*_6Search7is_bare)
+*(.text._RNvNtNtNtCs*_10dbp_solver6engine6search5relay10is_guarded)
+*(.text._RINvMNtCs*_4core3stre12trim_matchesAcj2_ECs*_10dbp_syntax)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecReE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4keys14EnvironmentKeyENCNvMNtNtB*_7resolve8settingsNtB*_8Resolver7setting0EEB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce137)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce139)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecReEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol4keys14EnvironmentKeyENCNvMNtNtB*_7resolve8settingsNtB*_8Resolver7setting0EE9from_iterB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce75)
+*(.text._RNvYNCNvNtNtCs*_10dbp_syntax8protocol4keys16ENVIRONMENT_KEYS0INtNtNtCs*_4core3ops8function6FnOnceTQNtNtB*_11environment11EnvironmentEE9call_onceB*_)
+*(.text._RNvYNCNvNtNtCs*_10dbp_syntax8protocol4keys16ENVIRONMENT_KEYSs0_0INtNtNtCs*_4core3ops8function6FnOnceTQNtNtB*_11environment11EnvironmentEE9call_onceB*_)
+*(.text._RNvYNCNvNtNtCs*_10dbp_syntax8protocol4keys16ENVIRONMENT_KEYSs1_0INtNtNtCs*_4core3ops8function6FnOnceTQNtNtB*_11environment11EnvironmentEE9call_onceB*_)
+*(.text._RNvYNCNvNtNtCs*_10dbp_syntax8protocol4keys16ENVIRONMENT_KEYSs_0INtNtNtCs*_4core3ops8function6FnOnceTQNtNtB*_11environment11EnvironmentEE9call_onceB*_)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecjE8dedup_byNCINvB*_12dedup_by_keyNCNvMNtNtCs*_10dbp_report5story5sceneNtB*_5Story5stops0jE0EB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol5scene7AntennaENCNvMNtNtB*_5story5sceneNtB*_5Story6layout0EEB*_)
+*(.text._RINvXs4_NtNtCs*_5alloc3vec9into_iterINtB*_8IntoIterjENtNtNtNtCs*_4core4iter6traits8iterator8Iterator4foldNtNtNtCs*_10dbp_report5words5prose5ProseNCINvNtNtB*_8adapters3map8map_foldjB*_B*_NCNCNvMNtNtB*_5story5sceneNtB*_5Story5paths00NCB*_s_0E0EB*_)
+*(.text._RNvMNtNtCs*_10dbp_report5story5sceneNtB*_5Story5stops)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_syntax8protocol5scene7AntennaENCNvMNtNtB*_5story5sceneNtB*_5Story6layout0EE9from_iterB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_10dbp_report5story5sceneNtB*_5Story6layout0INtB*_5FnMutTRNtNtNtCs*_10dbp_syntax8protocol5scene7AntennaEE8call_mutB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtCs*_5alloc3vec9into_iter8IntoIterNtNtNtNtCs*_10dbp_solver6engine6search5spots4SpotEEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search5spots4SpotEB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtCs*_10dbp_solver6engine6search5spots5ClearEB*_)
+*(.text.unlikely._RNvMsc_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver9invariant6clause4Factj10_E21reserve_one_uncheckedB*_)
+*(.text._RNvMNtNtCs*_10dbp_solver10projection6viewerNtB*_6Viewer8variable)
+*(.text._RNvMs3_NtNtCs*_10dbp_solver7algebra4termNtB*_5Terms5unary)
+*(.text._RINvMsK_NtNtNtCs*_5alloc11collections5btree4nodeINtB*_6HandleINtB*_7NodeRefNtNtB*_6marker3MutNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanNtB*_4LeafENtB*_4EdgeE6insertNtNtB*_5alloc6GlobalEB*_)
+*(.text._RINvMsN_NtNtNtCs*_5alloc11collections5btree4nodeINtB*_6HandleINtB*_7NodeRefNtNtB*_6marker3MutNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanNtB*_4LeafENtB*_4EdgeE16insert_recursingNtNtB*_5alloc6GlobalNCNvMs6_NtNtB*_3map5entryINtB*_11VacantEntryB*_B*_E12insert_entry0EB*_)
+*(.text._RNvMsJ_NtNtNtCs*_5alloc11collections5btree4nodeINtB*_6HandleINtB*_7NodeRefNtNtB*_6marker3MutNtNtCs*_10dbp_syntax8protocol6RoleIdNtNtB*_10diagnostic4SpanNtB*_4LeafENtB*_4EdgeE10insert_fitB*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search9collusionNtB*_6Search6decide)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier6breach6BreachEB*_)
+*(.text._RNCNvMNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build4planNtB*_7Builder9plan_lock0B*_)
+*(.text._RNvMNtNtNtNtCs*_10dbp_solver6engine6search7barrier5triedNtB*_5Tried10for_sender)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier5build7BuilderEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftTdjENCINvMNtCs*_5alloc5sliceSB*_7sort_byNCNvMNtNtNtCs*_10dbp_solver6timing4plan5sceneNtB*_7Planner6listens0_0E0EB*_)
+*(.text._RNCNvMNtNtCs*_10dbp_solver6timing5sceneNtB*_8Geometry5pathss0_0B*_)
+*(.text._RINvMs_NtCs*_5alloc3vecINtB*_3VecjE8dedup_byNCNvMs4_B*_B*_5dedup0ECs*_10dbp_report)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterjENCNvB*_8numbered0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtNtB*_5array4iter8IntoIterB*_Kj4_ENCNvMNtNtB*_5story4castNtB*_5Story9collusions3_0EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecjE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtB*_6filter6FilterIB*_INtNtNtB*_3ops5range5RangejENCNCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story9collusion00ENCB*_s_0ENCB*_s0_0EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterjENCNvNtNtCs*_10dbp_report5words5prose8numbered0ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtB*_5ProseNCINvMsj_NtCs*_5alloc3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story9collusions1_0B*_)
+*(.text._RNvNtNtCs*_10dbp_report5words5prose8numbered)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_3ops5range5RangejENCNCNvMNtNtB*_5story4castNtB*_5Story9collusion00ENCNCB*_s1_00EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters6filter6FilterINtNtNtB*_5array4iter8IntoIterB*_Kj4_ENCNvMNtNtB*_5story4castNtB*_5Story9collusions3_0EE9from_iterB*_)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecjEINtB*_18SpecFromIterNestedjINtNtNtNtCs*_4core4iter8adapters10filter_map9FilterMapINtNtB*_6filter6FilterIB*_INtNtNtB*_3ops5range5RangejENCNCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story9collusion00ENCB*_s_0ENCB*_s0_0EE9from_iterB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story9collusion00INtB*_5FnMutTRjEE8call_mutB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story9collusions0_0INtB*_5FnMutTjEE8call_mutB*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterjENCNvB*_8numbered0EE9from_iterB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_3ops5range5RangejENCNCNvMNtNtB*_5story4castNtB*_5Story9collusion00ENCNCB*_s1_00EEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtCs*_5alloc6string6StringNvYB*_NtNtB*_3cmp10PartialOrd2ltECs*_10dbp_solver)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5story5steps6RemarkE14extend_trustedINtNtCs*_4core6option8IntoIterB*_EEB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE16extend_desugaredINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionENCNCNvMNtNtB*_5story4castNtB*_5Story6legend00ENCB*_s_0EEB*_)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement11___reduce121)
+*(.text._RNvXNtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtB*_6filter6FilterINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionENCNCNvMNtNtB*_5story4castNtB*_5Story6legend00ENCB*_s_0EE9from_iterB*_)
+*(.text._RNvXs1_NtNtNtCs*_4core3ops8function5implsQNCNCNvMNtNtCs*_10dbp_report5story4castNtB*_5Story6legend00INtB*_5FnMutTRRNtNtNtCs*_10dbp_solver6timing6bundle10DefinitionEE8call_mutB*_)
+*(.text._RNCNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search13next_exponents_0B*_)
+*(.text._RNCNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search15branch_exponent0B*_)
+*(.text._RNvMNtNtNtCs*_10dbp_solver6engine6search5powerNtB*_6Search15branch_exponent)
+*(.text._RNvMs0_NtNtCs*_10dbp_solver6timing13abbreviationsNtB*_6Finder16fit_in_any_order)
+*(.text._RINvNtNtNtCs*_4core5slice4sort6stable14driftsort_mainTRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtB*_6CalleeRSB*_ENCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyNtNtB*_10diagnostic4SpanNCNvNtNtCs*_10dbp_solver10projection4lint5callss1_0E0INtNtB*_3vec3VecB*_EEB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftNtNtNtCs*_10dbp_solver7algebra4term4TermNCINvMNtCs*_5alloc5sliceSB*_11sort_by_keybNCNvMs0_NtNtB*_6timing13abbreviationsNtB*_6Finder16fit_in_any_orders_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable5drift4sortTRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtB*_6CalleeRSB*_ENCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyNtNtB*_10diagnostic4SpanNCNvNtNtCs*_10dbp_solver10projection4lint5callss1_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6stable9quicksort9quicksortTRNtNtNtCs*_10dbp_syntax8protocol4expr4ExprNtB*_6CalleeRSB*_ENCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyNtNtB*_10diagnostic4SpanNCNvNtNtCs*_10dbp_solver10projection4lint5callss1_0E0EB*_)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared5pivot11median3_recjNCINvMNtCs*_5alloc5sliceSj11sort_by_keyNtNtNtCs*_10dbp_solver6timing5stage6PeriodNCNvMNtB*_5clockNtNtB*_4plan4Plan12causal_order0E0EB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtNtB*_5slice4iter4IterNtNtCs*_10dbp_solver5query5RoundENCNvNtNtNtB*_9invariant9translate10obligation5planss0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvMs_NtNtNtNtCs*_10dbp_solver6engine6search7barrier5buildNtB*_7Builder13add_dishonest)
+*(.text.unlikely._RNvMsc_Cs*_8smallvecINtB*_8SmallVecANtNtNtCs*_10dbp_solver9invariant6clause4Factj4_E21reserve_one_uncheckedB*_)
+*(.text.unlikely._RNvMsc_Cs*_8smallvecINtB*_8SmallVecATNtNtNtCs*_10dbp_solver7algebra4term4TermjEj4_E21reserve_one_uncheckedB*_)
+*(.text._RINvMsj_NtCs*_5alloc3vecINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseE14extend_trustedINtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENCNCNvMNtNtB*_5story4workNtB*_5Story10derivation00EEB*_)
+*(.text._RINvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtNtB*_5slice4iter4IterNtNtCs*_5alloc6string6StringENCNCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story10derivation00ENtNtNtB*_6traits8iterator8Iterator4folduNCINvNvB*_8for_each4callNtNtNtB*_5words5prose5ProseNCINvMsj_NtB*_3vecINtB*_3VecB*_E14extend_trustedB*_E0E0EB*_)
+*(.text._RNCNvMNtNtCs*_10dbp_report5story4workNtB*_5Story10derivation0B*_)
+*(.text._RNvXs_NtNtCs*_5alloc3vec21spec_from_iter_nestedINtB*_3VecNtNtNtCs*_10dbp_report5words5prose5ProseEINtB*_18SpecFromIterNestedB*_INtNtNtNtCs*_4core4iter8adapters3map3MapINtNtNtB*_5slice4iter4IterNtNtB*_6string6StringENCNCNvMNtNtB*_5story4workNtB*_5Story10derivation00EE9from_iterB*_)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeINtNtNtNtCs*_10dbp_solver9invariant9translate9signature9SignatureNtNtB*_7strands3KeyEEB*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver9invariant9translate7strandsNtB*_6Reader7accepts)
+*(.text._RINvNtNtNtNtCs*_4core5slice4sort6shared9smallsort25insertion_sort_shift_leftTjNtNtNtCs*_10dbp_solver7algebra4term4TermINtCs*_8smallvec8SmallVecAB*_j4_EENCINvMNtCs*_5alloc5sliceSB*_11sort_by_keyTjINtNtB*_3cmp7ReversejEENCNvMNtNtB*_9knowledge6powersNtB*_9Knowledge8rebuildss_0E0EB*_)
+*(.text._RNvNtNtNtCs*_10dbp_solver6engine6search9claimants13names_its_run)
+*(.text._RNvNtNtNtCs*_10dbp_syntax5parse7grammar18___parse__Statement10___reduce64)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters10filter_mapINtB*_9FilterMapINtNtB*_6filter6FilterINtNtB*_6copied6CopiedINtNtNtB*_5slice4iter4IterNtNtNtCs*_10dbp_solver7algebra4term4TermEENCNvMs_NtNtNtB*_9invariant9translate7strandsNtB*_6Reader13shared_valuess_0ENCB*_s0_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RNvXs0_NtNtNtCs*_4core4iter8adapters3mapINtB*_3MapINtNtB*_5chain5ChainINtNtNtB*_7sources4once4OnceINtNtB*_6option6OptionTNtNtNtCs*_10dbp_solver7algebra4term4TermB*_EEEIB*_INtNtB*_6filter6FilterINtNtNtCs*_5alloc3vec9into_iter8IntoIterB*_ENCNvNtNtNtB*_9invariant9translate10obligation5plans0ENcNtB*_4Some0EENCB*_s_0ENtNtNtB*_6traits8iterator8Iterator4nextB*_)
+*(.text._RINvMNtCs*_4core3stre11starts_withNCNCNvNtNtCs*_10dbp_syntax3lex5lexer6number00EB*_)
+*(.text._RINvXs5_NtCs*_5alloc6stringNtB*_6StringINtNtNtNtCs*_4core4iter6traits7collect12FromIteratorcE9from_iterINtNtNtB*_8adapters10filter_map9FilterMapINtNtB*_3rev3RevINtNtNtB*_5slice4iter4ItermEENCNvMNtNtCs*_10dbp_syntax7resolve7numbersNtB*_8Resolver7decimals_0EEB*_)
+*(.text._RINvXs_NtNtNtCs*_4core4iter8adapters3revINtB*_3RevINtNtNtB*_5slice4iter4ItermEENtNtNtB*_6traits8iterator8Iterator4folduNCINvNtB*_10filter_map15filter_map_foldRmcuNCNvMNtNtCs*_10dbp_syntax7resolve7numbersNtB*_8Resolver7decimals_0NCINvNvB*_8for_each4callcNCINvXsd_NtCs*_5alloc6stringNtB*_6StringINtNtB*_7collect6ExtendcE6extendINtB*_9FilterMapB*_B*_EE0E0E0EB*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search6deriveNtB*_6Search17branch_agents_key)
+*(.text._RINvNtNtCs*_4core3fmt5float32float_to_decimal_common_shortestdEB*_*)
+*(.text._RNvNtNtNtNtCs*_4core3num7flt2dec8strategy5grisu19format_shortest_opt)
+*(.text._RNvXs1i_NtCs*_4core3fmtRNtNtCs*_5alloc6string6StringNtB*_7Display3fmtCs*_10dbp_solver)
+*(.text._RNvYNCNvNtNtCs*_10dbp_syntax8protocol4keys16ENVIRONMENT_KEYSsk_0INtNtNtCs*_4core3ops8function6FnOnceTQNtNtB*_11environment11EnvironmentEE9call_onceB*_)
+*(.text._RNvMs_NtNtNtCs*_10dbp_solver6engine6search4keysNtB*_4Keys6narrow)
+*(.text._RINvNtCs*_4core3ptr13drop_in_placeNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier7promise7PromiseEB*_)
+*(.text._RNCINvMs3_NtNtCs*_5alloc11collections9vec_dequeINtB*_8VecDequeNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier6breach6BreachE6retainNCNvMs_B*_NtB*_6Search15branch_breachess2_0E0B*_)
+*(.text._RNvMsc_Cs*_8smallvecINtB*_8SmallVecATjjEj4_E8try_growCs*_10dbp_solver)
+*(.text._RNvMsn_NtCs*_5alloc4syncINtB*_3ArcNtNtNtNtNtCs*_10dbp_solver6engine6search7barrier7promise7PromiseE9drop_slowB*_)
+*(.text._RNvNtNtNtNtCs*_10dbp_solver6engine6search7barrier6breach7applied)
+*(.text.unlikely._RNvMs3_NtCs*_5alloc7raw_vecINtB*_6RawVecNtNtNtCs*_10dbp_solver6repair6places4ListE8grow_oneB*_)
 } } INSERT BEFORE .text;
