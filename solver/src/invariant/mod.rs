@@ -14,7 +14,7 @@ use self::check::{Invariant, Problem, Refusal, check};
 use self::term::Terms;
 use self::translate::{Obligation, plans, translate};
 use self::unify::Unifier;
-use crate::projection::Projection;
+use crate::projection::{Projection, Role};
 use crate::query::Query;
 
 /// Far more than the check of any invariant takes that the prover has fuel to find.
@@ -49,6 +49,12 @@ fn holding(
     (0..obligations.len()).map(holds).collect()
 }
 
+/// Each claim and each plan reads the protocol, so a great many would outlast the time-out for free.
+fn pay_for_reading(projection: &Projection, unifier: &mut Unifier) -> bool {
+    let size = |role: &Role| (role.nodes.len() + role.variables.len()) as u64;
+    unifier.spend(projection.roles.iter().map(size).sum())
+}
+
 /// Whether a query has no attack with any number of runs.
 pub(crate) fn is_proved(
     projection: &Projection,
@@ -56,7 +62,10 @@ pub(crate) fn is_proved(
     unifier: &mut Unifier,
     mut find: impl Find,
 ) -> bool {
-    let mut holds = |one| holding(projection, &[(query, one)], unifier, &mut find)[0];
+    let mut holds = |one| {
+        pay_for_reading(projection, unifier)
+            && holding(projection, &[(query, one)], unifier, &mut find)[0]
+    };
     let plans = plans(projection, query);
     let mut plans = plans.iter().filter(|plan| !plan.is_empty());
     plans.any(|plan| plan.iter().all(&mut holds))
@@ -70,13 +79,7 @@ pub(crate) fn proved_together(
     unifier: &mut Unifier,
     mut find: impl Find,
 ) -> Vec<bool> {
-    // Each reads the protocol, so a great many would outlast the time-out.
-    let size = projection
-        .roles
-        .iter()
-        .map(|role| role.nodes.len() as u64)
-        .sum();
-    let plan = |query: &Query| match query.is_flat() && unifier.spend(size) {
+    let plan = |query: &Query| match query.is_flat() && pay_for_reading(projection, unifier) {
         true => plans(projection, query).into_iter().next(),
         false => None,
     };

@@ -6,10 +6,10 @@ use super::find;
 use crate::Model;
 use crate::invariant::check::{Invariant, Lemma, Problem, Refusal, Step, check};
 use crate::invariant::clause::{Clause, Predicate};
-use crate::invariant::proved_together;
 use crate::invariant::term::{Sort, Term, Terms};
 use crate::invariant::translate::{plans, translate};
 use crate::invariant::unify::Unifier;
+use crate::invariant::{is_proved, proved_together};
 
 const FUEL: u64 = 1_000_000;
 
@@ -162,6 +162,28 @@ fn it_takes_fuel_to_state_each_claim_of_a_joint_proof() {
     };
     assert_eq!(fuel_left(2), (true, true));
     assert_eq!(fuel_left(200), (false, false));
+}
+
+/// An injective claim has a plan for each value that the two roles share.
+#[test]
+fn no_plan_is_stated_once_the_fuel_is_gone() {
+    let values = Vec::from_iter((0..40).map(|n| format!("n{n}"))).join(", ");
+    let model = Model::new(&format!(
+        "protocol Wide\nroles A, B\nfresh A: {values}\nA -> B: senc(({values}), sh(A, B))\n\
+         claim B: injective agree A on n0\n"
+    ));
+    let stated = |fuel| {
+        let mut count = 0;
+        let find = |_: &Problem, _: &mut Terms, _: &mut Unifier| {
+            count += 1;
+            None
+        };
+        let (query, mut unifier) = (model.claims.queries.last().unwrap(), Unifier::new(fuel));
+        assert!(!is_proved(&model.projection, query, &mut unifier, find));
+        count
+    };
+    assert_eq!(stated(1_000_000), 40);
+    assert!(stated(40 * 40) < 20);
 }
 
 /// It would be an induction without a smaller case.

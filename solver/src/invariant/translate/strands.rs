@@ -172,19 +172,21 @@ impl<'a> Reader<'a> {
 
     /// For each fresh value and counter that two roles both have, their patterns for it.
     pub(super) fn shared_values(&self, roles: [RoleId; 2]) -> Vec<(source::Term, source::Term)> {
-        let pattern = |role: RoleId, value: source::Term| {
-            let variables = &self.projection.roles[role.0].variables;
-            let Some(index) = variables.iter().position(|v| v.meaning == value) else {
-                let is_own = self.projection.roles[role.0].knowledge.had(value, 0);
-                return is_own.then_some(value);
-            };
-            let (index, sort) = (index as u32, variables[index].sort);
-            self.source.find(Shape::Var(source::Var { index, sort }))
-        };
+        let [ours, theirs] = roles.map(|role| {
+            let role = &self.projection.roles[role.0];
+            let variables = role.variables.iter().enumerate().rev();
+            let places: FxHashMap<_, _> = variables.map(|(index, v)| (v.meaning, index)).collect();
+            move |value: source::Term| {
+                let Some(&index) = places.get(&value) else {
+                    return role.knowledge.had(value, 0).then_some(value);
+                };
+                let (index, sort) = (index as u32, role.variables[index].sort);
+                self.source.find(Shape::Var(source::Var { index, sort }))
+            }
+        });
         let values = self.projection.narration.values.iter().copied();
         let values = values.filter(|&value| self.source.key_holders(value).is_empty());
-        let shared =
-            values.filter_map(|value| pattern(roles[0], value).zip(pattern(roles[1], value)));
+        let shared = values.filter_map(|value| ours(value).zip(theirs(value)));
         shared.collect()
     }
 
