@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::algebra::term::{Shape, Term, Terms};
 use crate::projection::Projection;
 use crate::query::Query;
-use crate::trace::Trace;
+use crate::trace::{Trace, TraceRun};
 
 #[derive(Debug, Default)]
 pub(crate) struct Names {
@@ -43,7 +43,10 @@ impl Names {
             .map(|role| trace.runs[0].values[role.0]);
         let used = trace.terms(projection, terms).into_iter();
         let values = trace.runs.iter().flat_map(|run| run.values.iter().copied());
-        let parts = terms.subterms(used.chain(values));
+        // What a dishonest agent starts with can serve without being sent.
+        let known = trace.known_to(projection, terms, &trace.dishonest);
+        let holders = trace.casts.iter().map(TraceRun::agent);
+        let parts = terms.subterms(used.chain(values).chain(known).chain(holders));
         for run in trace.runs.iter().chain(&trace.casts) {
             let cast = run.values.iter().zip(&stems);
             for (&agent, stem) in cast.filter(|(agent, _)| parts.contains(agent)) {
