@@ -199,9 +199,10 @@ impl Search<'_> {
             Goal::Round(_) | Goal::Ordered(..) => Some(2),
             Goal::FalseDelay(round) => self.true_delay(round).map(|_| 1),
             Goal::Shift(ref shift) => self.shift_cost(&shift.clone()),
-            // With a mask, the step of any round can answer for that of another.
-            Goal::InTime { .. } if self.uses_barriers() && self.query.rounds().len() > 1 => Some(7),
+            // Whether a further run can have its handle is asked before each order of its steps is.
+            Goal::InTime { .. } if self.uses_barriers() && self.may_have_converter() => Some(6),
             Goal::InTime { .. } => Some(3),
+            Goal::Conversion(conversion) => Some(conversion.cases),
             Goal::Sent { run, .. } => Some(if self.is_provers(run) { 1 } else { 2 }),
             Goal::Deliver { run, node, due } => Some(self.ways_to_deliver(run, node, due)),
             Goal::Derive { term, at } => {
@@ -269,6 +270,7 @@ impl Search<'_> {
         match goal {
             Goal::Equal(left, right) => self.unified(left, right, |_| true),
             Goal::InTime { run, node, request } => self.branch_in_time(run, node, request),
+            Goal::Conversion(conversion) => self.branch_conversion(&conversion),
             Goal::Derive { term, at } => self.branch_derive(index, term, at),
             Goal::Within {
                 variable,

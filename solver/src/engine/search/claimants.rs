@@ -78,7 +78,7 @@ impl Search<'_> {
         match self.query.aim.clone() {
             Aim::Reach => {}
             Aim::Bounding { rounds, .. } => {
-                return (0..rounds.len()).all(|round| self.require_beaten(round));
+                (0..rounds.len()).for_each(|round| self.require_beaten(round));
             }
             Aim::Secret { secret, .. } => {
                 let (secret, end) = (self.value(0, secret), self.state.order.vertex());

@@ -19,6 +19,7 @@ mod meter;
 mod open_sum;
 mod order;
 mod power;
+mod reach;
 mod relay;
 mod scene;
 mod settle;

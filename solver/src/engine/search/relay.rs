@@ -1,64 +1,119 @@
-//! A forward check for hijacking: what no run can take off a challenge stays on it.
+//! A shortcut for hijacking: if a challenge comes back in another guise, some run has changed it.
 //!
 //! In a window, honest runs hear each other word for word, and all else is from before the Request.
-//! So a challenge gets to the Response only by way of their patterns. If the Request has it in a
-//! wrapper that fits none of them, or beside a mask that none can add, then so does every message of
-//! the window. The search would find that out anew for each order of the runs' steps.
+//! So a challenge gets to the Response only by way of their patterns. It keeps its wrapper or its mask
+//! unless one of them fits that. To ask for such a run first spares the search each order of the runs'
+//! steps. `docs/algorithm/windows.md` has the argument.
+
+use std::sync::Arc;
 
 use dbp_syntax::RoleId;
+use rustc_hash::FxHashSet;
 
-use super::Search;
+use super::sources::Instance;
+use super::state::{Goal, Run};
+use super::{Flow, Search};
 use crate::algebra::term::{Shape, Term, Terms};
 use crate::query::{Searcher, Trip};
 
-/// What goes with a challenge.
+/// How each occurrence of a challenge looks.
 #[derive(Clone, Copy, Debug)]
-enum Guard {
+enum Guise {
     /// It is inside this term.
-    Wrapper(Term),
+    Inside(Term),
     /// It is added to this summand.
-    Mask(Term),
+    With(Term),
+    /// It is not added to this summand.
+    Without(Term),
 }
 
-/// Whether each occurrence of a challenge in a term has its guard.
-fn is_guarded(terms: &Terms, term: Term, challenge: Term, guard: Guard) -> bool {
-    let mut parts = terms.arguments(term);
-    match guard {
-        Guard::Wrapper(wrapper) if term == wrapper => return true,
-        Guard::Mask(mask) if terms.is_sum(term) && parts.contains(&mask) => {
-            parts.retain(|part| *part != challenge)
-        }
-        _ => {}
+impl Guise {
+    /// What a run must have in a pattern to change it.
+    fn handle(self) -> Term {
+        let (Self::Inside(term) | Self::With(term) | Self::Without(term)) = self;
+        term
     }
-    term != challenge
-        && parts
-            .into_iter()
-            .all(|part| is_guarded(terms, part, challenge, guard))
+
+    /// Whether an occurrence has it among these summands, if no wrapper is around them.
+    fn holds_among(self, summands: &[Term]) -> bool {
+        match self {
+            Self::Inside(_) => false,
+            Self::With(mask) => summands.contains(&mask),
+            Self::Without(mask) => !summands.contains(&mask),
+        }
+    }
 }
 
-/// What goes with the occurrences of a challenge in a term.
-fn guards(terms: &Terms, term: Term, challenge: Term) -> Vec<Guard> {
-    let mut guards = Vec::new();
-    for part in terms
-        .subterms([term])
-        .into_iter()
-        .filter(|&part| part != challenge && terms.contains(part, challenge))
-    {
-        let summands = terms.summands(part);
-        if summands.contains(&challenge) {
-            let masks = summands
-                .into_iter()
-                .filter(|&mask| !terms.contains(mask, challenge));
-            guards.extend(
-                masks
-                    .filter(|&mask| !is_value(terms, mask))
-                    .map(Guard::Mask),
-            );
-        } else if !terms.is_sum(part) && !terms.is_pair(part) && !terms.is_power(part) {
-            guards.push(Guard::Wrapper(part));
-        }
+/// A challenge that goes out in a guise, and has to come back in another.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Conversion {
+    trip: Trip,
+    challenge: Term,
+    guise: Guise,
+    /// The patterns that could make it when it was first asked for.
+    pub(super) cases: usize,
+}
+
+/// A part of a run's pattern that makes a conversion, if it equals the handle.
+struct Converter {
+    run: usize,
+    role: RoleId,
+    node: usize,
+    part: Term,
+}
+
+impl Conversion {
+    /// Whether each occurrence of the challenge that a pattern shows has the guise.
+    fn is_kept_in(&self, terms: &Terms, pattern: Term) -> bool {
+        terms
+            .summands(pattern)
+            .iter()
+            .all(|&part| match self.guise {
+                Guise::Inside(wrapper) if part == wrapper => true,
+                guise if part == self.challenge => guise.holds_among(&terms.summands(pattern)),
+                _ => {
+                    let mut arguments = terms.arguments(part).into_iter();
+                    arguments.all(|argument| self.is_kept_in(terms, argument))
+                }
+            })
     }
-    guards
+
+    /// The terms that must be the handle for a part of a pattern to make it, or `None` if it may anyway.
+    fn handles_in(&self, terms: &Terms, part: Term) -> Option<Vec<Term>> {
+        let handle = self.guise.handle();
+        if let Guise::Inside(_) = self.guise {
+            let is_transparent = terms.is_sum(part) || is_value(terms, part) || part == handle;
+            return Some(Vec::from_iter((!is_transparent).then_some(part)));
+        }
+        let (carriers, mut others): (Vec<_>, Vec<_>) = terms
+            .each_summand(part)
+            .partition(|&summand| summand == self.challenge || is_value(terms, summand));
+        match carriers[..] {
+            [] => others.clear(),
+            [carrier] => others.retain(|&other| other != handle || carrier != self.challenge),
+            _ => return None,
+        }
+        Some(others)
+    }
+}
+
+/// The guises that a challenge may lose: what is on it in a Request, and the lack of what is in a Response.
+fn guises(terms: &Terms, [sent, received]: [Term; 2], challenge: Term) -> Vec<Guise> {
+    let holders = |term| {
+        let parts = terms.subterms([term]).into_iter();
+        parts.filter(|&part| part != challenge && terms.contains(part, challenge))
+    };
+    let masks = |term| {
+        let sums = holders(term).map(|part| terms.summands(part));
+        let summands = sums.filter(|sum| sum.contains(&challenge)).flatten();
+        summands.filter(|&mask| !terms.contains(mask, challenge) && !is_value(terms, mask))
+    };
+    let is_wrapper =
+        |&part: &Term| !terms.is_sum(part) && !terms.is_pair(part) && !terms.is_power(part);
+    let wrappers = holders(sent).filter(is_wrapper).map(Guise::Inside);
+    let with = masks(sent).map(Guise::With);
+    let without = masks(received).map(Guise::Without);
+    wrappers.chain(with).chain(without).collect()
 }
 
 /// Whether a term is a variable that takes what a run receives.
@@ -66,117 +121,154 @@ fn is_value(terms: &Terms, term: Term) -> bool {
     matches!(terms.shape(term), Shape::Var(var) if !var.sort.is_agent())
 }
 
+/// The pattern of a node, and the sides of its equations.
+fn patterns(instance: &Instance, node: usize) -> impl Iterator<Item = Term> {
+    let sides = instance.equations[node].iter().flat_map(|&(a, b)| [a, b]);
+    [instance.patterns[node]].into_iter().chain(sides)
+}
+
 impl Search<'_> {
-    /// Whether a trip asks for a challenge without a guard that it cannot lose.
-    pub(super) fn cannot_be_relayed(&mut self, trip: Trip) -> bool {
+    /// Asks for the conversion with the fewest cases, of those that a trip needs.
+    pub(super) fn require_conversion(&mut self, trip: Trip) {
         let strand = &self.projection.roles[self.query.role.0].nodes;
-        let (mut sent, mut received) = (Vec::new(), Vec::new());
-        for (node, step) in strand
-            .iter()
-            .enumerate()
-            .take(trip.response + 1)
-            .skip(trip.request)
-        {
-            let term = self
-                .state
-                .bindings
-                .apply(self.state.runs[0].instance.patterns[node]);
-            if step.is_receive() {
-                &mut received
-            } else {
-                &mut sent
-            }
-            .push(term);
-        }
+        let claimant = Arc::clone(&self.state.runs[0].instance);
+        let nodes = trip.request..trip.response + 1;
+        let last_send = nodes.clone().rfind(|&node| !strand[node].is_receive());
+        // What it receives before a send may go out again.
+        let sent = trip.request..=last_send.unwrap_or(trip.request);
+        let sent: Vec<_> = sent.flat_map(|node| patterns(&claimant, node)).collect();
+        let received = nodes.filter(|&node| strand[node].is_receive());
+        let received: Vec<_> = received.map(|node| claimant.patterns[node]).collect();
         let [sent, received] = [sent, received].map(|list| self.terms().tuple(&list));
+
         let terms = &self.state.bindings.terms;
         let is_new = |&part: &Term| matches!(terms.shape(part), Shape::Fresh(id, _) if self.projection.first_use[id.0] >= Some(trip.request));
-        let challenges: Vec<Term> = terms
-            .subterms([received])
-            .into_iter()
-            .filter(is_new)
-            .collect();
-        challenges.into_iter().any(|challenge| {
-            guards(self.terms(), sent, challenge)
-                .into_iter()
-                .any(|guard| {
-                    is_guarded(self.terms(), sent, challenge, guard)
-                        && self.is_bare(received, challenge, guard)
-                        && self.all_keep(challenge, guard)
-                })
-        })
-    }
-
-    /// Whether every instance of a term has the challenge somewhere without its guard.
-    fn is_bare(&mut self, term: Term, challenge: Term, guard: Guard) -> bool {
-        let (parts, is_sum) = (self.terms().arguments(term), self.terms().is_sum(term));
-        if term == challenge
-            || matches!(guard, Guard::Wrapper(wrapper) if !is_sum && self.state.bindings.can_equal(term, wrapper))
-        {
-            return term == challenge;
-        }
-        parts.iter().any(|&part| {
-            let may_spoil = |search: &mut Self, other: Term| {
-                is_value(search.terms(), other)
-                    || search.state.bindings.can_equal(other, part)
-                    || matches!(guard, Guard::Mask(mask) if part == challenge && search.state.bindings.can_equal(other, mask))
+        let mut conversions = Vec::new();
+        for challenge in terms.subterms([received]).into_iter().filter(is_new) {
+            let conversion = |guise| Conversion {
+                trip,
+                challenge,
+                guise,
+                cases: 0,
             };
-            let mut others = parts.iter().filter(|&&other| is_sum && other != part);
-            self.terms().contains(part, challenge) && !others.any(|&other| may_spoil(self, other)) && self.is_bare(part, challenge, guard)
+            let all = guises(terms, [sent, received], challenge).into_iter();
+            conversions.extend(
+                all.map(conversion)
+                    .filter(|one| one.is_kept_in(terms, sent)),
+            );
+        }
+        let needed = conversions.into_iter().filter_map(|conversion| {
+            self.shows(&conversion, received).then_some(())?;
+            let cases = self.converters(&conversion)?.len();
+            Some(Conversion {
+                cases,
+                ..conversion
+            })
+        });
+        if let Some(conversion) = needed.min_by_key(|conversion| conversion.cases)
+            && (conversion.cases == 0 || self.turns.seeks_converters)
+        {
+            self.turns.has_sought_converters |= conversion.cases > 0;
+            self.state.add(Goal::Conversion(conversion));
+        }
+    }
+
+    /// Whether a trip needs a conversion, and another run is there.
+    pub(super) fn may_have_converter(&self) -> bool {
+        let mut goals = self.state.goals.iter();
+        self.state.runs.len() > 1 && goals.any(|goal| matches!(goal.0, Goal::Conversion(_)))
+    }
+
+    /// The other goals imply this one, so it may always be dropped.
+    pub(super) fn branch_conversion(&mut self, conversion: &Conversion) -> Flow {
+        let (handle, converters) = (conversion.guise.handle(), self.converters(conversion));
+        let bindings = &mut self.state.bindings;
+        let mut is_there = |one: &Converter| bindings.apply(one.part) == bindings.apply(handle);
+        let Some(converters) = converters.filter(|all| !all.iter().any(&mut is_there)) else {
+            return self.explore();
+        };
+        converters.into_iter().try_for_each(|converter| {
+            self.unified(converter.part, handle, |search| {
+                (converter.run < search.state.runs.len() || search.add_run(converter.role)) && {
+                    search.reach(converter.run, converter.node);
+                    true
+                }
+            })
         })
     }
 
-    /// Whether the claiming run, and any other run, keeps the guard on.
-    fn all_keep(&mut self, challenge: Term, guard: Guard) -> bool {
-        self.keeps(0, challenge, guard)
-            && (0..self.projection.roles.len()).all(|role| {
-                let (mark, run) = (self.state.mark(), self.state.runs.len());
-                let keeps = self.add_run(RoleId(role)) && self.keeps(run, challenge, guard);
-                self.state.undo(mark);
-                keeps
-            })
+    /// Whether every instance of a pattern has the challenge somewhere out of its guise.
+    fn shows(&mut self, conversion: &Conversion, pattern: Term) -> bool {
+        let (summands, handle) = (self.terms().summands(pattern), conversion.guise.handle());
+        summands.iter().any(|&part| {
+            let bindings = &mut self.state.bindings;
+            let mut may_cancel = |&other: &Term| {
+                other != part
+                    && (is_value(&bindings.terms, other) || bindings.can_equal(other, part))
+            };
+            if summands.iter().any(&mut may_cancel) {
+                return false;
+            }
+            if part == conversion.challenge {
+                // A further summand that may be the mask is among the converters.
+                return !conversion.guise.holds_among(&summands);
+            }
+            let is_wrapper = matches!(conversion.guise, Guise::Inside(_));
+            bindings.terms.contains(part, conversion.challenge)
+                && !(is_wrapper && bindings.can_equal(part, handle))
+                && (bindings.terms.arguments(part).into_iter())
+                    .any(|argument| self.shows(conversion, argument))
+        })
     }
 
-    fn keeps(&mut self, run: usize, challenge: Term, guard: Guard) -> bool {
-        let run = &self.state.runs[run];
-        let nodes = self.projection.roles[run.role.0]
-            .nodes
-            .iter()
-            .zip(&run.instance.patterns);
-        let patterns =
-            nodes.filter(|(node, _)| node.is_receive() || matches!(guard, Guard::Mask(_)));
-        let sides = run
-            .instance
-            .equations
-            .iter()
-            .flatten()
-            .flat_map(|&(left, right)| [left, right]);
-        let all = patterns.map(|(_, &pattern)| pattern).chain(sides);
-        let all: Vec<Term> = all.map(|term| self.state.bindings.apply(term)).collect();
-        self.terms()
-            .subterms(all)
-            .into_iter()
-            .all(|part| match guard {
-                Guard::Wrapper(wrapper) => {
-                    let is_transparent = self.terms().is_sum(part) || is_value(self.terms(), part);
-                    is_transparent
-                        || part == wrapper
-                        || !self.state.bindings.can_equal(part, wrapper)
-                }
-                Guard::Mask(mask) => {
-                    let terms = &self.state.bindings.terms;
-                    let summands = terms.summands(part).into_iter();
-                    let (carriers, others): (Vec<Term>, Vec<Term>) =
-                        summands.partition(|&s| s == challenge || is_value(terms, s));
-                    match carriers[..] {
-                        [] => true,
-                        [carrier] => others.into_iter().all(|other| {
-                            (other == mask && carrier == challenge)
-                                || !self.state.bindings.can_equal(other, mask)
-                        }),
-                        _ => false,
+    /// The patterns that may make a conversion, in the runs that are there and in a new one of each role.
+    /// `None` if one may do so whatever its variables are.
+    fn converters(&mut self, conversion: &Conversion) -> Option<Vec<Converter>> {
+        let (count, mut converters) = (self.state.runs.len(), Vec::new());
+        for run in 0..count {
+            converters.extend(self.converters_of(run, conversion)?);
+        }
+        for role in 0..self.projection.roles.len() {
+            let mark = self.state.mark();
+            let own = match self.add_run(RoleId(role)) {
+                true => self.converters_of(count, conversion),
+                false => Some(Vec::new()),
+            };
+            self.state.undo(mark);
+            converters.extend(own?);
+        }
+        Some(converters)
+    }
+
+    fn converters_of(&mut self, run: usize, conversion: &Conversion) -> Option<Vec<Converter>> {
+        let (Run { role, instance, .. }, bindings) =
+            (&self.state.runs[run], &mut self.state.bindings);
+        let (role, strand) = (*role, &self.projection.roles[role.0].nodes);
+        let nodes = match run {
+            0 => conversion.trip.request..conversion.trip.response + 1,
+            _ => 0..strand.len(),
+        };
+        let (mut converters, mut seen) = (Vec::new(), FxHashSet::default());
+        for node in nodes {
+            // To send a term takes nothing out of it.
+            let is_idle =
+                matches!(conversion.guise, Guise::Inside(_)) && !strand[node].is_receive();
+            for part in bindings
+                .terms
+                .subterms(patterns(instance, node).skip(is_idle.into()))
+            {
+                for part in conversion.handles_in(&bindings.terms, part)? {
+                    if seen.insert(part) && bindings.can_equal(part, conversion.guise.handle()) {
+                        converters.push(Converter {
+                            run,
+                            role,
+                            node,
+                            part,
+                        });
                     }
                 }
-            })
+            }
+        }
+        Some(converters)
     }
 }

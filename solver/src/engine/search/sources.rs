@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use dbp_syntax::{MAX_RUNS, RoleId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::spots::{Clear, Lock, Path, Spot, Walk};
+use super::reach::{drop_echoes, inside_knows, masks, unmasked_knows};
+use super::spots::{Clear, Spot, Walk};
 use crate::algebra::outline::Outline;
 use crate::algebra::rules::RuleName;
 use crate::algebra::term::{Maker, Shape, Sort, Term, Terms};
-use crate::projection::{Projection, Role, StrandNode};
+use crate::projection::{Projection, Role};
 use crate::query::Query;
 use crate::site::Site;
 
@@ -106,16 +107,13 @@ impl Sources {
                 &[]
             };
             let site = query.site.as_deref().filter(|_| index == query.role.0);
-            let mut spots = RoleSpots::new(role, lost, site, terms);
-            // A run may take what it starts with apart, once it has received a key or an exponent.
-            let known = spots.known.iter().map(|(_, spot)| spot);
-            let inner = known.filter(|spot| spot.is_hidden() || terms.is_power(spot.term));
-            carried.extend(inner.map(|spot| spot.term));
+            let known = match projection.sort_of(RoleId(index)) {
+                Sort::Agent => unmasked_knows(role, terms.var(index, Sort::Agent), terms),
+                _ => Vec::new(),
+            };
+            roles.push(RoleSpots::new(role, &known, lost, site, terms));
+            carried.extend(inside_knows(role, terms));
             carried.extend(masks(role, terms));
-            if projection.sort_of(RoleId(index)) != Sort::Agent {
-                spots.known.clear();
-            }
-            roles.push(spots);
         }
         let sent = roles
             .iter()
@@ -289,7 +287,13 @@ impl Sources {
 }
 
 impl RoleSpots {
-    fn new(role: &Role, lost: &[Term], site: Option<&Site>, terms: &mut Terms) -> Self {
+    fn new(
+        role: &Role,
+        known: &[Term],
+        lost: &[Term],
+        site: Option<&Site>,
+        terms: &mut Terms,
+    ) -> Self {
         let mut found = Self {
             variables: role.variables.len(),
             ..Self::default()
@@ -306,7 +310,7 @@ impl RoleSpots {
             spots.map(move |spot| (node, spot))
         };
         let mut clear = Clear::default();
-        for &term in &role.knows {
+        for &term in known {
             found.known.extend(spots(terms, &clear, 0, term));
         }
         for (index, node) in role.nodes.iter().enumerate() {
@@ -325,69 +329,4 @@ impl RoleSpots {
         }
         found
     }
-}
-
-/// Leaves out what a role sends on under the keys under which it has received it, or under more.
-/// Whoever has those keys can open the earlier message.
-fn drop_echoes(sent: &mut Vec<(usize, Spot)>, role: &Role, terms: &mut Terms) {
-    let mut walk = Walk {
-        terms,
-        clear: &Clear::default(),
-        spare: &mut role.variables.len(),
-    };
-    let mut received: FxHashMap<_, Vec<(usize, Path)>> = FxHashMap::default();
-    for (index, node) in role
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| node.is_receive())
-    {
-        for Spot { term, sum, path } in walk.spots(node.pattern, None) {
-            received.entry((term, sum)).or_default().push((index, path));
-        }
-    }
-    let is_fixed = |key: Term| {
-        !terms.any(key, &mut |part| matches!(terms.shape(part), Shape::Var(var) if var.index as usize >= role.variables.len()))
-    };
-    sent.retain(|(node, spot)| {
-        let has_key = |lock: &Lock| {
-            let mut ours = spot.path.locks.iter();
-            lock.opens.is_some()
-                && is_fixed(lock.key)
-                && ours.any(|own| own.opens.is_some() && own.key == lock.key)
-        };
-        let mut earlier = received.get(&(spot.term, spot.sum)).into_iter().flatten();
-        !earlier.any(|(index, path)| {
-            index < node && path.conditions.is_empty() && path.locks.iter().all(has_key)
-        })
-    });
-}
-
-/// The spots of whatever a role may take off a sum that it receives.
-fn masks(role: &Role, terms: &mut Terms) -> Vec<Term> {
-    let mut walk = Walk {
-        terms,
-        clear: &Clear::default(),
-        spare: &mut role.variables.len(),
-    };
-    let receives = role.nodes.iter().filter(|node| node.is_receive());
-    let mut masks = Vec::new();
-    for term in receives.clone().flat_map(StrandNode::terms) {
-        if walk.terms.has_sum(term) {
-            let summands = walk.spots(term, None).into_iter();
-            masks.extend(summands.filter_map(|spot| spot.sum.and(Some(spot.term))));
-        }
-    }
-    // A mask may be a variable at first, and show its shape only in a later equation.
-    if !masks.is_empty() {
-        masks.extend(
-            receives
-                .flat_map(|node| &node.equations)
-                .map(|&(_, shape)| shape),
-        );
-    }
-    let within = masks.iter().flat_map(|&mask| walk.spots(mask, None));
-    let within: Vec<Term> = within.map(|spot| spot.term).collect();
-    masks.extend(within);
-    masks
 }

@@ -8,6 +8,7 @@ use dbp_syntax::RoleId;
 
 use super::barrier::{Promise, Tried};
 use super::order::{KnowerId, Order, OrderMark, Vertex};
+use super::relay::Conversion;
 use super::sources::Instance;
 use crate::algebra::bindings::{Bindings, BindingsMark};
 use crate::algebra::term::{Term, TermList};
@@ -157,6 +158,8 @@ pub(super) enum Goal {
         node: usize,
         request: Vertex,
     },
+    /// Some run gives a challenge the guise in which a hijacked trip wants it back.
+    Conversion(Conversion),
     /// In a scene, the message of a receive gets there in time.
     Deliver {
         run: usize,

@@ -28,6 +28,9 @@ pub(super) struct Turns {
     /// Once barriers have taken over, the steps that the lemma last took with them.
     lemma_steps: Option<u64>,
     pub(super) tactic: Tactic,
+    /// Whether a hijacking is split by the run that converts a challenge, and whether one has been.
+    pub(super) seeks_converters: bool,
+    pub(super) has_sought_converters: bool,
 }
 
 impl Turns {
@@ -40,6 +43,8 @@ impl Turns {
             has_barriers,
             lemma_steps: has_sums.then_some(0),
             tactic: Tactic::Blamed,
+            seeks_converters: true,
+            has_sought_converters: false,
         }
     }
 }
@@ -68,18 +73,26 @@ impl Search<'_> {
         self.search_by_derivations()
     }
 
-    /// Whether the search closes under some other tactic than the one that has just met the bound. Each
-    /// sees some reasons why a further run is of no use, and misses others. It is brief, and may
-    /// go on until the deadline of `budget`.
+    /// Whether the search closes in some other way than the one that has just met the bound. Each sees
+    /// some reasons why a further run is of no use, and misses others. It is brief, and may go on until
+    /// the deadline of `budget`.
     pub(crate) fn closes_otherwise(&mut self, budget: &Budget) -> bool {
         self.meter.budget.deadline = budget.deadline;
-        let other = match self.turns.tactic {
+        let last = self.turns.tactic;
+        let other = match last {
             Tactic::Barriers => Tactic::Blamed,
             Tactic::Blamed | Tactic::SumsLast => Tactic::Barriers,
         };
+        if self.turns.has_barriers && self.closes_briefly(other) {
+            return true;
+        }
+        self.turns.seeks_converters = false;
+        self.turns.has_sought_converters && self.closes_briefly(last)
+    }
+
+    fn closes_briefly(&mut self, tactic: Tactic) -> bool {
         self.keys.raise_bound();
-        self.turns.has_barriers
-            && matches!(self.brief_turn(other), Ok(Some(coverage)) if !coverage.met_bound && coverage.skipped.is_none())
+        matches!(self.brief_turn(tactic), Ok(Some(coverage)) if !coverage.met_bound && coverage.skipped.is_none())
     }
 
     fn brief_turn(&mut self, tactic: Tactic) -> Result<Option<Coverage>, Stop> {

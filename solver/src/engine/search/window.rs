@@ -18,25 +18,23 @@ impl Search<'_> {
             .unwrap_or_default()
     }
 
-    #[must_use]
-    pub(super) fn require_beaten(&mut self, round: usize) -> bool {
+    pub(super) fn require_beaten(&mut self, round: usize) {
         match self.ways(round)[..] {
             [only] => self.beat(round, only),
-            _ => {
-                self.state.add(Goal::Round(round));
-                true
-            }
+            _ => self.state.add(Goal::Round(round)),
         }
     }
 
     pub(super) fn branch_round(&mut self, round: usize) -> Flow {
-        self.ways(round)
-            .into_iter()
-            .try_for_each(|way| self.case(|search| search.beat(round, way)))
+        self.ways(round).into_iter().try_for_each(|way| {
+            self.attempt(|search| {
+                search.beat(round, way);
+                search.explore()
+            })
+        })
     }
 
-    #[must_use]
-    fn beat(&mut self, round: usize, way: Beaten) -> bool {
+    fn beat(&mut self, round: usize, way: Beaten) {
         self.state.facts.push(Fact::Beaten(round, way));
         match (way, self.query.bounding()) {
             (Beaten::Delay, Some((_, WindowRule::Mafia))) => {
@@ -54,12 +52,9 @@ impl Search<'_> {
                     );
                 }
             }
-            (Beaten::Trip(trip), Some((_, WindowRule::Hijacking))) => {
-                return !self.cannot_be_relayed(trip);
-            }
+            (Beaten::Trip(trip), Some((_, WindowRule::Hijacking))) => self.require_conversion(trip),
             _ => {}
         }
-        true
     }
 
     /// The run whose delay the claiming run takes for a round, if that may be a true one.
