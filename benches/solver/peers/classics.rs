@@ -28,6 +28,8 @@ struct Peer<'a> {
     name: &'a str,
     path: &'a Path,
     flags: &'a [&'a str],
+    /// Further flags for the runs that are timed.
+    timed_flags: &'a [&'a str],
     /// How the name of its input ends.
     suffix: &'a str,
     /// Whether both get each protocol with `matching typed`.
@@ -69,6 +71,7 @@ pub(super) fn proverif(path: &Path, folder: &Path) {
         name: "ProVerif",
         path,
         flags: &[],
+        timed_flags: &[],
         suffix: ".pv",
         is_typed: false,
         translate,
@@ -90,12 +93,20 @@ pub(super) fn scyther(path: &Path, folder: &Path) {
         name: "Scyther",
         path,
         flags,
+        timed_flags: &[],
         suffix: ".spdl",
         is_typed: true,
         translate: spdl,
         read,
     };
     compare(&peer, folder);
+    // dbp and ProVerif write out each attack anyway.
+    let telling = Peer {
+        name: "Scyther with its attacks",
+        timed_flags: &["--xml-output"],
+        ..peer
+    };
+    compare(&telling, folder);
 }
 
 fn temporary(suffix: &str, text: &str) -> NamedTempFile {
@@ -153,7 +164,10 @@ fn compare(peer: &Peer, folder: &Path) {
         }
 
         let (mut theirs, mut ours) = (Command::new(peer.path), dbp());
-        theirs.args(peer.flags).arg(input.path());
+        theirs
+            .args(peer.flags)
+            .args(peer.timed_flags)
+            .arg(input.path());
         ours.args(["check", "--format", "json", "--runs", &RUNS.to_string()])
             .arg(own.path());
         // Both can take so little that the machine's drift would decide, unless they take turns.
