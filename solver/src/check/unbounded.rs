@@ -47,6 +47,9 @@ impl Decider<'_> {
         let (mut untyped, mut budget) = (query.clone(), self.budget.clone());
         (untyped.typed, budget.max_steps) = (false, budget.max_steps.min(UNTYPED_STEPS));
         let mut search = Search::new(&self.groundwork, untyped.clone(), budget);
-        matches!(self.deepen(&untyped, &mut search), Answer::Safe { unbounded, .. } if unbounded)
+        match self.deepen(&untyped, &mut search) {
+            Answer::Safe { unbounded, .. } => unbounded || search.closes_otherwise(&self.budget),
+            _ => false,
+        }
     }
 }

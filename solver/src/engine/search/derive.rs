@@ -6,7 +6,7 @@ use dbp_syntax::RoleId;
 use smallvec::SmallVec;
 
 use super::order::Vertex;
-use super::sources::{Instance, MAX_CASTS};
+use super::sources::Instance;
 use super::spots::{Clear, Path, Spot, Walk};
 use super::state::{Goal, Run, Shift, Span, Status, Want, Way};
 use super::{Flow, Search};
@@ -371,7 +371,8 @@ impl Search<'_> {
     pub(super) fn place(&mut self, sender: Sender, node: usize, by: Vertex) -> Option<Vertex> {
         match sender {
             Sender::Past | Sender::Cast(_) => Some(self.state.outset),
-            Sender::NewCast(_) if self.state.casts.len() == MAX_CASTS => {
+            Sender::NewCast(_) if self.state.casts.len() == self.turns.casts => {
+                self.coverage.met_casts = true;
                 self.coverage.skip(Reason::Memory);
                 None
             }

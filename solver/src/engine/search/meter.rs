@@ -39,6 +39,8 @@ impl Meter {
 pub(super) struct Coverage {
     /// Some branch needed more runs than the bound.
     pub(super) met_bound: bool,
+    /// Some branch needed more casts than it was allowed, and so was skipped.
+    pub(super) met_casts: bool,
     /// Why some branch could not be followed.
     pub(super) skipped: Option<Reason>,
     /// Some branch ended because each claimant had a partner.

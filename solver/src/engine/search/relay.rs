@@ -133,10 +133,7 @@ impl Search<'_> {
         let strand = &self.projection.roles[self.query.role.0].nodes;
         let claimant = Arc::clone(&self.state.runs[0].instance);
         let nodes = trip.request..trip.response + 1;
-        let last_send = nodes.clone().rfind(|&node| !strand[node].is_receive());
-        // What it receives before a send may go out again.
-        let sent = trip.request..=last_send.unwrap_or(trip.request);
-        let sent: Vec<_> = sent.flat_map(|node| patterns(&claimant, node)).collect();
+        let sent = self.sent_in(trip);
         let received = nodes.filter(|&node| strand[node].is_receive());
         let received: Vec<_> = received.map(|node| claimant.patterns[node]).collect();
         let [sent, received] = [sent, received].map(|list| self.terms().tuple(&list));
@@ -171,6 +168,26 @@ impl Search<'_> {
             self.turns.has_sought_converters |= conversion.cases > 0;
             self.state.add(Goal::Conversion(conversion));
         }
+    }
+
+    /// The terms by which the claiming run can let a challenge out in a trip. A receive only checks it,
+    /// unless a variable gets its value from a sum with it and is sent later.
+    fn sent_in(&self, trip: Trip) -> Vec<Term> {
+        let (terms, claimant) = (&self.state.bindings.terms, &self.state.runs[0].instance);
+        let strand = &self.projection.roles[self.query.role.0].nodes;
+        let last_send = (0..=trip.response).rfind(|&node| !strand[node].is_receive());
+        let mut sent = Vec::new();
+        for node in trip.request..=last_send.unwrap_or(trip.request) {
+            sent.extend(patterns(claimant, node).skip(strand[node].is_receive().into()));
+            if strand[node].is_receive() {
+                let earlier = terms.subterms((0..node).flat_map(|node| patterns(claimant, node)));
+                let mut is_new = |part| is_value(terms, part) && !earlier.contains(&part);
+                let mut sums = terms.subterms([claimant.patterns[node]]);
+                sums.retain(|&part| terms.is_sum(part) && terms.any(part, &mut is_new));
+                sent.extend(sums);
+            }
+        }
+        sent
     }
 
     /// Whether a trip needs a conversion, and another run is there.

@@ -6,6 +6,7 @@
 
 use super::branch::Tactic;
 use super::meter::Coverage;
+use super::sources::MAX_CASTS;
 use super::{Search, Stop};
 use crate::Reason;
 use crate::query::Budget;
@@ -28,6 +29,8 @@ pub(super) struct Turns {
     /// Once barriers have taken over, the steps that the lemma last took with them.
     lemma_steps: Option<u64>,
     pub(super) tactic: Tactic,
+    /// The most casts that a state may have.
+    pub(super) casts: usize,
     /// Whether a hijacking is split by the run that converts a challenge, and whether one has been.
     pub(super) seeks_converters: bool,
     pub(super) has_sought_converters: bool,
@@ -43,6 +46,7 @@ impl Turns {
             has_barriers,
             lemma_steps: has_sums.then_some(0),
             tactic: Tactic::Blamed,
+            casts: MAX_CASTS,
             seeks_converters: true,
             has_sought_converters: false,
         }
@@ -150,8 +154,15 @@ impl Search<'_> {
         }
     }
 
+    /// Each cast may call for another. So few go first, or such a chain could hide an easy attack.
     fn search_claim(&mut self) -> Result<Coverage, Stop> {
-        self.afresh(Self::start)
+        self.turns.casts = MAX_CASTS.min(self.bound + 2);
+        let first = self.afresh(Self::start);
+        self.turns.casts = MAX_CASTS;
+        match first? {
+            coverage if coverage.met_casts => self.afresh(Self::start),
+            coverage => Ok(coverage),
+        }
     }
 
     /// How a search ends, or `None` if it takes more than `steps`.
