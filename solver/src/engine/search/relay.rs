@@ -47,7 +47,6 @@ impl Guise {
 /// A challenge that goes out in a guise, and has to come back in another.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Conversion {
-    trip: Trip,
     challenge: Term,
     guise: Guise,
     /// The patterns that could make it when it was first asked for.
@@ -143,7 +142,6 @@ impl Search<'_> {
         let mut conversions = Vec::new();
         for challenge in terms.subterms([received]).into_iter().filter(is_new) {
             let conversion = |guise| Conversion {
-                trip,
                 challenge,
                 guise,
                 cases: 0,
@@ -171,20 +169,23 @@ impl Search<'_> {
     }
 
     /// The terms by which the claiming run can let a challenge out in a trip. A receive only checks it,
-    /// unless a variable gets its value from a sum with it and is sent later.
+    /// unless it is in a sum with a variable, which may get its value from that and be sent later.
     fn sent_in(&self, trip: Trip) -> Vec<Term> {
         let (terms, claimant) = (&self.state.bindings.terms, &self.state.runs[0].instance);
-        let strand = &self.projection.roles[self.query.role.0].nodes;
-        let last_send = (0..=trip.response).rfind(|&node| !strand[node].is_receive());
+        let strand = &self.projection.roles[self.query.role.0].nodes[..=trip.response];
+        let last_send = strand.iter().rposition(|node| !node.is_receive());
+        let nodes = strand[..=last_send.unwrap_or(0)].iter().enumerate();
         let mut sent = Vec::new();
-        for node in trip.request..=last_send.unwrap_or(trip.request) {
-            sent.extend(patterns(claimant, node).skip(strand[node].is_receive().into()));
-            if strand[node].is_receive() {
-                let earlier = terms.subterms((0..node).flat_map(|node| patterns(claimant, node)));
-                let mut is_new = |part| is_value(terms, part) && !earlier.contains(&part);
-                let mut sums = terms.subterms([claimant.patterns[node]]);
-                sums.retain(|&part| terms.is_sum(part) && terms.any(part, &mut is_new));
-                sent.extend(sums);
+        for (index, node) in nodes.skip(trip.request) {
+            sent.extend(patterns(claimant, index).skip(node.is_receive().into()));
+            if node.is_receive() {
+                let has_variable = |&sum: &Term| terms.any(sum, &mut |part| is_value(terms, part));
+                let parts = terms.subterms([claimant.patterns[index]]).into_iter();
+                sent.extend(
+                    parts
+                        .filter(|&part| terms.is_sum(part))
+                        .filter(has_variable),
+                );
             }
         }
         sent
@@ -261,15 +262,11 @@ impl Search<'_> {
         let (Run { role, instance, .. }, bindings) =
             (&self.state.runs[run], &mut self.state.bindings);
         let (role, strand) = (*role, &self.projection.roles[role.0].nodes);
-        let nodes = match run {
-            0 => conversion.trip.request..conversion.trip.response + 1,
-            _ => 0..strand.len(),
-        };
         let (mut converters, mut seen) = (Vec::new(), FxHashSet::default());
-        for node in nodes {
+        // A step outside the window counts too, as one inside may fix the variables of its sum.
+        for (node, step) in strand.iter().enumerate() {
             // To send a term takes nothing out of it.
-            let is_idle =
-                matches!(conversion.guise, Guise::Inside(_)) && !strand[node].is_receive();
+            let is_idle = matches!(conversion.guise, Guise::Inside(_)) && !step.is_receive();
             for part in bindings
                 .terms
                 .subterms(patterns(instance, node).skip(is_idle.into()))
