@@ -272,6 +272,11 @@ impl Search<'_> {
         self.state.bindings.assume(agent, Honesty::Honest)
     }
 
+    /// The vertex of a node of a run in a role, which is added if it is not there yet.
+    fn enlist(&mut self, run: usize, role: RoleId, node: usize) -> Option<Vertex> {
+        (run < self.state.runs.len() || self.add_run(role)).then(|| self.reach(run, node))
+    }
+
     /// The vertex of a node of a run, which is made to get that far.
     fn reach(&mut self, run: usize, node: usize) -> Vertex {
         for index in self.state.runs[run].nodes.len()..=node {

@@ -5,8 +5,6 @@
 //! unless one of them fits that. To ask for such a run first spares the search each order of the runs'
 //! steps. `docs/algorithm/windows.md` has the argument.
 
-use std::sync::Arc;
-
 use dbp_syntax::RoleId;
 use rustc_hash::FxHashSet;
 
@@ -64,17 +62,15 @@ struct Converter {
 impl Conversion {
     /// Whether each occurrence of the challenge that a pattern shows has the guise.
     fn is_kept_in(&self, terms: &Terms, pattern: Term) -> bool {
-        terms
-            .summands(pattern)
-            .iter()
-            .all(|&part| match self.guise {
-                Guise::Inside(wrapper) if part == wrapper => true,
-                guise if part == self.challenge => guise.holds_among(&terms.summands(pattern)),
-                _ => {
-                    let mut arguments = terms.arguments(part).into_iter();
-                    arguments.all(|argument| self.is_kept_in(terms, argument))
-                }
-            })
+        let summands = terms.summands(pattern);
+        summands.iter().all(|&part| match self.guise {
+            Guise::Inside(wrapper) if part == wrapper => true,
+            guise if part == self.challenge => guise.holds_among(&summands),
+            _ => {
+                let mut arguments = terms.arguments(part).into_iter();
+                arguments.all(|argument| self.is_kept_in(terms, argument))
+            }
+        })
     }
 
     /// The terms that must be the handle for a part of a pattern to make it, or `None` if it may anyway.
@@ -130,7 +126,7 @@ impl Search<'_> {
     /// Asks for the conversion with the fewest cases, of those that a trip needs.
     pub(super) fn require_conversion(&mut self, trip: Trip) {
         let strand = &self.projection.roles[self.query.role.0].nodes;
-        let claimant = Arc::clone(&self.state.runs[0].instance);
+        let claimant = &self.state.runs[0].instance;
         let nodes = trip.request..trip.response + 1;
         let sent = self.sent_in(trip);
         let received = nodes.filter(|&node| strand[node].is_receive());
@@ -205,12 +201,9 @@ impl Search<'_> {
         let Some(converters) = converters.filter(|all| !all.iter().any(&mut is_there)) else {
             return self.explore();
         };
-        converters.into_iter().try_for_each(|converter| {
-            self.unified(converter.part, handle, |search| {
-                (converter.run < search.state.runs.len() || search.add_run(converter.role)) && {
-                    search.reach(converter.run, converter.node);
-                    true
-                }
+        converters.into_iter().try_for_each(|one| {
+            self.unified(one.part, handle, |search| {
+                search.enlist(one.run, one.role, one.node).is_some()
             })
         })
     }

@@ -259,8 +259,7 @@ impl Search<'_> {
                 continue;
             }
             self.unified(sent, message, |search| {
-                (sender < search.state.runs.len() || search.add_run(role)) && {
-                    let send = search.reach(sender, index);
+                search.enlist(sender, role, index).is_some_and(|send| {
                     if sender != 0 {
                         search
                             .state
@@ -268,7 +267,7 @@ impl Search<'_> {
                         search.require_ready(sender, index, due.sooner(distance(prover_at, place)));
                     }
                     search.state.order.precede(send, receive)
-                }
+                })
             })?;
         }
         Ok(())

@@ -225,12 +225,11 @@ impl Search<'_> {
                 continue;
             }
             self.unified(sent, message, |search| {
-                (sender < search.state.runs.len() || search.add_run(role)) && {
-                    let send = search.reach(sender, index);
+                search.enlist(sender, role, index).is_some_and(|send| {
                     let order = &mut search.state.order;
                     (send == request || order.precede(request, send))
                         && order.precede(send, receive)
-                }
+                })
             })?;
         }
         self.case(|search| {
